@@ -1,0 +1,1 @@
+"""State evolution for approximate message passing."""

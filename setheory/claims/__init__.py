@@ -1,0 +1,1 @@
+"""The statements of the paper, each beside the program that checks it."""

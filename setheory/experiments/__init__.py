@@ -1,0 +1,1 @@
+"""Random instances, trajectories and phase diagrams, with their store and fit."""

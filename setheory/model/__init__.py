@@ -1,0 +1,1 @@
+"""Problems, denoisers and amplitude laws."""

@@ -1,0 +1,1 @@
+"""The arithmetics, exact inputs, precision control and roots."""

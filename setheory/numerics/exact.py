@@ -1,0 +1,218 @@
+"""Arguments: exact numbers, ranges, lists and names, with the errors for bad ones."""
+
+import difflib
+import math
+import numbers
+import re
+from collections.abc import Collection
+from dataclasses import dataclass
+from decimal import Decimal
+from fractions import Fraction
+from typing import Any
+
+import gmpy2
+import numpy as np
+
+from setheory.errors import InputError
+from setheory.limits import MAX_DIGITS, MAX_EXPONENT, MAX_GRID, check_total_digits
+
+_DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]+))?")
+
+
+def shown(value: Any) -> str:
+    """A value as an error message quotes it: short, however long the value."""
+    if isinstance(value, Fraction | int) and not isinstance(value, bool):
+        text = exact_text(Fraction(value))
+    else:
+        text = str(value) if isinstance(value, np.generic) else repr(value)
+    return text if len(text) <= 60 else f"{text[:40]}…{text[-16:]}"
+
+
+def exact_text(value: Fraction) -> str:
+    """The shortest usual text that reads back as `value`.
+
+    >>> [exact_text(Fraction(*pair)) for pair in [(1, 5), (1, 6), (3, 10**100), (40, 1)]]
+    ['0.2', '1/6', '3e-100', '40']
+    """
+    # gmpy2 converts integers of any length, which str() refuses past 4300 digits.
+    top, bottom = gmpy2.mpz(value.numerator), gmpy2.mpz(value.denominator)
+    odd, twos = gmpy2.remove(bottom, 2)
+    rest, fives = gmpy2.remove(odd, 5)
+    if rest != 1:
+        return f"{top}/{bottom}"
+    if top == 0:
+        return "0"
+    places = max(twos, fives)
+    figures, zeros = gmpy2.remove(abs(top) * gmpy2.mpz(10) ** places // bottom, 10)
+    return place_point(top < 0, str(figures), len(str(figures)) - 1 + zeros - places, pad=True)
+
+
+def place_point(negative: bool, figures: str, exponent: int, *, pad: bool = False) -> str:
+    """Text for the number whose first figure stands for 10**exponent.
+
+    Zeros are added before the point only with `pad`, since they would pass for known digits.
+    """
+    if -5 <= exponent < 0:
+        text = "0." + "0" * (-exponent - 1) + figures
+    elif 0 <= exponent < max(len(figures), 16 if pad else 0):
+        integer, fraction = figures[: exponent + 1], figures[exponent + 1 :]
+        text = f"{integer.ljust(exponent + 1, '0')}.{fraction}".rstrip(".")
+    else:
+        text = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{gmpy2.mpz(exponent)}"
+    return "-" * negative + text
+
+
+def _too_far(value: Any, name: str) -> InputError:
+    return InputError(
+        f"{name} = {shown(value)} is out of range: its size must be between "
+        f"1e-{MAX_EXPONENT} and 1e{MAX_EXPONENT}, written in at most {MAX_EXPONENT:,} characters"
+    )
+
+
+def _not_a_number(value: Any, name: str) -> InputError:
+    return InputError(
+        f"{name} must be a finite real number such as 0.2, 1/5 or 1e-100, not {shown(value)}"
+    )
+
+
+def _decimal(text: str, value: Any, name: str) -> Fraction:
+    match = _DECIMAL.fullmatch(text.strip())
+    if not match:
+        raise _not_a_number(value, name)
+    sign, integer, fraction, exponent = match.groups("")
+    power = gmpy2.mpz(exponent.lstrip("+") or 0)
+    if len(text) > MAX_EXPONENT or abs(power) > MAX_EXPONENT:
+        raise _too_far(value, name)
+    number = gmpy2.mpz(sign.lstrip("+") + integer + fraction) * gmpy2.mpq(10) ** int(
+        power - len(fraction)
+    )
+    return Fraction(int(number.numerator), int(number.denominator))
+
+
+def exact(value: Any, name: str) -> Fraction:
+    """The rational number that an argument stands for. A float stands for its shortest decimal.
+
+    >>> exact(0.2, "delta") == exact("1/5", "delta") == exact("2e-1", "delta")
+    True
+    """
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, Fraction):
+        return value
+    if isinstance(value, str):
+        top, slash, bottom = value.replace("−", "-").partition("/")
+        if not slash:
+            return _decimal(top, value, name)
+        divisor = _decimal(bottom, value, name)
+        if divisor == 0:
+            raise _not_a_number(value, name)
+        return _decimal(top, value, name) / divisor
+    if isinstance(value, float | np.floating | Decimal):
+        # numpy's own str() follows the caller's print options.
+        text = np.format_float_scientific(value) if isinstance(value, np.floating) else str(value)
+        return _decimal(text, value, name)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if hasattr(value, "_mpf_") and not hasattr(value, "func"):  # mpmath.pi has no exact value
+        sign, mantissa, power, size = value._mpf_
+        if mantissa == 0 and power != 0:
+            raise _not_a_number(value, name)
+        if abs(power + size) > MAX_EXPONENT * math.log2(10) + 1:
+            raise _too_far("an mpf", name)
+        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
+    raise _not_a_number(value, name)
+
+
+@dataclass(frozen=True)
+class Range:
+    """The values that an argument may take."""
+
+    low: int
+    high: int | None = None
+    open_low: bool = False
+    open_high: bool = False
+
+    def __str__(self) -> str:
+        upper = "∞)" if self.high is None else f"{self.high}{')' if self.open_high else ']'}"
+        return f"{'(' if self.open_low else '['}{self.low}, {upper}"
+
+    def holds(self, value: Any) -> Any:
+        """Whether a number, or each entry of an array, is in the range."""
+        high = math.inf if self.high is None else self.high
+        above = value > self.low if self.open_low else value >= self.low
+        return above & (value < high if self.open_high or self.high is None else value <= high)
+
+    def error(self, value: Any, name: str) -> InputError:
+        return InputError(f"{name} = {shown(value)} is out of range: it must be in {self}")
+
+    def exact(self, value: Any, name: str) -> Fraction:
+        """`value` as an exact number in the range."""
+        if isinstance(value, float) and not self.holds(value):
+            raise self.error(value, name)
+        number = exact(value, name)
+        if not self.holds(number):
+            raise self.error(value, name)
+        return number
+
+
+UNIT = Range(0, 1)
+OPEN_UNIT = Range(0, 1, open_low=True, open_high=True)
+POSITIVE_UNIT = Range(0, 1, open_low=True)
+NONNEGATIVE = Range(0)
+POSITIVE = Range(0, open_low=True)
+
+
+def whole(value: Any, name: str, low: int, high: int) -> int:
+    """`value` as an integer from `low` to `high`."""
+    problem = InputError(
+        f"{name} = {shown(value)} is out of range: it must be a whole number from {low:,} to {high:,}"
+    )
+    try:
+        number = exact(value, name)
+    except InputError:
+        raise problem from None
+    if number.denominator != 1 or not low <= number <= high:
+        raise problem
+    return int(number)
+
+
+def check_digits(digits: Any) -> int:
+    return whole(digits, "digits", 1, MAX_DIGITS)
+
+
+def choice(value: Any, name: str, allowed: Collection[str]) -> str:
+    """The entry of `allowed` that `value` spells, in any letter case."""
+    key = value.strip().lower() if isinstance(value, str) else None
+    if key in allowed:
+        return key
+    near = difflib.get_close_matches(key or "", list(allowed))
+    hint = f" Did you mean {' or '.join(near)}?" if near else ""
+    raise InputError(
+        f"{name} = {shown(value)} is unknown.{hint} It must be one of: {', '.join(allowed)}"
+    )
+
+
+def parse_list(text: str, name: str) -> list[Fraction]:
+    """The numbers of a LIST: items between commas, each a number or `start:stop:count`.
+
+    >>> [exact_text(x) for x in parse_list("1/6, 0.1:0.3:3", "delta")]
+    ['1/6', '0.1', '0.2', '0.3']
+    """
+    spans: list[tuple[Fraction, Fraction, int]] = []
+    length = longest = 0
+    for item in text.split(","):
+        parts = item.split(":")
+        if len(parts) == 1:
+            parts = [item, item, "1"]
+        if len(parts) != 3:
+            raise InputError(f"{name} = {shown(item)} must be a number or start:stop:count")
+        start, stop = exact(parts[0], name), exact(parts[1], name)
+        count = whole(parts[2], f"the count of {name}", 1, MAX_GRID)
+        length += count
+        if length > MAX_GRID:
+            raise InputError(f"{name} has too many values: the limit is {MAX_GRID:,}")
+        bits = max(n.bit_length() for x in (start, stop) for n in x.as_integer_ratio())
+        longest = max(longest, math.ceil(bits * math.log10(2)))
+        check_total_digits(length, longest)
+        spans.append((start, (stop - start) / max(count - 1, 1), count))
+    return [start + step * i for start, step, count in spans for i in range(count)]

@@ -1,0 +1,1 @@
+"""AMP, and the algorithms that it is compared with."""
