@@ -1,0 +1,92 @@
+"""Counts of successes in a phase-transition experiment, from a text table."""
+
+from setheory.files.cells import check_thousands
+from setheory.files.rows import Cells
+from setheory.files.source import PathLike, file_error, opened
+from setheory.files.table import TextTable, parse_table
+from setheory.files.text import read_lines
+from setheory.numerics.exact import shown
+
+_NAMES = ("N", "n", "k", "M", "S")
+_MEANING = "N (signal length), n (measurements), k (nonzeros), M (instances) and S (successes)"
+_LARGEST = 2**53
+
+
+def _spelled_like(names: Cells, wanted: str) -> list[int]:
+    # pandas renames a second column N to N.1.
+    return [i for i, name in enumerate(names) if name.lower().removesuffix(".1") == wanted.lower()]
+
+
+def _header(table: TextTable) -> tuple[int, Cells]:
+    def suits(names: Cells) -> bool:
+        return sum(len(_spelled_like(names, wanted)) for wanted in _NAMES[1:]) >= 3
+
+    if header := table.header(suits):
+        return header
+    for line, names in table.headings:
+        if suits(names):
+            cause = (
+                f"the row has {table.width} cells, but the header on line {line} has {len(names)}"
+            )
+            raise file_error(table.path, cause, table.lines[0])
+    cause = f"no header above this row names the columns {_MEANING}"
+    raise file_error(table.path, cause, table.lines[0])
+
+
+def _columns(table: TextTable, line: int, names: Cells) -> list[int]:
+    """Where N, n, k, M and S are. N and n are in the file's order if they are spelled alike."""
+    sizes = _spelled_like(names, "n")
+    are_alike = len(sizes) == 2 and {names[i] for i in sizes} != {"N", "n"}
+    columns = sizes if are_alike else []
+    for wanted in _NAMES[len(columns) :]:
+        found = [i for i, name in enumerate(names) if name == wanted]
+        if not found and wanted not in "Nn":
+            found = _spelled_like(names, wanted)
+        if len(found) != 1:
+            cause = f"{'several columns are' if found else 'no column is'} named {wanted}"
+            raise file_error(table.path, f"{cause}; the counts need {_MEANING}", line)
+        columns += found
+    return columns
+
+
+def _check_one_experiment(table: TextTable, names: Cells) -> None:
+    for column in _spelled_like(names, "problem") + _spelled_like(names, "algorithm"):
+        first = table.rows[0][column]
+        for line, cell in zip(table.lines, table.column(column), strict=True):
+            if cell.lower() != first.lower():
+                cause = f"the {names[column]} changes from {shown(first)} to {shown(cell)}"
+                raise file_error(table.path, f"{cause}; give each its own file", line)
+
+
+def _fault(N: int, n: int, k: int, M: int, S: int) -> str | None:
+    if min(n, M) < 1:
+        return f"{'n' if n < 1 else 'M'} = 0, but it must be at least 1"
+    for name, value, bound, limit in (("n", n, "N", N), ("k", k, "N", N), ("S", S, "M", M)):
+        if value > limit:
+            return f"{name} = {value} is more than {bound} = {limit}"
+    return None
+
+
+def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
+    """The rows (N, n, k, M, S) of a table whose header names them, in any case or order."""
+    with opened(path) as file:
+        table = parse_table(read_lines(file, path), path)
+    header_line, names = _header(table)
+    columns = _columns(table, header_line, names)
+    _check_one_experiment(table, names)
+    cells, complain = table.cells(columns), table.complaint(columns)
+    values = table.numbers(columns)
+    check_thousands(cells, ".", complain)
+    for index, value in enumerate(values.ravel().tolist()):
+        if value.imag or not 0 <= value.real < _LARGEST or value.real % 1:
+            raise complain(index, f"{shown(cells[index])} is no count: a whole number, 0 or more")
+    counts = values.real.astype(int)
+    if (names[columns[0]], names[columns[1]]) != ("N", "n") and (
+        (counts[:, 0] < counts[:, 1]).sum() > (counts[:, 0] > counts[:, 1]).sum()
+    ):
+        counts = counts[:, [1, 0, 2, 3, 4]]
+    rows = [(N, n, k, M, S) for N, n, k, M, S in counts.tolist()]
+    for line, row in zip(table.lines, rows, strict=True):
+        if fault := _fault(*row):
+            raise file_error(path, fault, line)
+    return rows

@@ -1,0 +1,95 @@
+"""An array in a file: its shape is known, and its entries are read only on demand."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy.sparse
+
+from setheory.errors import InputError
+from setheory.files.source import PathLike, file_error
+from setheory.limits import MAX_SIZE, check_dense
+
+
+@dataclass(frozen=True, eq=False)
+class Stored:
+    path: PathLike
+    name: str
+    shape: tuple[int, ...]
+    read: Callable[[], Any]
+    entries: int | None = None
+    """How many values reading allocates, if the array is sparse."""
+    itemsize: int = 8
+    unusable: str = ""
+    """What the array holds, if not numbers."""
+    note: str = ""
+    """What the reader left out, for the user to check."""
+    lines: Sequence[int] = ()
+    """In a text table, the line of each row."""
+
+    def __str__(self) -> str:
+        size = self.unusable or " × ".join(map(str, self.shape)) or "a scalar"
+        return f"{self.name} ({size})" if self.name else size
+
+    @property
+    def is_matrix(self) -> bool:
+        return len(self.shape) == 2 and min(self.shape) > 0 and not self.unusable
+
+    @property
+    def length(self) -> int | None:
+        """The number of entries of a vector, a row or a column; None for anything else."""
+        size = math.prod(self.shape)
+        return size if size and size == max(self.shape, default=1) and not self.unusable else None
+
+    def error(self, cause: str) -> InputError:
+        return file_error(self.path, f"{self.name or 'the array'} {cause}")
+
+    def check_limits(self) -> None:
+        if max(self.shape, default=0) > MAX_SIZE:
+            raise file_error(self.path, f"{self} is too large: the limit is {MAX_SIZE:,} a side")
+        what, itemsize = f"{self.path}: {self.name or 'an array'}", max(self.itemsize, 8)
+        if self.entries is None:
+            check_dense(math.prod(self.shape[:-1]), math.prod(self.shape[-1:]), what, itemsize)
+        else:
+            check_dense(self.entries, 1, f"{what}, sparse, with a list", itemsize)
+
+    def load(self) -> Any:
+        """The array, dense or sparse, once it is known to fit in memory and to be finite."""
+        if self.unusable:
+            raise self.error(f"holds {self.unusable}, not numbers")
+        self.check_limits()
+        array = self.read()
+        sparse = scipy.sparse.issparse(array)
+        if sparse and hasattr(array, "check_format"):
+            try:
+                array.check_format(full_check=True)  # A wild index would crash the products.
+            except ValueError as error:
+                raise self.error(f"is a damaged sparse matrix ({error})") from error
+        if sparse:
+            array = array.tocoo()
+        values = array.data if sparse else array
+        if not (finite := np.isfinite(values)).all():
+            first = np.unravel_index(finite.argmin(), finite.shape)
+            place = [axis[first] for axis in array.coords] if sparse else first
+            entry = ", ".join(str(index + 1) for index in place)
+            raise self.error(f"holds {values[first]} at entry ({entry}), counting from 1")
+        return array
+
+    def load_vector(self) -> np.ndarray:
+        array = self.load()
+        return (array.toarray() if scipy.sparse.issparse(array) else array).ravel()
+
+
+def content_of(dtype: np.dtype) -> str:
+    """Words for a type that is not a number, and "" for one that is."""
+    if dtype.kind in "biufc":
+        return ""
+    if dtype.hasobject:
+        return "pickled objects, which are never loaded"
+    return "text" if dtype.kind in "SU" else "records" if dtype.names else str(dtype)
+
+
+def listing(arrays: list[Stored]) -> str:
+    return ", ".join(map(str, arrays[:20])) + ", …" * (len(arrays) > 20) or "no array"

@@ -1,0 +1,91 @@
+"""A text table as a matrix or as vectors, without its labels."""
+
+from collections.abc import Collection
+from functools import partial
+
+from setheory.files.cells import is_data
+from setheory.files.source import file_error
+from setheory.files.stored import Stored
+from setheory.files.table import TextTable, is_numbering
+
+_INDEX_NAMES = {"unnamed: 0", "index", "idx", "id", "i", "row", "no", "no.", "#"}
+_CHANCE = 8
+"""Rows from which a column 1, 2, 3, … in a matrix of integers is unlikely to be chance."""
+
+
+def _names(table: TextTable) -> tuple[str, ...]:
+    header = table.header()
+    return header[1] if header else ("",) * table.width
+
+
+def _is_label(table: TextTable, column: int, names: tuple[str, ...]) -> bool:
+    """Whether a column is an index, a margin or remarks, and no part of the data."""
+    name = names[column]
+    if column == 0 and table.width > 1:
+        if not name and all(names[1:]):
+            return True
+        if name.lower() in _INDEX_NAMES:
+            cells = table.column(0)
+            if all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells):
+                return True
+    if any(is_data(row[column]) for row in table.rows):
+        return False
+    if any(row[column] for row in table.rows):
+        return bool(name) or len(table.rows) > 1
+    return not name and not any(any(row[:column]) for row in table.rows)
+
+
+def _stored(table: TextTable, columns: list[int], name: str) -> Stored:
+    left_out = [str(column + 1) for column in range(table.width) if column not in columns]
+    notes = [f"from line {table.lines[0]}"] if table.headings else []
+    if left_out and not name:
+        notes.append(f"without column {', '.join(left_out)}")
+    shape = (len(table.rows), len(columns))
+    read = partial(table.numbers, columns)
+    return Stored(table.path, name, shape, read, note=", ".join(notes), lines=table.lines)
+
+
+def _data_columns(table: TextTable, names: tuple[str, ...]) -> list[int]:
+    return [column for column in range(table.width) if not _is_label(table, column, names)]
+
+
+def matrix_arrays(table: TextTable, y_name: str | None) -> list[Stored]:
+    """The matrix in a table, and apart from it the column named `y_name`, if there is one."""
+    names = _names(table)
+    columns = _data_columns(table, names)
+    apart = [column for column in columns if y_name and names[column].lower() == y_name.lower()]
+    columns = [column for column in columns if column not in apart]
+    if len(columns) > 1 and len(table.rows) > 2 and is_numbering(table.column(columns[0])):
+        has_points = any("." in cell or "," in cell for cell in table.rows[0] + table.rows[-1])
+        if columns[0] == 0 and (has_points or len(table.rows) >= _CHANCE):
+            raise file_error(
+                table.path,
+                "column 1 counts the rows, so it may be an index and no part of the matrix. "
+                "Delete it or name it 'index' in a header; to keep it, write 1.0 for its 1",
+                table.lines[0],
+            )
+    return [_stored(table, columns, ""), *(_stored(table, [c], names[c]) for c in apart)]
+
+
+def _without_first_row(table: TextTable) -> TextTable:
+    heading = (table.lines[0], table.rows[0])
+    return TextTable(table.path, table.rows[1:], table.lines[1:], [heading, *table.headings])
+
+
+def vector_arrays(table: TextTable, lengths: Collection[int] = ()) -> list[Stored]:
+    """The one row or column of numbers in a table, or else each of its named columns.
+
+    pandas names a lone column 0. Only the expected `lengths` tell that from a measurement.
+    """
+    count = len(table.rows)
+    if table.rows[0] == ("0",) and count - 1 in lengths and count not in lengths:
+        rest = _without_first_row(table)
+        if not any(cell.lstrip("-").isdecimal() for cell in rest.column(0)):
+            table = rest
+    names = _names(table)
+    columns = _data_columns(table, names)
+    if len(columns) == 2 and count > 1 and is_numbering(table.column(columns[0])):
+        columns = columns[1:]
+    if len(columns) > 1 and count > 1 and all(names[column] for column in columns):
+        return [_stored(table, [column], names[column]) for column in columns]
+    return [_stored(table, columns, names[columns[0]] if len(columns) == 1 else "")]
