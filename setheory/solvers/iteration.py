@@ -74,10 +74,16 @@ class Iteration:
     @np.errstate(all="ignore")
     def step(self) -> None:
         """Advance by one iteration, with one product by Aᵀ and one by A."""
-        self.u = self.x + self._adjoint(self.z)
+        self.u = self.x + self._correlate()
         self.x, mean_slope = self._denoiser.apply(self.u, self._threshold_sd * self.tau)
         self.mean_slope = float(mean_slope)
-        self.residual = self._y - self._forward(self.x)
-        self.z = self.residual + (self._reaction * self.mean_slope) * self.z
+        self._measure((self._reaction * self.mean_slope) * self.z)
         self.tau = norm(self.z) / math.sqrt(len(self.z))
         self.steps += 1
+
+    def _correlate(self) -> Vector:
+        return self._adjoint(self.z)
+
+    def _measure(self, onsager_term: Vector) -> None:
+        self.residual = self._y - self._forward(self.x)
+        self.z = self.residual + onsager_term

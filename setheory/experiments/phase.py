@@ -1,0 +1,152 @@
+"""Running a phase experiment, resumably."""
+
+import functools
+import math
+import os
+import time
+import traceback
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from setheory.errors import ConvergenceError, InputError
+from setheory.experiments.designs import Place, pending, total_instances
+from setheory.experiments.fit import Count, Transition, fit_transitions
+from setheory.experiments.specification import PhaseExperiment
+from setheory.experiments.store import Outcome, Store
+from setheory.experiments.workers import Progress, WorkerDiedError, Workers
+from setheory.numerics.exact import shown
+
+_UNSAVED_SECONDS = 0.2
+"""Outcomes wait for a write until they are worth this much work, as a write costs milliseconds."""
+_MAX_EXCEPTIONS = 10
+_MAX_DEATHS = 3
+
+
+class SolverError(ConvergenceError):
+    """An algorithm raised an exception. Its traceback is in the notes of this one."""
+
+
+class _Raised(NamedTuple):
+    place: Place
+    summary: str
+    traceback: str
+
+
+@dataclass(frozen=True)
+class PhaseResult:
+    """The specification of an experiment, as JSON values, and its rows (N, n, k, M, S)."""
+
+    specification: dict[str, Any]
+    counts: list[Count]
+
+    def fit(self, *, confidence: Any = 0.95) -> list[Transition]:
+        """The transition at each δ."""
+        return fit_transitions(self.counts, confidence=confidence)
+
+    def __repr__(self) -> str:
+        return (
+            f"<PhaseResult: {self.specification['algorithm']}, N = {self.specification['size']}, "
+            f"{sum(c.S for c in self.counts)} successes in {sum(c.M for c in self.counts)}>"
+        )
+
+
+@np.errstate(all="ignore")
+def solve_instance(experiment: PhaseExperiment, place: Place) -> Outcome:
+    """Draw the instance at `place`, solve it, and compare the answer with the signal."""
+    start = time.perf_counter()
+    n, k, index = place
+    A, y, x0, _ = experiment.suite.draw(experiment.size, n, k, experiment.seed, index)
+    x = np.squeeze(experiment.solver(A, y, experiment.settings(k)))
+    if x.shape != x0.shape:
+        raise InputError(f"the solver must return N = {len(x0)} numbers, not {shown(x)}")
+    scale = abs(x0).max() or 1.0
+    error = float(np.linalg.norm((x - x0) / scale) / (np.linalg.norm(x0 / scale) or 1.0))
+    finite = error if math.isfinite(error) else None
+    return Outcome(place, error <= experiment.tol, finite, time.perf_counter() - start)
+
+
+def _attempt(experiment: PhaseExperiment, place: Place) -> Outcome | _Raised:
+    try:
+        return solve_instance(experiment, place)
+    except Exception as error:
+        return _Raised(place, f"{type(error).__name__}: {error}", traceback.format_exc())
+
+
+def _record(results: Iterable[Outcome | _Raised], store: Store, tick: Callable[[], None]) -> None:
+    """Write outcomes as they come, and then report the instances that raised an exception."""
+    unsaved: list[Outcome] = []
+    raised: list[_Raised] = []
+    try:
+        for result in results:
+            if isinstance(result, _Raised):
+                raised.append(result)
+                if len(raised) == _MAX_EXCEPTIONS:
+                    break
+                continue
+            unsaved.append(result)
+            if len(unsaved) >= 500 or sum(o.seconds for o in unsaved) >= _UNSAVED_SECONDS:
+                store.add(unsaved)
+                unsaved.clear()
+            tick()
+    finally:
+        store.add(unsaved)
+    if raised:
+        (n, k, index), summary, details = min(raised)
+        error = SolverError(
+            f"the algorithm raised {summary} (n = {n}, k = {k}, instance {index}). Instances that "
+            f"raised ({len(raised)} so far) count as neither success nor failure, and a rerun "
+            "tries them again"
+        )
+        error.add_note(details)
+        raise error
+
+
+def run_phase(
+    experiment: PhaseExperiment,
+    store: str | os.PathLike[str] | None = None,
+    *,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> PhaseResult:
+    """Solve the instances of `experiment` that the file `store` does not hold yet.
+
+    The counts depend neither on `jobs` (None: all cores), nor on the Dask `scheduler`, nor on
+    how often the run was interrupted. `progress(done, total)` is called after each instance.
+
+    >>> experiment = PhaseExperiment(200, 0.5, 5, rho=[0.1, 0.7])
+    >>> run_phase(experiment).counts
+    [Count(N=200, n=100, k=10, M=5, S=5), Count(N=200, n=100, k=70, M=5, S=0)]
+    """
+    if not isinstance(experiment, PhaseExperiment):
+        raise InputError(f"experiment must be a PhaseExperiment, not {shown(experiment)}")
+    total, done, deaths = total_instances(experiment), 0, 0
+
+    def tick(instances: int = 1) -> None:
+        nonlocal done
+        done += instances
+        if progress:
+            progress(done, total)
+
+    with Workers(jobs, scheduler) as workers, Store(store, experiment.description()) as opened:
+        while True:
+            solved = opened.solved()
+            tick(len(solved) - done)
+            if not (places := pending(experiment, solved)):
+                return PhaseResult(opened.specification, opened.counts())
+            try:
+                with workers.map(functools.partial(_attempt, experiment), places) as results:
+                    _record(results, opened, tick)
+            except WorkerDiedError:
+                deaths += 1
+                if deaths == _MAX_DEATHS:
+                    raise
+
+
+def read_store(path: str | os.PathLike[str]) -> PhaseResult:
+    """What a store holds so far. A run may be writing to it."""
+    with Store(path) as store:
+        return PhaseResult(store.specification, store.counts())

@@ -1,0 +1,106 @@
+"""The parameter that gives an algorithm its highest transition, in one suite and in the worst."""
+
+import hashlib
+import json
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from setheory.errors import InputError
+from setheory.experiments.designs import total_instances
+from setheory.experiments.fit import Transition
+from setheory.experiments.phase import run_phase
+from setheory.experiments.specification import ANY_PARAMETER, PhaseExperiment, exact_list
+from setheory.experiments.store import make_folder
+from setheory.experiments.workers import Progress, split
+
+MAX_TRIALS = 10_000
+"""Most combinations of a parameter and a suite."""
+
+
+@dataclass(frozen=True)
+class Tuned:
+    """The best of the parameters tried, at one δ, for one suite or ("minimax") for all."""
+
+    suite: str
+    parameter: float
+    transition: Transition
+    """Its transition. For "minimax", that in the suite where it does worst."""
+
+
+def _height(fit: Transition) -> float:
+    """The LD50, or the bound on it when all the values of ρ lay on one side."""
+    return fit.ld50 or fit.ld50_low or (fit.ld50_high or 0) - 1
+
+
+def _store(folder: Path, experiment: PhaseExperiment) -> Path:
+    digest = hashlib.sha256(json.dumps(experiment.description()).encode()).hexdigest()
+    return folder / f"{experiment.matrix}-{experiment.parameter:g}-{digest[:8]}.sqlite"
+
+
+def tune(
+    experiment: PhaseExperiment,
+    parameters: Any,
+    *,
+    matrices: Sequence[str] = (),
+    amplitudes: Sequence[Any] = (),
+    stores: str | os.PathLike[str] | None = None,
+    jobs: int | None = 1,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> list[Tuned]:
+    """Run `experiment` with each parameter Λ in each suite S, and choose at each δ
+
+        argmax over Λ of LD50(Λ, S), for each S,   and   argmax over Λ of min over S of LD50(Λ, S).
+
+    The suites are all pairs of `matrices` and `amplitudes`, by default the experiment's own. All
+    parameters meet the same instances. With a folder for `stores`, the search can be resumed.
+
+    >>> experiment = PhaseExperiment(100, 0.5, 5, design="adaptive", iterations=200)
+    >>> [best.parameter for best in tune(experiment, [0.1, 1, 3])]
+    [1.0]
+    """
+    values = exact_list(parameters, "parameter", ANY_PARAMETER)
+    matrices = [matrices] if isinstance(matrices, str) else matrices or [experiment.matrix]
+    laws = [amplitudes] if isinstance(amplitudes, str) else amplitudes or [experiment.amplitudes]
+    if (trials := len(values) * len(matrices) * len(laws)) > MAX_TRIALS:
+        raise InputError(
+            f"{trials:,} pairs of a parameter and a suite are too many: the limit is {MAX_TRIALS:,}"
+        )
+    runs: dict[tuple[str, float], PhaseExperiment] = {}
+    for matrix in matrices:
+        for number, law in enumerate(laws, 1):
+            for value in values:
+                run = replace(experiment, matrix=matrix, amplitudes=law, parameter=float(value))
+                name = run.amplitudes if isinstance(law, str) else f"law {number}"
+                runs[f"{run.matrix}, {name}", float(value)] = run
+    folder = None if stores is None else make_folder(stores)
+    parts = split(progress, [total_instances(run) for run in runs.values()])
+    results = [
+        run_phase(
+            run, folder and _store(folder, run), jobs=jobs, scheduler=scheduler, progress=part
+        )
+        for run, part in zip(runs.values(), parts, strict=True)
+    ]
+    return [
+        best
+        for fits in zip(*(result.fit() for result in results), strict=True)
+        for best in choose([Tuned(*key, fit) for key, fit in zip(runs, fits, strict=True)])
+    ]
+
+
+def choose(trials: Sequence[Tuned]) -> list[Tuned]:
+    """From the trials at one δ, the best for each suite, then the minimax one if suites differ."""
+
+    def height(trial: Tuned) -> float:
+        return _height(trial.transition)
+
+    suites = dict.fromkeys(trial.suite for trial in trials)
+    best = [max((t for t in trials if t.suite == suite), key=height) for suite in suites]
+    if len(suites) == 1:
+        return best
+    parameters = dict.fromkeys(trial.parameter for trial in trials)
+    worst = [min((t for t in trials if t.parameter == value), key=height) for value in parameters]
+    return [*best, replace(max(worst, key=height), suite="minimax")]

@@ -1,0 +1,152 @@
+"""Work spread over processes by joblib, or over machines by its Dask backend."""
+
+import functools
+import os
+import signal
+import threading
+import time
+import warnings
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor
+from contextlib import ExitStack, contextmanager
+from typing import Any, TypeVar
+
+import joblib
+import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that it is limited too)
+from threadpoolctl import ThreadpoolController
+
+from setheory.errors import ConvergenceError, InputError
+from setheory.extras import require
+from setheory.numerics.exact import shown, whole
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+Progress = Callable[[int, int], None]
+"""Is told the number of instances done and their total."""
+
+MAX_JOBS = 1024
+_CONNECT_SECONDS = 10
+
+
+class WorkerDiedError(ConvergenceError):
+    """A worker ended in the middle of its work."""
+
+
+def split(progress: Progress | None, sizes: Sequence[int]) -> Iterator[Progress]:
+    """One `Progress` for each of the consecutive parts of a job."""
+    total = sum(sizes)
+
+    def report(before: int, done: int, _: int) -> None:
+        if progress:
+            progress(before + done, total)
+
+    before = 0
+    for size in sizes:
+        yield functools.partial(report, before)
+        before += size
+
+
+class _OneBlasThread:
+    """Holds BLAS at one thread while any thread is inside, so that sums keep one order."""
+
+    def __init__(self) -> None:
+        self._lock, self._inside = threading.Lock(), 0
+
+    @functools.cached_property
+    def _controller(self) -> ThreadpoolController:
+        return ThreadpoolController()
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._inside:
+                self._limit = self._controller.limit(limits=1)
+            self._inside += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._inside -= 1
+            if not self._inside:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
+
+
+@functools.cache
+def _follow(parent: int) -> None:
+    """Make this worker leave Ctrl-C to its parent, and end when the parent is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(0.5)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+def _call(function: Callable[[Item], Result], item: Item, parent: int | None) -> Result:
+    if parent == os.getppid():
+        _follow(parent)
+    with one_blas_thread:
+        return function(item)
+
+
+class Workers:
+    """`jobs` local processes (None: one for each core), or the Dask cluster at `scheduler`."""
+
+    def __init__(self, jobs: int | None = 1, scheduler: str | None = None) -> None:
+        every_core = jobs is None or jobs == -1
+        self._jobs = joblib.cpu_count() if every_core else whole(jobs, "jobs", 1, MAX_JOBS)
+        self._scheduler, self._client = scheduler, None
+        self._stack = ExitStack()
+        self._deaths: tuple[type[Exception], ...] = (BrokenExecutor,)
+
+    def __enter__(self) -> "Workers":
+        if self._scheduler is not None:
+            dask = require("distributed", "cluster", "a scheduler")
+            self._deaths += (dask.KilledWorker,)
+            try:
+                # Given no address, Dask would start a cluster of its own.
+                if not str(self._scheduler).strip():
+                    raise ValueError("the address is empty")
+                client = dask.Client(
+                    self._scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
+            except (OSError, ValueError, TypeError, RuntimeError) as error:
+                raise InputError(
+                    f"scheduler = {shown(self._scheduler)} cannot be reached ({error}): "
+                    "it must be the address of a running Dask scheduler, as tcp://HOST:PORT"
+                ) from error
+            self._client = self._stack.enter_context(client)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._stack.close()
+
+    def _backend(self) -> joblib.parallel_config:
+        if self._client is not None:
+            return joblib.parallel_config("dask", n_jobs=-1, client=self._client)
+        return joblib.parallel_config("loky", n_jobs=self._jobs, inner_max_num_threads=1)
+
+    @contextmanager
+    def map(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[Iterator[Result]]:
+        """The results, as they come. Leaving the block cancels the work that is left."""
+        parent = os.getpid() if self._client is None else None
+        calls = (joblib.delayed(_call)(function, item, parent) for item in items)
+        results: Generator[Any] | None = None
+        try:
+            with self._backend():
+                results = joblib.Parallel(return_as="generator_unordered")(calls)
+                yield results
+        except self._deaths as error:
+            raise WorkerDiedError(
+                "a worker died, perhaps for lack of memory: try fewer jobs"
+            ) from error
+        finally:
+            if results is not None:
+                with warnings.catch_warnings():
+                    warnings.filterwarnings("ignore", ".*adjusting the input task iterator")
+                    results.close()
