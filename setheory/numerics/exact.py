@@ -62,6 +62,11 @@ def place_point(negative: bool, figures: str, exponent: int, *, pad: bool = Fals
     return "-" * negative + text
 
 
+def log_of(value: Fraction) -> float:
+    """The logarithm of a positive number that may be far outside the range of floats."""
+    return math.log(value.numerator) - math.log(value.denominator)
+
+
 def _too_far(value: Any, name: str) -> InputError:
     return InputError(
         f"{name} = {shown(value)} is out of range: its size must be between "

@@ -1,0 +1,30 @@
+"""What every benchmark shares: a timer, and a row of the result."""
+
+import time
+from collections.abc import Callable
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    """One measurement, as a ratio of two times from the same run."""
+
+    work: str
+    peer: str
+    ours: float
+    """Our seconds."""
+    theirs: float
+    """The peer's seconds."""
+    at_least: float | None = None
+    """The target for theirs/ours, where we should be faster."""
+    at_most: float | None = None
+    """The target for ours/theirs, where the peer is a floor."""
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    """The least wall-clock time of several runs, in seconds."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)

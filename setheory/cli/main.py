@@ -1,0 +1,67 @@
+"""The `setheory` command: its subcommands, and its exit status."""
+
+import io
+import os
+import sys
+from typing import Annotated
+
+import typer
+
+from setheory.cli.common import tell
+from setheory.errors import InputError, SetheoryError
+from setheory.version import __version__
+
+app = typer.Typer(
+    help="State evolution for approximate message passing (Donoho, Maleki and Montanari, 2009).",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+import importlib
+
+for _name in ("simulate", "plan", "solve"):
+    try:
+        app.command()(getattr(importlib.import_module(f"setheory.cli.{_name}"), _name))
+    except ModuleNotFoundError:
+        pass
+try:
+    app.add_typer(importlib.import_module("setheory.cli.phase").app, name="phase")
+except ModuleNotFoundError:
+    pass
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"setheory {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main() -> None:
+    """Run the command. Bad input exits with 2, and a result out of reach with 1."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(prog_name="setheory")
+    except SetheoryError as error:
+        tell(f"setheory: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        tell("setheory: this machine has too little memory for the request")
+        sys.exit(1)
+    except OSError as error:
+        # Whatever is still buffered cannot be written either, and Python would try at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        tell(f"setheory: {error}")
+        sys.exit(2)

@@ -1,0 +1,152 @@
+"""Piecewise-linear rules: one description serves the theory, the proofs and the simulator."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from setheory.errors import InputError
+from setheory.numerics.arithmetic import Arithmetic, Number
+from setheory.numerics.exact import exact, exact_text
+
+
+class Pieces(NamedTuple):
+    """A rule at one threshold, in the numbers of some arithmetic."""
+
+    knots: list[Number]
+    slopes: list[Number]
+    intercepts: list[Number]
+    silent: tuple[bool, ...] = ()
+    """For each piece, whether its output says that the entry is not special."""
+    relative: bool = True
+    """Whether knots and intercepts are in units of τ. If not, they are in the signal's."""
+
+    def offset(self, level: Number, signal: Number, tau: Number) -> Number:
+        """A knot or an intercept plus an amount of signal, in units of τ."""
+        return level + signal / tau if self.relative else (level + signal) / tau
+
+
+@dataclass(frozen=True, init=False, repr=False)
+class PiecewiseLinear:
+    """The rule η(u) = intercepts[j] + slopes[j]·u between knots j−1 and j, at threshold 1.
+
+    At threshold θ the rule is θ·η(u/θ). It may jump at a knot. This one is soft thresholding:
+
+    >>> rule = PiecewiseLinear(knots=[-1, 1], slopes=[1, 0, 1], intercepts=[1, 0, -1])
+    >>> rule([-3, 1, 5], threshold=2)
+    array([-1.,  0.,  3.])
+    """
+
+    knots: tuple[Fraction, ...]
+    slopes: tuple[Fraction, ...]
+    intercepts: tuple[Fraction, ...]
+    has_threshold: bool
+    name: str = field(compare=False)
+
+    def __init__(
+        self,
+        knots: Iterable[Any],
+        slopes: Iterable[Any],
+        intercepts: Iterable[Any],
+        *,
+        name: str = "custom",
+        has_threshold: bool = True,
+    ) -> None:
+        given = {"knots": knots, "slopes": slopes, "intercepts": intercepts}
+        for label, values in given.items():
+            if isinstance(values, str) or not isinstance(values, Iterable):
+                raise InputError(f"{label} = {values!r} must be a sequence of numbers")
+            object.__setattr__(self, label, tuple(exact(value, label) for value in values))
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "has_threshold", has_threshold)
+        count = len(self.knots) + 1
+        if not len(self.slopes) == len(self.intercepts) == count:
+            raise InputError(
+                f"{count - 1} knots make {count} pieces, so slopes and intercepts must have {count} "
+                f"entries each, not {len(self.slopes)} and {len(self.intercepts)}"
+            )
+        if any(left >= right for left, right in pairwise(self.knots)):
+            raise InputError(f"knots = {_listed(self.knots)} must be strictly increasing")
+
+    def __repr__(self) -> str:
+        return (
+            f"PiecewiseLinear(knots={_listed(self.knots)}, slopes={_listed(self.slopes)}, "
+            f"intercepts={_listed(self.intercepts)}, name={self.name!r})"
+        )
+
+    @cached_property
+    def is_odd(self) -> bool:
+        """Whether η(−u) = −η(u)."""
+        return (
+            self.slopes == self.slopes[::-1]
+            and self.knots == tuple(-knot for knot in reversed(self.knots))
+            and self.intercepts == tuple(-level for level in reversed(self.intercepts))
+        )
+
+    @cached_property
+    def silent(self) -> tuple[bool, ...]:
+        """Which pieces put out zero or, for a rule without a threshold, a bound."""
+        return tuple(
+            slope == 0 and (level == 0 or not self.has_threshold)
+            for slope, level in zip(self.slopes, self.intercepts, strict=True)
+        )
+
+    def at_zero(self) -> "PiecewiseLinear":
+        """The rule at threshold 0, where only its outer slopes are left."""
+        left, right = self.slopes[0], self.slopes[-1]
+        if left == right:
+            return PiecewiseLinear([], [left], [0], name=self.name)
+        return PiecewiseLinear([0], [left, right], [0, 0], name=self.name)
+
+    def pieces(self, ar: Arithmetic, z: Number) -> Pieces:
+        """The rule at z standard deviations. Without a threshold, z has no effect."""
+        scale = z if self.has_threshold else 1
+        return Pieces(
+            [ar.number(knot) * scale for knot in self.knots],
+            [ar.number(slope) for slope in self.slopes],
+            [ar.number(level) * scale for level in self.intercepts],
+            self.silent,
+            self.has_threshold,
+        )
+
+    @cached_property
+    def _clip_form(self) -> tuple[float, float, bool] | None:
+        """(low, high, subtract) if the rule is clip(u, low, high), or u minus that."""
+        knots, shape = self.knots, (self.slopes, self.intercepts)
+        if len(knots) == 1 and shape == ((0, 1), (0, -knots[0])):
+            return -np.inf, float(knots[0]), True
+        if len(knots) == 2 and shape == ((1, 0, 1), (-knots[0], 0, -knots[1])):
+            return float(knots[0]), float(knots[1]), True
+        if len(knots) == 2 and shape == ((0, 1, 0), (knots[0], 0, knots[1])):
+            return float(knots[0]), float(knots[1]), False
+        return None
+
+    def apply(self, u: NDArray[Any], threshold: float) -> tuple[NDArray[Any], float]:
+        """η(u) in the type of u, and the mean of η′(u), which the Onsager term needs."""
+        scale = float(threshold) if self.has_threshold else 1.0
+        if self._clip_form is not None:
+            low, high, subtract = self._clip_form
+            x = u.clip(low if low == -np.inf else low * scale, high * scale)
+            if subtract:
+                np.subtract(u, x, out=x)
+                return x, np.count_nonzero(x != 0) / u.size
+            return x, np.count_nonzero(x == u) / u.size
+        knots, slopes, intercepts = (
+            np.array(values, dtype=u.dtype) for values in (self.knots, self.slopes, self.intercepts)
+        )
+        piece = np.searchsorted(knots * scale, u)
+        slope = slopes[piece]
+        return slope * u + (intercepts * scale)[piece], float(slope.mean())
+
+    def __call__(self, u: Any, threshold: float = 1.0) -> Any:
+        values = np.asarray(u, dtype=float)
+        return self.apply(values.ravel(), threshold)[0].reshape(values.shape)[()]
+
+
+def _listed(values: Iterable[Fraction]) -> str:
+    return f"[{', '.join(map(exact_text, values))}]"

@@ -1,0 +1,74 @@
+"""What a formula may ask of its numbers.
+
+A formula is a pure function whose first argument, `ar`, is an `Arithmetic`. The same function then
+runs in float64, in mpmath, in Arb's balls and in sympy, so the formula that is proved is the
+formula that runs. Numbers bring their own + − × ÷; all else goes through `ar`.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, TypeAlias
+
+Number: TypeAlias = Any
+"""A number of some arithmetic: an array, an mpf, a ball, an expression or a dual number."""
+
+
+class Arithmetic(ABC):
+    """The elementary and Gaussian functions of one kind of number."""
+
+    @abstractmethod
+    def number(self, value: Any) -> Number:
+        """A constant, from an integer or a Fraction."""
+
+    @abstractmethod
+    def sqrt(self, x: Number) -> Number: ...
+
+    @abstractmethod
+    def pdf(self, x: Number) -> Number:
+        """φ(x)."""
+
+    @abstractmethod
+    def tail(self, x: Number) -> Number:
+        """Φ(−x), accurate however small."""
+
+    @abstractmethod
+    def side(self, x: Number) -> Number:
+        """−1 where x is negative, else 1, as a constant."""
+
+    @abstractmethod
+    def owen(self, h: Number, a: Number) -> Number:
+        """Owen's T: P(X > h, 0 < Y < aX) for independent standard normals, when h, a ≥ 0."""
+
+    def mass(self, low: Number | None, high: Number | None) -> Number:
+        """P(low < Z < high), where None is no bound."""
+        if low is None:
+            return self.number(1) if high is None else self.tail(-high)
+        if high is None:
+            return self.tail(low)
+        # Either side gives the same number. The smaller tails lose fewer digits.
+        side = self.side(low + high)
+        return side * (self.tail(side * low) - self.tail(side * high))
+
+
+class LogArithmetic(Arithmetic):
+    """An arithmetic that also has what the transition curves need at their far ends."""
+
+    @abstractmethod
+    def exp(self, x: Number) -> Number: ...
+
+    @abstractmethod
+    def log(self, x: Number) -> Number: ...
+
+    @abstractmethod
+    def log1p(self, x: Number) -> Number: ...
+
+    @abstractmethod
+    def central(self, x: Number) -> Number:
+        """P(|Z| < x) = erf(x/√2), accurate however small."""
+
+    def log_pdf(self, x: Number) -> Number:
+        """log φ(x), which does not underflow."""
+        return self.log(self.pdf(self.number(0))) - x * x / 2
+
+    def excess(self, x: Number) -> Number:
+        """E(Z − x)₊ / φ(x) = 1 − xΦ(−x)/φ(x), for x ≥ 0."""
+        return 1 - x * self.tail(x) / self.pdf(x)

@@ -1,0 +1,118 @@
+"""Exact derivatives of a formula, by the chain rule, in any arithmetic."""
+
+from collections.abc import Callable
+from typing import Any
+
+from setheory.numerics.arithmetic import LogArithmetic, Number
+
+
+class Dual:
+    """A value with its derivative. Any other operand is a constant."""
+
+    __slots__ = ("slope", "value")
+    __array_ufunc__ = None
+
+    def __init__(self, value: Number, slope: Number) -> None:
+        self.value, self.slope = value, slope
+
+    def __neg__(self) -> "Dual":
+        return Dual(-self.value, -self.slope)
+
+    def __add__(self, other: Any) -> "Dual":
+        if isinstance(other, Dual):
+            return Dual(self.value + other.value, self.slope + other.slope)
+        return Dual(self.value + other, self.slope)
+
+    def __mul__(self, other: Any) -> "Dual":
+        if isinstance(other, Dual):
+            slope = self.slope * other.value + self.value * other.slope
+            return Dual(self.value * other.value, slope)
+        return Dual(self.value * other, self.slope * other)
+
+    def __truediv__(self, other: Any) -> "Dual":
+        if isinstance(other, Dual):
+            value = self.value / other.value
+            return Dual(value, (self.slope - value * other.slope) / other.value)
+        return Dual(self.value / other, self.slope / other)
+
+    def __rtruediv__(self, other: Any) -> "Dual":
+        value = other / self.value
+        return Dual(value, -value * self.slope / self.value)
+
+    def __sub__(self, other: Any) -> "Dual":
+        return self + -other
+
+    def __rsub__(self, other: Any) -> "Dual":
+        return -self + other
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+def _chain(name: str, slope: Callable[[Any, Number, Number], Number]) -> Any:
+    """The method for a primitive whose derivative at x, where its value is y, is slope(ar, x, y)."""
+
+    def method(self: "Duals", x: Number) -> Number:
+        primitive = getattr(self.base, name)
+        if not isinstance(x, Dual):
+            return primitive(x)
+        y = primitive(x.value)
+        return Dual(y, slope(self.base, x.value, y) * x.slope)
+
+    return method
+
+
+class Duals(LogArithmetic):
+    """Dual numbers over `base`, which may be `Duals` itself."""
+
+    def __init__(self, base: Any) -> None:
+        self.base = base
+
+    sqrt = _chain("sqrt", lambda ar, x, y: 1 / (2 * y))
+    exp = _chain("exp", lambda ar, x, y: y)
+    log = _chain("log", lambda ar, x, y: 1 / x)
+    log1p = _chain("log1p", lambda ar, x, y: 1 / (1 + x))
+    pdf = _chain("pdf", lambda ar, x, y: -x * y)
+    tail = _chain("tail", lambda ar, x, y: -ar.pdf(x))
+    central = _chain("central", lambda ar, x, y: 2 * ar.pdf(x))
+
+    def number(self, value: Any) -> Number:
+        return self.base.number(value)
+
+    def side(self, x: Number) -> Number:
+        return self.base.side(x.value if isinstance(x, Dual) else x)
+
+    def owen(self, h: Number, a: Number) -> Number:
+        ar = self.base
+        h, a = (x if isinstance(x, Dual) else Dual(x, 0) for x in (h, a))
+        y = h.value * a.value
+        along_h = ar.tail(y) - ar.number(1) / 2
+        along_a = ar.pdf(y) / (1 + a.value * a.value)
+        slope = ar.pdf(h.value) * (along_h * h.slope + along_a * a.slope)
+        return Dual(ar.owen(h.value, a.value), slope)
+
+
+Formula = Callable[[Any, Number], Number]
+
+
+def with_slope(ar: Any, formula: Formula, x: Number) -> tuple[Number, Number]:
+    """The value of `formula` at x, and its derivative.
+
+    Whatever else the formula uses must be a constant, never a dual number of an outer call.
+    """
+    result = formula(Duals(ar), Dual(x, ar.number(1)))
+    if isinstance(result, Dual):
+        return result.value, result.slope
+    return result, ar.number(0)
+
+
+def differentiate(ar: Any, formula: Formula, x: Number, order: int = 1) -> Number:
+    """The derivative of `formula` at x, of any order from 0.
+
+    >>> from setheory.numerics.floats import FLOAT64
+    >>> differentiate(FLOAT64, lambda ar, x: x * x * x, 2.0, order=2)
+    12.0
+    """
+    if order == 0:
+        return formula(ar, x)
+    return with_slope(ar, lambda ar, x: differentiate(ar, formula, x, order - 1), x)[1]
