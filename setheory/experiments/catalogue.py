@@ -42,14 +42,16 @@ PHASES: dict[str, dict[str, Any]] = {
     "amp-box": _PAPER | {"problem": "box", "delta": "0.555:0.99:30"},
     **{
         f"algorithm-{name}": _adaptive(name, 1000)
-        for name in ("amp", "ist", "iht", "ist-tuned", "iht-tuned", "tst")
+        for name in ("amp", "ist", "iht", "ist-tuned", "iht-tuned")
     },
     "algorithm-omp": _adaptive("omp", 1000, 10),
     "algorithm-lars": _adaptive("lars", 500, 10),
     "algorithm-lp": _adaptive("lp", 400, 10),
     "algorithm-mp": _adaptive("mp", 500, 10),
-    "algorithm-cosamp": _adaptive("cosamp", 500, 10, iterations=100),
-    "algorithm-subspace-pursuit": _adaptive("subspace-pursuit", 500, 10, iterations=100),
+    **{
+        f"algorithm-{name}": _adaptive(name, 500, 10, iterations=100)
+        for name in ("tst", "cosamp", "subspace-pursuit")
+    },
     **{
         f"published-{name}": _adaptive(name, 800, delta=PUBLISHED_DELTAS, iterations=300, tol=1e-2)
         for name in ("ist-tuned", "iht-tuned", "tst")

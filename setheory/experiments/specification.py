@@ -63,7 +63,7 @@ class PhaseExperiment:
     instances: int
     _: KW_ONLY
     algorithm: str | Solver = "amp"
-    parameter: float | None = None
+    parameter: Any = None
     problem: str = "signed"
     matrix: str = "use"
     amplitudes: Any = "unit"
@@ -71,7 +71,7 @@ class PhaseExperiment:
     points: int | None = None
     rho: Any = None
     iterations: int = 1000
-    tol: float = 1e-4
+    tol: Any = 1e-4
     seed: int = 0
     shortcuts: bool = True
 
@@ -190,6 +190,7 @@ def _describe_solver(solver: Any) -> str:
 
 
 def _describe_law(amplitudes: Any, problem: str) -> Any:
+    """A law as JSON values."""
     if isinstance(amplitudes, str):
         return amplitudes
     law = resolve_law(amplitudes, problem)

@@ -36,9 +36,14 @@ def _working_type(y: Vector, settings: Settings) -> Any:
     return np.float32 if settings.shortcuts and ample else np.float64
 
 
-def _finish(run: Run, settings: Settings) -> Vector:
-    """Take the iterations, or fewer once τ, which estimates the error, has settled the outcome."""
-    enough, far = run.tau * settings.tol / 10, run.tau * math.sqrt(settings.tol)
+def _finish(run: Run, settings: Settings, *, calibrated: bool) -> Vector:
+    """Take the iterations, or fewer once τ has settled the outcome.
+
+    Where state evolution holds, τ is `calibrated`: it falls just as the error does. Elsewhere it
+    can be several times too hopeful, so it must fall much further.
+    """
+    enough = run.tau * settings.tol / (10 if calibrated else 1000)
+    far = run.tau * math.sqrt(settings.tol)
     record, waited = run.tau, 0
     for _ in range(settings.iterations):
         run.step()
@@ -65,16 +70,17 @@ def _tuned_rule(A: Matrix, settings: Settings) -> tuple[Denoiser, float]:
     return problem.rule, settings.parameter
 
 
-def optimal_iteration(A: Matrix, y: Vector, *, onsager: bool = True) -> Iteration:
+def optimal_iteration(A: Matrix, y: Vector) -> Iteration:
     """Optimally tuned AMP for the signed problem, before its first step."""
-    return start_iteration(A, y, *_tuned_rule(A, Settings()), onsager=onsager)
+    return start_iteration(A, y, *_tuned_rule(A, Settings()))
 
 
 def _iterate(
     A: Matrix, y: Vector, settings: Settings, rule: Denoiser, threshold: float, onsager: bool
 ) -> Vector:
     y = y.astype(_working_type(y, settings))
-    return _finish(start_iteration(A, y, rule, threshold, onsager=onsager), settings)
+    run = start_iteration(A, y, rule, threshold, onsager=onsager)
+    return _finish(run, settings, calibrated=onsager and isinstance(A, np.ndarray))
 
 
 def approximate_message_passing(A: Matrix, y: Vector, settings: Settings) -> Vector:
@@ -85,7 +91,8 @@ def approximate_message_passing(A: Matrix, y: Vector, settings: Settings) -> Vec
 def message_passing(A: Matrix, y: Vector, settings: Settings) -> Vector:
     """MP on all N·n edges, with AMP's threshold."""
     y = y.astype(_working_type(y, settings))
-    return _finish(MessagePassing(dense(A), y, *_tuned_rule(A, settings)), settings)
+    run = MessagePassing(dense(A), y, *_tuned_rule(A, settings))
+    return _finish(run, settings, calibrated=isinstance(A, np.ndarray))
 
 
 def plain_thresholding(denoiser: str, A: Matrix, y: Vector, settings: Settings) -> Vector:
@@ -123,4 +130,4 @@ def tuned_thresholding(denoiser: str, A: Matrix, y: Vector, settings: Settings) 
     rate = settings.parameter or tuning.false_alarm_rate_at(A.shape[0] / A.shape[1])
     rule = resolve_denoiser(denoiser, resolve_problem("signed"))
     y = y.astype(_working_type(y, settings))
-    return _finish(_Relaxed(A, y, rule, tuning.relaxation, rate), settings)
+    return _finish(_Relaxed(A, y, rule, tuning.relaxation, rate), settings, calibrated=False)
