@@ -24,6 +24,9 @@ WRITERS: dict[str, Callable[[BinaryIO, np.ndarray], None]] = {
     ".npz": lambda file, x: np.savez(file, x=x),
     ".mat": lambda file, x: scipy.io.savemat(file, {"x": x}, oned_as="column"),
     ".mtx": lambda file, x: scipy.io.mmwrite(file, x[:, None], symmetry="general"),
+    **dict.fromkeys(
+        [".txt", ".dat", ".tsv"], lambda file, x: np.savetxt(file, x, "%.17g", header="x")
+    ),
 }
 
 

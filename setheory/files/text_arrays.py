@@ -10,7 +10,7 @@ from setheory.files.table import TextTable, is_numbering
 
 _INDEX_NAMES = {"unnamed: 0", "index", "idx", "id", "i", "row", "no", "no.", "#"}
 _CHANCE = 8
-"""Rows from which a column 1, 2, 3, … in a matrix of integers is unlikely to be chance."""
+"""Rows from which a column 1, 2, 3, … is unlikely to be chance."""
 
 
 def _names(table: TextTable) -> tuple[str, ...]:
@@ -84,7 +84,9 @@ def vector_arrays(table: TextTable, lengths: Collection[int] = ()) -> list[Store
             table = rest
     names = _names(table)
     columns = _data_columns(table, names)
-    if len(columns) == 2 and count > 1 and is_numbering(table.column(columns[0])):
+    # Under a name, or in a short table of unknown length, 1, 2, 3 may well be values.
+    is_pair = len(columns) == 2 and not names[columns[0]] and (count in lengths or count >= _CHANCE)
+    if is_pair and count > 1 and is_numbering(table.column(columns[0])):
         columns = columns[1:]
     if len(columns) > 1 and count > 1 and all(names[column] for column in columns):
         return [_stored(table, [column], names[column]) for column in columns]
