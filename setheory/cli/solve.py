@@ -10,9 +10,11 @@ from setheory.errors import InputError
 
 
 def solve(
-    a_file: Annotated[Path, typer.Argument(help="The matrix A, and perhaps y.", readable=False)],
+    a_file: Annotated[
+        Path, typer.Argument(metavar="A_FILE", help="The matrix A, and perhaps y.", readable=False)
+    ],
     y_file: Annotated[
-        Path | None, typer.Argument(help="The measurements y.", readable=False)
+        Path | None, typer.Argument(metavar="Y_FILE", help="The measurements y.", readable=False)
     ] = None,
     a_name: Annotated[
         str | None, typer.Option(metavar="NAME", help="Which array is A, if shapes leave a choice.")
@@ -26,9 +28,7 @@ def solve(
     ] = "optimal",
     units: UnitsOption = "paper",
     denoiser: Annotated[str, typer.Option(metavar="NAME", help="soft, hard or firm.")] = "soft",
-    max_iterations: Annotated[
-        int, typer.Option("--max-iterations", "--iterations", metavar="T", help="Stop after these.")
-    ] = 1000,
+    max_iterations: Annotated[int, typer.Option(metavar="T", help="Most iterations.")] = 1000,
     tol: Annotated[str, typer.Option(metavar="E", help="Bound on ‖y − Ax‖/‖y‖.")] = "1e-8",
     condition: Annotated[bool, typer.Option(help="Rescale and decorrelate A as AMP needs.")] = True,
     format: FormatOption = None,
@@ -36,8 +36,9 @@ def solve(
 ) -> None:
     """Recover a sparse x from y = Ax.
 
-    Reads .npy, .npz, .mat, .mtx and text, and writes x in the format that the extension of --out
-    names. If AMP does not converge, its best x is still written and the exit status is 1.
+    Reads .npy, .npz, .mat, .mtx and text; writes x in these, by --out.
+
+    If AMP fails, its best x is still written and the exit status is 1.
     """
     from setheory.files.arrays import WRITERS, write_vector
     from setheory.files.system import read_system

@@ -107,9 +107,9 @@ def test_a_fault_that_a_glance_misses_is_mended_in_a_second_attempt():
 
 
 def test_uneven_columns_are_seen_under_orthogonal_rows():
-    A = scipy.linalg.orth((G * COLUMNS**0.6).T).T
-    result = amp(aslinearoperator(A), A @ X)
-    assert recovers(result, X) and result.column_weights is not None
+    A, x = scipy.linalg.orth((G[:100] * COLUMNS**0.6).T).T, signal(k=15)
+    result = amp(aslinearoperator(A), A @ x)
+    assert recovers(result, x) and result.column_weights is not None
 
 
 def test_a_well_scaled_matrix_is_left_alone():
