@@ -3,10 +3,12 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
+from scipy.special import chdtrc
 
 from setheory.errors import ConvergenceError
 from setheory.model.laws import resolve_law
@@ -186,6 +188,21 @@ def _search_grid(denoiser: PosteriorMean) -> Floats:
     return np.geomspace(low, high, math.ceil(4 * math.log2(high / low)))
 
 
+def _ceiling(denoiser: PosteriorMean, tau: float) -> float:
+    """A bound on mmse/τ² at this τ and all below it.
+
+    Rounding to the nearest atom errs only if |τZ| exceeds half a gap, and by at most 2|τZ|.
+    """
+    if denoiser.gaussian:
+        return 1.0
+    order = np.argsort(denoiser.atoms)
+    gaps = np.diff(denoiser.atoms[order], prepend=-np.inf, append=np.inf)
+    reach = np.minimum(gaps[:-1], gaps[1:]) / (2 * tau)
+    with np.errstate(under="ignore"):
+        weights = np.exp(denoiser.log_weights + denoiser.log_shares)[order]
+        return float(4 * weights @ chdtrc(3, reach**2))  # E[Z²; |Z| > r] = P(χ²₃ > r²)
+
+
 def bottleneck(denoiser: PosteriorMean) -> tuple[float, float]:
     """The supremum of mmse(τ²)/τ², and the τ at which it is reached (0 if only in the limit)."""
 
@@ -193,15 +210,15 @@ def bottleneck(denoiser: PosteriorMean) -> tuple[float, float]:
         """The derivative of E v with respect to log τ²."""
         return _expect(denoiser, math.exp(log_tau), lambda v, excess, _: v * excess)
 
-    grid = np.log(_search_grid(denoiser))
-    rises = [rise(log_tau) for log_tau in grid]
-    peaks = [
-        math.exp(brentq(rise, grid[i], grid[i + 1], xtol=1e-9))
-        for i in range(len(grid) - 1)
-        if rises[i] > 0 >= rises[i + 1]
-    ]
-    heights = [(_expect(denoiser, tau, lambda v, _, __: v), tau) for tau in peaks]
-    return max([(_noiseless(denoiser)[1], 0.0), *heights])
+    best = _noiseless(denoiser)[1], 0.0
+    grid = np.log(_search_grid(denoiser))[::-1]
+    for (high, rise_high), (low, rise_low) in pairwise((x, rise(x)) for x in grid):
+        if rise_low > 0 >= rise_high:
+            tau = math.exp(brentq(rise, low, high, xtol=1e-9))
+            best = max(best, (_expect(denoiser, tau, lambda v, _, __: v), tau))
+        if _ceiling(denoiser, math.exp(low)) < best[0]:
+            break
+    return best
 
 
 def bayes_threshold(eps: Any, problem: Any = "signed", *, amplitudes: Any = "gaussian") -> Any:

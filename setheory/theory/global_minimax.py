@@ -53,12 +53,13 @@ class Witnesses:
 @lru_cache(maxsize=256)
 def witnesses(eps: float, problem: str) -> Witnesses:
     """The best prior and rule that can be found for `eps`."""
+    if eps > _DENSEST:
+        return witnesses(_DENSEST, problem)
     signed = problem == "signed"
     if eps < _SPARSEST:
         _, tau = bottleneck(posterior_mean("unit", eps, problem))
         amplitudes, weights, risks = np.array([1 / tau]), np.ones(1), (1.0, 1.0)
     else:
-        eps = min(eps, _DENSEST)
         rule, amplitudes, weights = solve_game(eps, signed, minimax_threshold(eps, problem))
         risks = rule.risk_bounds()
     if signed:

@@ -65,7 +65,7 @@ def test_the_slope_is_the_mean_derivative(problem, law):
     assert rule.apply(u, 0.4)[1] == pytest.approx(difference, rel=1e-7)
 
 
-@settings(max_examples=150, deadline=None)
+@settings(max_examples=150)
 @given(
     st.sampled_from(PROBLEMS),
     st.sampled_from(["unit", "gaussian"]),

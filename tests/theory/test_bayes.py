@@ -115,7 +115,7 @@ def test_the_second_derivative_at_low_noise_is_the_slope_of_the_first(problem, t
     assert mmse(rule, tau2, 2) == pytest.approx(rise / (0.02 * tau2), rel=1e-4)
 
 
-@settings(max_examples=60, deadline=None)
+@settings(max_examples=60)
 @given(
     st.sampled_from(PROBLEMS),
     st.sampled_from(["unit", "gaussian"]),

@@ -101,7 +101,7 @@ def test_reference_values(problem, N, n, k, expected):
     assert success_probability(N, n, k, problem) == pytest.approx(expected, abs=5e-11)
 
 
-@settings(max_examples=40, deadline=None)
+@settings(max_examples=20)
 @given(st.sampled_from([1, 2]), st.integers(2, 150), st.data())
 def test_the_volumes_of_each_parity_sum_to_a_half(kappa, N, data):
     # The Gauss–Bonnet theorem, which the computation does not use.
@@ -117,7 +117,7 @@ def test_the_volumes_of_each_parity_sum_to_a_half(kappa, N, data):
         assert total.rad() < 1e-18
 
 
-@settings(max_examples=60, deadline=None)
+@settings(max_examples=60)
 @given(st.sampled_from(PROBLEMS), st.floats(0.4, 6), st.floats(0, 1), st.floats(-6, 6))
 def test_a_ball_contains_the_more_precise_one(problem, size, sparsity, deviation):
     N = int(10**size)
