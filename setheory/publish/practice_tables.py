@@ -1,0 +1,177 @@
+"""Tables that go beyond the paper: finite size, the Bayes rule and the best minimax rule."""
+
+import math
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from fractions import Fraction
+from typing import Any
+
+from setheory.limits import MAX_SIZE
+from setheory.model.laws import resolve_law
+from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import POSITIVE_UNIT, UNIT, check_digits, whole
+from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.publish.table import Table
+from setheory.theory.bayes import bayes_threshold
+from setheory.theory.finite_size import measurements_needed, rho_finite_size, success_probability
+from setheory.theory.global_minimax import global_minimax_risk, global_minimax_transition
+from setheory.theory.minimax import minimax_risk
+from setheory.theory.planning import Plan
+from setheory.theory.transition import rho_se
+
+_DELTAS = tuple(Fraction(i, 10) for i in range(1, 10))
+_SPARSITIES = tuple(Fraction(i, 100) for i in (1, 2, 5, 10, 20, 30, 40, 50))
+_BOUND_DIGITS = 5
+
+
+def _outwards(lower: float, upper: float) -> tuple[Digits, Digits]:
+    """Bounds rounded so that they are still bounds."""
+    down, up = (Context(_BOUND_DIGITS, mode, traps=[]) for mode in (ROUND_FLOOR, ROUND_CEILING))
+    return (
+        Digits(f"{down.plus(Decimal.from_float(lower)):g}"),
+        Digits(f"{up.plus(Decimal.from_float(upper)):g}"),
+    )
+
+
+def _rows(N: int, delta: Any) -> int:
+    return math.ceil(POSITIVE_UNIT.exact(delta, "delta") * N)
+
+
+def finite_size_table(
+    problem: Any = "signed",
+    deltas: Sequence[Any] | None = None,
+    N: Any = 1000,
+    k: Any = 50,
+    digits: Any = None,
+) -> Table:
+    """The probability of recovery with n = ⌈δN⌉ measurements; by default across the transition."""
+    problem = resolve_problem(problem)
+    N = whole(N, "N", 1, MAX_SIZE)
+    k = whole(k, "k", 0, N)
+    digits = 12 if digits is None else check_digits(digits)
+    if deltas is None:
+        levels = [1e-6, 1e-3, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 1 - 1e-6]
+        counts = sorted(set(measurements_needed(N, k, problem, probability=levels).tolist()))
+    else:
+        counts = [_rows(N, delta) for delta in deltas]
+    printed = correctly_rounded(
+        lambda known: success_probability(N, counts, k, problem, digits=known), digits
+    )
+    return Table(
+        ["N", "n", "k", "delta", "probability"],
+        [(N, n, k, Fraction(n, N), p.text) for n, p in zip(counts, printed, strict=True)],
+        title=f"Probability that the linear program recovers x₀: {problem.name}",
+        note="Exact for a Gaussian matrix of n rows and N columns, whatever the k amplitudes.",
+    )
+
+
+def half_point_table(
+    problem: Any = "signed", deltas: Sequence[Any] | None = None, N: Any = 1000
+) -> Table:
+    """The ρ of 50% success at size N, with n = ⌈δN⌉, beside its limit."""
+    problem = resolve_problem(problem)
+    N = whole(N, "N", 1, MAX_SIZE)
+    counts = [_rows(N, delta) for delta in (_DELTAS if deltas is None else deltas)]
+    return Table(
+        ["N", "n", "delta", "rho_half", "rho_se"],
+        [
+            (N, n, Fraction(n, N), rho_finite_size(N, n, problem), rho_se(Fraction(n, N), problem))
+            for n in counts
+        ],
+        title=f"Where the linear program succeeds half the time: {problem.name}",
+        note="For a Gaussian matrix. rho_half is interpolated between whole numbers of nonzeros.",
+    )
+
+
+def measurements_table(
+    problem: Any = "signed", eps: Sequence[Any] | None = None, N: Any = 1000
+) -> Table:
+    """The measurements for 50%, 99% and 99.9999% with k = ⌈εN⌉, beside the asymptotic answer."""
+    problem = resolve_problem(problem)
+    N = whole(N, "N", 1, MAX_SIZE)
+    counts = [math.ceil(UNIT.exact(e, "eps") * N) for e in (_SPARSITIES if eps is None else eps)]
+    return Table(
+        ["N", "k", "asymptotic", "n_50", "n_99", "n_99_9999"],
+        [
+            (
+                N,
+                k,
+                N * minimax_risk(Fraction(k, N), problem),
+                *measurements_needed(N, k, problem, probability=[0.5, 0.99, 0.999999]).tolist(),
+            )
+            for k in counts
+        ],
+        title=f"Measurements that the linear program needs: {problem.name}",
+        note="For a Gaussian matrix, and success with probability 50%, 99% and 99.9999%.",
+    )
+
+
+def plan_table(plan: Plan) -> Table:
+    """A plan as one row."""
+    cells = {
+        "measurements": plan.measurements,
+        "probability": plan.probability,
+        "asymptotic": plan.asymptotic_measurements,
+        "lambda": plan.lam,
+        "lambda_sd": plan.lam_sd,
+        "amp_iterations": plan.amp_iterations,
+    }
+    return Table(
+        list(cells),
+        [tuple(cells.values())],
+        title="Measurements needed, with a Gaussian matrix and no noise",
+        note="measurements and probability are exact for the linear program. asymptotic is where "
+        "both it and AMP begin to succeed as N → ∞. AMP's threshold is lambda in the paper's units "
+        "(θ = λσ) or lambda_sd in standard deviations (θ = zτ); amp_iterations is state "
+        "evolution's prediction for large N. AMP needs a Gaussian matrix too, and fails somewhat "
+        "more often.",
+    )
+
+
+def bayes_table(
+    problem: Any = "signed", eps: Sequence[Any] | None = None, amplitudes: Any = "gaussian"
+) -> Table:
+    """The least δ for AMP with the Bayes rule, beside that for the paper's rule."""
+    problem = resolve_problem(problem)
+    law = resolve_law(amplitudes, problem)
+    shares = [UNIT.exact(e, "eps") for e in (_SPARSITIES if eps is None else eps)]
+    return Table(
+        ["eps", "delta_bayes", "delta_se"],
+        [
+            (e, bayes_threshold(e, problem, amplitudes=law), minimax_risk(e, problem))
+            for e in shares
+        ],
+        title=f"The least δ for the Bayes rule: {problem.name}, {law.name} amplitudes",
+        note="delta_se is the least δ for the paper's rule, which need not know the amplitudes.",
+    )
+
+
+def global_minimax_table(problem: Any = "signed", eps: Sequence[Any] | None = None) -> Table:
+    """Bounds on M**(ε), beside the minimax risk of soft thresholding."""
+    problem = resolve_problem(problem)
+    shares = [UNIT.exact(e, "eps") for e in (_SPARSITIES if eps is None else eps)]
+    return Table(
+        ["eps", "lower", "upper", "risk_soft"],
+        [
+            (e, *_outwards(*global_minimax_risk(e, problem)), minimax_risk(e, problem))
+            for e in shares
+        ],
+        title=f"M**(ε), the minimax risk over all rules: {problem.name}",
+        note="lower is the Bayes risk of a prior, and upper the worst-case risk of a rule. Both "
+        "are rounded outwards.",
+    )
+
+
+def global_transition_table(problem: Any = "signed", deltas: Sequence[Any] | None = None) -> Table:
+    """Bounds on the transition of the best minimax rule, beside ρ_SE."""
+    problem = resolve_problem(problem)
+    shares = [UNIT.exact(delta, "delta") for delta in (_DELTAS[::2] if deltas is None else deltas)]
+    return Table(
+        ["delta", "lower", "upper", "rho_se"],
+        [
+            (d, *_outwards(*global_minimax_transition(d, problem)), rho_se(d, problem))
+            for d in shares
+        ],
+        title=f"ρ**(δ), the transition of the best minimax rule: {problem.name}",
+        note="The root of M**(ρδ) = δ lies between lower and upper, which are rounded outwards.",
+    )

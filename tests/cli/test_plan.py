@@ -1,0 +1,22 @@
+import json
+
+
+def test_the_plan_is_a_row_and_the_advice_a_message(run):
+    result = run("plan", "--size", 1000, "--nonzeros", 50, "--format", "json")
+    (row,) = json.loads(result.stdout)
+    assert (result.returncode, row["measurements"]) == (0, 234)
+    assert 0.99 < row["probability"] < 0.992
+    assert f"{row['amp_iterations']} iterations" in result.stderr
+
+
+def test_the_text_says_what_holds_for_which_method(run):
+    result = run("plan", "--size", 200, "--nonzeros", 10, "--probability", "1/10")
+    assert all(word in result.stdout for word in ("linear program", "AMP", "Gaussian"))
+    assert "not expected to converge" in result.stderr
+    assert result.returncode == 0
+
+
+def test_more_nonzeros_than_unknowns_is_bad_input(run):
+    result = run("plan", "--size", 10, "--nonzeros", 11)
+    assert (result.returncode, result.stdout) == (2, "")
+    assert "--nonzeros = 11" in result.stderr
