@@ -12,7 +12,10 @@ METHODS = ("symbolic", "certified", "numeric", "simulation")
 BEYOND = "beyond the paper"
 """The place of a claim that the paper does not make."""
 
-_MODULES = ("simulations", "practice")
+_MODULES = (
+    *("derivatives", "mse_map", "transition", "minimax", "limits", "geometry", "appendix"),
+    *("simulations", "practice", "predictions"),
+)
 
 
 class Outcome(NamedTuple):

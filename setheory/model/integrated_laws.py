@@ -17,7 +17,7 @@ from setheory.numerics.arithmetic import Arithmetic, Number
 from setheory.numerics.balls import NeedsPrecisionError
 from setheory.numerics.elementwise import Floats
 from setheory.numerics.quadrature import integrate, integrate_balls, panel_points
-from setheory.numerics.rounded import accurate_floats
+from setheory.numerics.rounded import summands
 
 _MAX_CAUCHY_BITS = 8192
 
@@ -125,7 +125,7 @@ class Sample(IntegratedLaw):
     def mean(self, ar: Any, function: Standardised, kinks: list[Number], tau: Number) -> Number:
         values, weights = self.atoms.floats
         with np.errstate(all="ignore"):
-            return arb(float(weights @ accurate_floats(function, values)))
+            return arb(float(weights @ summands(function, values, weights)))
 
 
 @dataclass(frozen=True, repr=False)
@@ -179,7 +179,7 @@ class ScipyLaw(IntegratedLaw):
         shares = np.concatenate([np.linspace(0.5, 0.05, 10), 10.0 ** -np.geomspace(2, 300, 17)])
         frozen = self.frozen
         points = np.concatenate([frozen.ppf(shares), frozen.isf(shares), frozen.support()])
-        points = np.unique(points[np.isfinite(points)])
+        points = np.unique(points[(points == 0) | ((abs(points) > 1e-150) & (abs(points) < 1e150))])
         if points.size < 2:
             raise InputError(f"amplitudes = {self.name} has parameters that scipy refuses")
         return points
@@ -189,7 +189,8 @@ class ScipyLaw(IntegratedLaw):
         weights = weights * np.nan_to_num(self.frozen.pdf(points), posinf=1e300)
         mass = weights.sum(axis=1)
         values = np.zeros(points.shape)
-        values[weights > 0] = accurate_floats(function, points[weights > 0])
+        present = weights > 0
+        values[present] = summands(function, points[present], weights[present])
         # Where the distribution function gives a panel's mass without cancelling, it takes care
         # of a density that is infinite at an end or that decays slowly.
         below, above = self.frozen.cdf([lows, highs]), self.frozen.sf([highs, lows])

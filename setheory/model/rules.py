@@ -67,8 +67,8 @@ class PiecewiseLinear:
         count = len(self.knots) + 1
         if not len(self.slopes) == len(self.intercepts) == count:
             raise InputError(
-                f"{count - 1} knots make {count} pieces, so slopes and intercepts must have {count} "
-                f"entries each, not {len(self.slopes)} and {len(self.intercepts)}"
+                f"{count - 1} knots make {count} pieces, so slopes and intercepts must have "
+                f"{count} entries each, not {len(self.slopes)} and {len(self.intercepts)}"
             )
         if any(left >= right for left, right in pairwise(self.knots)):
             raise InputError(f"knots = {_listed(self.knots)} must be strictly increasing")

@@ -91,7 +91,7 @@ class Balls(LogArithmetic):
         return side * ((near + far) / 2 - near * far - self._owen_series(a * h, 1 / a))
 
     def _owen_series(self, h: Number, a: Number) -> Number:
-        """T = a·e^(−q)/(2π(1+a²)) · Σ_k (2k)!!/(2k+1)!! · p^k · Σ_{i≤k} q^i/i!, all terms positive."""
+        """T = a·e^(−q)/(2π(1+a²)) · Σ_k (2k)!!/(2k+1)!! · p^k · Σ_{i≤k} q^i/i!."""
         p, q = a * a / (1 + a * a), h * h * (1 + a * a) / 2
         if not p < 0.6 or not (p * q).rad() < 1:
             return arb.nan()
@@ -174,9 +174,6 @@ def export(ball: Number, digits: int | None) -> Any:
 def resolve(formula: Callable[[Balls], Number], digits: int | None, reach: int = 0) -> Any:
     """The value of `formula`: a float without `digits`, else an mpf with that many right."""
     return export(settle(lambda ar: [formula(ar)], digits, reach)[0], digits)
-
-
-to_digits = resolve
 
 
 def sign_of(formula: Callable[[Balls], Number], reach: int = 0) -> int:

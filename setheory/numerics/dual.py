@@ -50,7 +50,7 @@ class Dual:
 
 
 def _chain(name: str, slope: Callable[[Any, Number, Number], Number]) -> Any:
-    """The method for a primitive whose derivative at x, where its value is y, is slope(ar, x, y)."""
+    """A primitive whose derivative at x, where its value is y, is slope(ar, x, y)."""
 
     def method(self: "Duals", x: Number) -> Number:
         primitive = getattr(self.base, name)

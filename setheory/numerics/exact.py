@@ -170,7 +170,8 @@ POSITIVE = Range(0, open_low=True)
 def whole(value: Any, name: str, low: int, high: int) -> int:
     """`value` as an integer from `low` to `high`."""
     problem = InputError(
-        f"{name} = {shown(value)} is out of range: it must be a whole number from {low:,} to {high:,}"
+        f"{name} = {shown(value)} is out of range: "
+        f"it must be a whole number from {low:,} to {high:,}"
     )
     try:
         number = exact(value, name)

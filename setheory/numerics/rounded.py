@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from setheory.numerics.arithmetic import Arithmetic, Number
 from setheory.numerics.balls import resolve
+from setheory.numerics.dual import Dual
 from setheory.numerics.floats import FLOAT64
 
 _UNIT = 2.0**-53
@@ -35,16 +36,22 @@ class Rounded:
         return Rounded(-self.value, self.error)
 
     def __add__(self, other: Any) -> "Rounded":
+        if isinstance(other, Dual):
+            return NotImplemented
         other = _lift(other)
         value = self.value + other.value
         return Rounded(value, self.error + other.error + _UNIT * abs(value))
 
     def __mul__(self, other: Any) -> "Rounded":
+        if isinstance(other, Dual):
+            return NotImplemented
         other = _lift(other)
         carried = abs(self.value) * other.error + (abs(other.value) + other.error) * self.error
         return _inexact(self.value * other.value, carried)
 
     def __truediv__(self, other: Any) -> "Rounded":
+        if isinstance(other, Dual):
+            return NotImplemented
         other = _lift(other)
         value = np.divide(self.value, other.value)
         return _inexact(value, (self.error + abs(value) * other.error) / abs(other.value))
@@ -119,8 +126,12 @@ def repair(
     points: NDArray[np.float64],
     formula: Callable[[Arithmetic, Number], Number],
     slowly: Callable[[float], float],
+    weights: NDArray[np.float64] | None = None,
 ) -> NDArray[np.float64]:
-    """`formula` at each point to 12 digits: in float64 where that is enough, else by `slowly`."""
+    """`formula` at each point to 12 digits: in float64 where that is enough, else by `slowly`.
+
+    With `weights`, only the weighted sum needs those digits, beside the sum of its terms' sizes.
+    """
     values = np.zeros(points.shape)
     doubtful = np.ones(points.shape, dtype=bool)
     if points.size > _FEW:
@@ -128,12 +139,21 @@ def repair(
             result = formula(ROUNDING, Rounded(points))
             values += result.value
             doubtful &= ~is_accurate(result)
+            if weights is not None:
+                size = np.nansum(weights * np.maximum(abs(values) - result.error, 0))
+                doubtful &= ~(weights * result.error <= size * _TOLERANCE / points.size)
     values[doubtful] = [slowly(point) for point in points[doubtful].tolist()]
     return values
 
 
-def accurate_floats(
-    formula: Callable[[Arithmetic, Number], Number], points: NDArray[np.float64]
+def summands(
+    formula: Callable[[Arithmetic, Number], Number],
+    points: NDArray[np.float64],
+    weights: NDArray[np.float64],
 ) -> NDArray[np.float64]:
-    """`repair`, for a formula that also runs in balls."""
-    return repair(points, formula, lambda point: resolve(lambda ar: formula(ar, arb(point)), None))
+    """`repair` for a weighted sum, of a formula that also runs in balls."""
+
+    def in_balls(point: float) -> Any:
+        return resolve(lambda ar: formula(ar, arb(point)), None)
+
+    return repair(points, formula, in_balls, weights)

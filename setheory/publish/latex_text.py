@@ -1,4 +1,4 @@
-"""Text and numbers as LaTeX that plain pdflatex sets, with no package and no command let through."""
+"""Text and numbers as LaTeX that plain pdflatex sets, with no command let through."""
 
 import re
 import unicodedata

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any
 
 from setheory.errors import ConvergenceError, InputError
-from setheory.limits import MAX_STEPS, check_total_digits
+from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
 from setheory.model.closed_laws import Discrete
 from setheory.model.denoisers import DENOISERS
 from setheory.model.integrated_laws import Sample
@@ -51,7 +51,7 @@ class StateEvolution:
     >>> print(se.region, f"{se.contraction:.7f}", se.iterations(1e-4))
     I 0.9438911 307
     >>> StateEvolution(0.5, 0.45).fixed_points()
-    [FixedPoint(mse=0, stable=False), FixedPoint(mse=0.0914, stable=True)]
+    [FixedPoint(mse=0, stable=False), FixedPoint(mse=0.103273, stable=True)]
     """
 
     def __init__(
@@ -234,11 +234,11 @@ class StateEvolution:
             raise ConvergenceError(f"tol = {shown(tol)} takes more than {MAX_STEPS:,} iterations")
         return int(steps.mid().unique_fmpz())
 
-    def lasso_penalty(self) -> Any:
+    def lasso_penalty(self, measurements: int = 1) -> Any:
         """The α at which ½‖y − Ax‖² + α‖x‖₁ has AMP's fixed point as its minimiser.
 
-        α = zτ(1 − P(|X + τZ| > zτ)/δ). It is 0 where AMP recovers the signal exactly. For
-        scikit-learn's `Lasso`, divide it by the number of measurements.
+        α = zτ(1 − P(|X + τZ| > zτ)/δ). It is 0 where AMP recovers the signal exactly. Give the
+        number of `measurements` for the `alpha` of scikit-learn's `Lasso`, which is α/n.
 
         >>> se = StateEvolution(0.5, 0.2, lam=1.5, units="sd", noise_variance=0.04)
         >>> print(f"{se.lasso_penalty():.10f} {se.final_mse:.10f}")
@@ -249,8 +249,8 @@ class StateEvolution:
             raise InputError("only denoiser = 'soft' solves the LASSO, so only it has a penalty")
         if self._attractor is None:
             raise ConvergenceError("the error diverges at this threshold: choose a larger lam")
-        mse_map = self.map
-        alpha = self._resolve(lambda ar: mse_map.penalty(ar, self.final(ar)))
+        mse_map, n = self.map, whole(measurements, "measurements", 1, MAX_SIZE)
+        alpha = self._resolve(lambda ar: mse_map.penalty(ar, self.final(ar)) / n)
         if alpha < 0:
             raise InputError(
                 f"lam = {brief(self.threshold_sd)} sd is too small for any LASSO: it keeps more "

@@ -50,7 +50,7 @@ def optimum(ar: Balls, family: Family, target: Target) -> Saddle:
     return Saddle(-rho if target.is_delta else 1 / rho, [z], infinity)
 
 
-def _risk(ar: Balls, family: Family, eps: Fraction) -> Number:
+def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Number:
     if not family.problem.has_threshold:
         return ar.number((1 + eps) / 2)
     return optimum(ar, family, Target(eps, False)).loss * ar.number(eps)
@@ -78,7 +78,7 @@ def minimax_risk(
         return np.where(eps > 0, eps / FLOAT64.excess(_float_threshold(family.problem, eps)), 0)
 
     return tabulate(
-        lambda eps, digits: resolve(lambda ar: _risk(ar, family, eps), digits),
+        lambda eps, digits: resolve(lambda ar: minimax_ball(ar, family, eps), digits),
         digits,
         Argument(eps, "eps", UNIT),
         fast=fast if is_standard(family) else None,

@@ -86,7 +86,7 @@ def peaks(family: Family, parameters: Any) -> list[Peak]:
     stands_out = 2 * middle - left - right > 1e-13 * middle
     tops = mu[:, 1:-1][(middle >= left) & (middle >= right) & stands_out]
     for step in (0.25, 0.02, 0.002):
-        left, middle, right = family.risk(FLOAT64, parameters, tops + [[-step], [0], [step]])
+        left, middle, right = family.risk(FLOAT64, parameters, np.add.outer([-step, 0, step], tops))
         shift = (right - left) / (2 * (2 * middle - left - right))
         tops = tops + step * np.clip(np.nan_to_num(shift), -2, 2)
     found = [

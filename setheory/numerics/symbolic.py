@@ -1,0 +1,167 @@
+"""sympy expressions as an arithmetic, and the few steps that the proofs are made of.
+
+Φ and φ stay as symbols with known derivatives. An identity between them is then one between
+polynomials, which expanding decides; nothing rests on `simplify`.
+"""
+
+from fractions import Fraction
+from typing import Any
+
+import sympy
+
+from setheory.numerics.arithmetic import LogArithmetic, Number
+
+Expr = Any
+
+
+class phi(sympy.Function):
+    """The standard normal density."""
+
+    is_positive = True
+
+    @classmethod
+    def eval(cls, x: Expr) -> Expr:
+        return cls(-x) if x.could_extract_minus_sign() else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return -self.args[0] * self
+
+
+class Phi(sympy.Function):
+    """The standard normal distribution function."""
+
+    is_positive = True
+
+    @classmethod
+    def eval(cls, x: Expr) -> Expr:
+        return sympy.S.Half if x == 0 else None
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return phi(self.args[0])
+
+
+class Symbolic(LogArithmetic):
+    def number(self, value: Any) -> Number:
+        if isinstance(value, Fraction):
+            return sympy.Rational(value.numerator, value.denominator)
+        return sympy.sympify(value, strict=True)
+
+    def sqrt(self, x: Number) -> Number:
+        return sympy.sqrt(x)
+
+    def exp(self, x: Number) -> Number:
+        return sympy.exp(x)
+
+    def log(self, x: Number) -> Number:
+        return sympy.log(x)
+
+    def log1p(self, x: Number) -> Number:
+        return sympy.log(1 + x)
+
+    def pdf(self, x: Number) -> Number:
+        return phi(x)
+
+    def log_pdf(self, x: Number) -> Number:
+        return sympy.log(phi(x))
+
+    def tail(self, x: Number) -> Number:
+        return Phi(-x)
+
+    def central(self, x: Number) -> Number:
+        return 1 - 2 * Phi(-x)
+
+    def side(self, x: Number) -> Number:
+        return 1
+
+    def owen(self, h: Number, a: Number) -> Number:
+        t = sympy.Dummy("t")
+        return phi(h) * sympy.Integral(phi(h * t) / (1 + t * t), (t, 0, a))
+
+
+SYMBOLIC = Symbolic()
+
+
+def tails(expression: Expr, *growing: Expr) -> Expr:
+    """One form for each Φ and φ: Φ(u) becomes 1 − Φ(−u) where u rises with a `growing` symbol.
+
+    The first of those symbols that u contains decides. With none, sympy's own order does.
+    """
+
+    def tail(u: Expr) -> Expr:
+        u = sympy.expand(sympy.cancel(u))
+        slopes = [u.diff(symbol) for symbol in growing if u.has(symbol)]
+        rises = slopes[0].is_positive if slopes else not u.could_extract_minus_sign()
+        return 1 - Phi(-u) if rises else Phi(u)
+
+    expression = sympy.sympify(expression, strict=True)
+    return expression.replace(Phi, tail).replace(phi, lambda u: phi(sympy.expand(sympy.cancel(u))))
+
+
+def _split_log(argument: Expr) -> Expr:
+    """The logarithm of a positive expression, as a sum over its irreducible factors."""
+    factored = sympy.factor(argument.subs(sympy.pi, 1 / (2 * phi(0) ** 2)))
+    total = sympy.S.Zero
+    for base, power in factored.as_powers_dict().items():
+        if base.is_Rational:
+            primes = sympy.factorrat(abs(base)).items()
+            total += power * sum(count * sympy.Symbol(f"log {p}") for p, count in primes)
+        elif isinstance(base, phi):
+            total += power * (sympy.Symbol("log φ(0)") - base.args[0] ** 2 / 2)
+        else:
+            size = -base if base.could_extract_minus_sign() else base
+            total += power * sympy.Symbol(f"log |{size}|")
+    return total
+
+
+def vanishes(expression: Expr) -> bool:
+    """Whether an expression is identically zero. Its logarithms must be of positive numbers."""
+    expression = tails(expression).replace(sympy.log, _split_log)
+    atoms = {atom: sympy.Dummy() for atom in expression.atoms(phi, Phi)}
+    return bool(sympy.expand(sympy.numer(sympy.together(expression.xreplace(atoms)))) == 0)
+
+
+def at_infinity(expression: Expr, symbol: Expr) -> Expr:
+    """The limit of a sum of rational functions times Φ and φ, whose tails beat any power."""
+    expression = sympy.expand(tails(expression, symbol))
+    dying = {atom: 0 for atom in expression.atoms(phi, Phi) if atom.has(symbol)}
+    rest = sympy.expand(expression.xreplace(dying))
+    return sympy.limit(rest, symbol, sympy.oo) if rest.has(symbol) else rest
+
+
+def decays_from_above(expression: Expr, symbol: Expr, depth: int = 3) -> bool:
+    """Prove an expression positive: by its terms, or since it falls all the way to a limit ≥ 0."""
+    expression = sympy.expand(tails(expression, symbol))
+    if expression.is_positive:
+        return True
+    if depth == 0 or not at_infinity(expression, symbol).is_nonnegative:
+        return False
+    return decays_from_above(-expression.diff(symbol), symbol, depth - 1)
+
+
+def exponential(logarithms: Expr) -> Expr:
+    """exp of a sum of logarithms, as a product."""
+    return sympy.Mul(*(sympy.exp(term) for term in sympy.Add.make_args(logarithms)))
+
+
+def elementary(expression: Expr) -> Expr:
+    """Φ and φ written with erf and exp, for sympy's own series and limits."""
+    with_erf = expression.replace(Phi, lambda u: (1 + sympy.erf(u / sympy.sqrt(2))) / 2)
+    return with_erf.replace(phi, lambda u: sympy.exp(-u * u / 2) / sympy.sqrt(2 * sympy.pi))
+
+
+def evaluate(ar: LogArithmetic, expression: Expr, values: dict[Expr, Number]) -> Number:
+    """An expression of sums, products, powers, Φ and φ, in another arithmetic."""
+    if expression.is_Rational:
+        return ar.number(Fraction(int(expression.p), int(expression.q)))
+    if expression.is_Symbol:
+        return values[expression]
+    if expression == sympy.pi:
+        return 1 / (2 * ar.pdf(ar.number(0)) ** 2)
+    first, *others = (evaluate(ar, part, values) for part in expression.args)
+    if isinstance(expression, phi | Phi):
+        return ar.pdf(first) if isinstance(expression, phi) else ar.tail(-first)
+    if expression.is_Pow:
+        return first ** others[0]
+    for other in others:
+        first = first + other if expression.is_Add else first * other
+    return first

@@ -1,0 +1,77 @@
+"""Results as printed decimals with a proved bound on their error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from setheory.errors import InputError
+from setheory.numerics.exact import check_digits, exact, shown
+from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.theory.evolution import StateEvolution
+from setheory.theory.minimax import minimax_risk, minimax_threshold, rho_mm, worst_case_risk
+from setheory.theory.polytope import rho_cg
+from setheory.theory.transition import optimal_lambda, rho_ls, rho_se
+
+_PROVED = (
+    *(rho_se, optimal_lambda, rho_ls, rho_cg),
+    *(minimax_risk, minimax_threshold, rho_mm, worst_case_risk),
+)
+
+
+@dataclass(frozen=True, repr=False)
+class Certificate:
+    """The true value lies within `radius` of `value`. Both are decimal text."""
+
+    value: Digits
+    radius: Digits
+
+    def __repr__(self) -> str:
+        return f"{self.value} ± {self.radius}"
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __contains__(self, number: Any) -> bool:
+        return abs(exact(number, "number") - exact(self.value, "value")) <= exact(
+            self.radius, "radius"
+        )
+
+
+def _with_digits(function: Any, options: dict[str, Any]) -> Callable[..., Any]:
+    """`function` as one that takes `digits`, if balls prove those digits."""
+    se = getattr(function, "__self__", None)
+    if isinstance(se, StateEvolution) and function.__name__ == "psi":
+        searched = se.rule is None or (se.map.policy.target and not se.map.concave)  # type: ignore[attr-defined]
+        if searched or not se.map.law.closed_form:
+            raise InputError(
+                f"Ψ of {se!r} rests on a quadrature or a search, which is checked but not proved"
+            )
+        return lambda *args, digits, **kwargs: se.with_digits(digits).psi(*args, **kwargs)
+    if function not in _PROVED:
+        names = ", ".join(known.__name__ for known in _PROVED)
+        raise InputError(f"function = {shown(function)} must be the psi of an evolution, {names}")
+    if str(options.get("denoiser", "soft")).lower() != "soft":
+        raise InputError("only denoiser = 'soft' can be certified: other rules rest on a search")
+    return function  # type: ignore[no-any-return]
+
+
+def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) -> Any:
+    """`function(*arguments)`, correctly rounded to `digits` digits, with a proved radius.
+
+    A sequence of arguments gives a list. The proof is an enclosure in Arb's ball arithmetic.
+
+    >>> certify(rho_se, "0.5", digits=20)
+    0.38568966618148091930 ± 1.9e-21
+    """
+    compute, digits = _with_digits(function, options), check_digits(digits)
+    shape: list[tuple[int, ...]] = []
+
+    def flat(known: int) -> Any:
+        values = np.array(compute(*arguments, digits=known, **options), dtype=object)
+        shape.append(values.shape)
+        return values.ravel()
+
+    certificates = [Certificate(p.text, p.radius) for p in correctly_rounded(flat, digits)]
+    return np.array(certificates, dtype=object).reshape(shape[0]).tolist()

@@ -1,0 +1,189 @@
+"""Ψ, Ψ′ and Ψ″ as formulas, by sympy, from the function that computes Ψ."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+import sympy
+
+from setheory.model.denoisers import resolve_denoiser
+from setheory.model.law import point_error
+from setheory.model.problems import SIGNED, Problem, resolve_problem
+from setheory.model.rules import PiecewiseLinear
+from setheory.numerics.balls import resolve
+from setheory.numerics.floats import FLOAT64
+from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, phi, tails
+
+MU, Z, A, B = sympy.symbols("mu z a b", positive=True)
+DELTA, SIGMA2, TAU = sympy.symbols("delta sigma2 tau", positive=True)
+X = sympy.Symbol("x", real=True)
+
+
+def standardise(rule: PiecewiseLinear, expression: Expr) -> Expr:
+    """From x, σ² and δ to μ = x/τ or, for clipping, to the distances a and b of the bounds."""
+    expression = expression.subs(SIGMA2, DELTA * TAU**2)
+    if rule.has_threshold:
+        return sympy.expand(tails(expression.subs(X, MU * TAU), Z, MU))
+    expression = tails(expression.subs(X, (B - A) / (A + B)).subs(TAU, 2 / (A + B)), A, B)
+    return sympy.expand(sympy.cancel(expression))
+
+
+def scaled(derivative: Expr, order: int) -> Expr:
+    """Ψ/τ², δΨ′ or −2δσ²Ψ″: the forms that have no unit."""
+    return derivative * (DELTA / SIGMA2, DELTA, -2 * DELTA * SIGMA2)[order]
+
+
+@cache
+def point_formula(rule: PiecewiseLinear, order: int) -> Expr:
+    """The `scaled` derivative of Ψ for a point mass, as sympy differentiates the running code."""
+    psi = point_error(SYMBOLIC, rule.pieces(SYMBOLIC, Z), X, SIGMA2 / DELTA)
+    return standardise(rule, scaled(psi.diff(SIGMA2, order), order))
+
+
+def _nonnegative(expression: Expr) -> bool:
+    """Prove a sum of polynomials times φ(μ − tz) nonnegative for positive symbols, if that is easy.
+
+    φ(μ − tz) = φ(μ)·exp(−t²z²/2)·exp(tμz), and exp(gμz) = 1 + p with p > 0 for any g > 0.
+    """
+    expression = sympy.expand(tails(expression, Z, MU))
+    knots = {
+        atom: -atom.args[0].coeff(Z) / atom.args[0].coeff(MU)
+        for atom in expression.atoms(phi)
+        if atom.args[0].coeff(MU)
+    }
+    if knots and not expression.is_nonnegative:
+        lowest, p = min(knots.values()), sympy.Dummy(positive=True)
+        step = sympy.gcd_list([t - lowest for t in knots.values()]) or 1
+        if max(knots.values()) - lowest > 40 * step:
+            return False
+        powers = {a: phi(abs(t) * Z) * (1 + p) ** ((t - lowest) / step) for a, t in knots.items()}
+        expression = sympy.expand(expression.xreplace(powers))
+    return bool(expression.is_nonnegative)
+
+
+def proves_concave(problem: Problem, curvature: Expr) -> bool:
+    """Whether −2δσ²Ψ″ is proved nonnegative for every amplitude that the problem allows."""
+    signs = (1, -1) if problem == SIGNED else (1,)
+    return all(_nonnegative(curvature.subs(MU, sign * MU)) for sign in signs)
+
+
+class Counterexample(NamedTuple):
+    """A point mass at μ = x/τ and a threshold z at which Ψ″ > 0, proved in balls."""
+
+    mu: float
+    z: float
+    second_derivative: float
+    """Ψ″ for δ = 1 and σ² = 1."""
+
+
+def _convex_point(problem: Problem, rule: PiecewiseLinear) -> Counterexample | None:
+    sizes = [abs(float(knot)) for knot in rule.knots if knot] or [1.0]
+    for z in (float(f"{step / size:.2g}") for size in sizes for step in (1, 2, 0.5, 4, 0.1, 8)):
+        mu = np.add.outer([float(k) * z for k in rule.knots or [0]], np.linspace(-8, 8, 161))
+        mu = mu.round(2)[(mu > 0) | (problem == SIGNED)]
+        with np.errstate(all="ignore"):
+            curvature = point_error(FLOAT64, rule.pieces(FLOAT64, z), mu, 1.0, 2)
+        if mu.size and curvature.max() > 1e-10:
+            top = float(mu[curvature.argmax()])
+            exact = resolve(
+                lambda ar, z=z, top=top: point_error(  # type: ignore[misc]
+                    ar, rule.pieces(ar, ar.number(z)), ar.number(top), ar.number(1), 2
+                ),
+                None,
+            )
+            if exact > 0:
+                return Counterexample(top, z, exact)
+    return None
+
+
+def _tidy(expression: Expr) -> Expr:
+    atoms = sorted(expression.atoms(phi, Phi), key=sympy.default_sort_key)
+    return sympy.collect(expression, atoms, sympy.factor)
+
+
+def _plain(expression: Expr) -> str:
+    text = sympy.sstr(expression)
+    powers = {f"**{n}": "⁰¹²³⁴⁵⁶⁷⁸⁹"[n] for n in range(2, 10)}
+    for old, new in {**powers, "Phi": "Φ", "phi": "φ", "mu": "μ", "*": "·", "-": "−"}.items():
+        text = text.replace(old, new)
+    return text
+
+
+@dataclass(frozen=True, repr=False)
+class Derivation:
+    """The MSE map of a point mass at x, as sympy expressions. Any law averages them."""
+
+    problem: str
+    rule: PiecewiseLinear
+    psi: Expr
+    """Ψ/τ²."""
+    first: Expr
+    """δΨ′."""
+    second: Expr
+    """−2δσ²Ψ″."""
+    concave: bool | None
+    """True if proved for all laws and thresholds, False with a counterexample, else None."""
+    counterexample: Counterexample | None
+
+    @property
+    def verdict(self) -> str:
+        """What is known of the concavity, in words."""
+        if self.counterexample:
+            mu, z, value = self.counterexample
+            return f"Ψ is not concave: at μ = {mu:g} and z = {z:g}, δσ²Ψ″ = {value:.6g} > 0."
+        if self.concave:
+            return "Ψ is concave for every law of the amplitudes (proved)."
+        return "Concavity is undecided: no proof was found, and no counterexample."
+
+    def text(self) -> str:
+        """The formulas as plain text."""
+        names = (
+            "μ = x/τ, threshold θ = zτ"
+            if self.rule.has_threshold
+            else "a = (1 − x)/τ, b = (1 + x)/τ"
+        )
+        return (
+            f"{self.problem} problem, {self.rule.name} rule, a point mass at x\n"
+            f"τ² = σ²/δ, {names}\n"
+            f"Ψ/τ²    = {_plain(self.psi)}\n"
+            f"δΨ′     = {_plain(self.first)}\n"
+            f"−2δσ²Ψ″ = {_plain(self.second)}\n{self.verdict}"
+        )
+
+    def equations(self) -> list[tuple[str, str]]:
+        """The left and the right side of each formula, in LaTeX."""
+        sides = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
+        return list(zip(sides, map(sympy.latex, (self.psi, self.first, self.second)), strict=True))
+
+    def latex(self) -> str:
+        """The formulas as an amsmath `aligned` environment, for use in mathematics mode."""
+        names = r"\mu &= x/\tau, \quad \theta = z\tau"
+        if not self.rule.has_threshold:
+            names = r"a &= (1-x)/\tau, \quad b = (1+x)/\tau"
+        lines = [rf"{names}, \quad \tau^2 = \sigma^2/\delta"]
+        lines += [f"{left} &= {right}" for left, right in self.equations()]
+        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+
+    def __repr__(self) -> str:
+        return self.text()
+
+    def _repr_latex_(self) -> str:
+        return f"$${self.latex()}$$"
+
+
+def derive(problem: Any = "signed", *, denoiser: Any = "soft") -> Derivation:
+    """Ψ and its two derivatives in closed form, and whether Ψ is concave.
+
+    >>> derive("positive").second
+    mu**3*phi(mu - z)
+    >>> derive(denoiser="hard").concave
+    False
+    """
+    problem = resolve_problem(problem)
+    rule = resolve_denoiser(denoiser, problem)
+    formulas = [point_formula(rule, order) for order in range(3)]
+    witness = _convex_point(problem, rule) if rule.has_threshold else None
+    concave = False if witness else proves_concave(problem, formulas[2]) or None
+    psi, first, second = map(_tidy, formulas)
+    return Derivation(problem.name, rule, psi, first, second, concave, witness)
