@@ -8,7 +8,8 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
+from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
 import joblib
@@ -74,19 +75,29 @@ one_blas_thread = _OneBlasThread()
 
 @functools.cache
 def _follow(parent: int) -> None:
-    """Make this worker leave Ctrl-C to its parent, and end when the parent is killed."""
+    """Make this worker end when its parent is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
             time.sleep(0.5)
         os._exit(1)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
     threading.Thread(target=watch, daemon=True).start()
 
 
+@contextmanager
+def _interrupts_held() -> Iterator[None]:
+    """Processes started inside leave Ctrl-C to this one, and print no tracebacks of their own."""
+    resource_tracker.ensure_running()  # Starting it inside would lift the block.
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _call(function: Callable[[Item], Result], item: Item, parent: int | None) -> Result:
-    if parent == os.getppid():
+    if parent is not None and parent != os.getpid():
         _follow(parent)
     with one_blas_thread:
         return function(item)
@@ -134,12 +145,15 @@ class Workers:
         self, function: Callable[[Item], Result], items: Iterable[Item]
     ) -> Iterator[Iterator[Result]]:
         """The results, as they come. Leaving the block cancels the work that is left."""
-        parent = os.getpid() if self._client is None else None
+        has_children = self._client is None and self._jobs > 1 and os.name == "posix"
+        parent = os.getpid() if has_children else None
         calls = (joblib.delayed(_call)(function, item, parent) for item in items)
         results: Generator[Any] | None = None
         try:
             with self._backend():
-                results = joblib.Parallel(return_as="generator_unordered")(calls)
+                parallel = joblib.Parallel(return_as="generator_unordered")
+                with _interrupts_held() if has_children else nullcontext():
+                    results = parallel(calls)
                 yield results
         except self._deaths as error:
             raise WorkerDiedError(

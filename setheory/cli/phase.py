@@ -1,0 +1,245 @@
+"""`setheory phase run`, `export`, `fit` and `tune`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from setheory.cli.common import AmplitudesOption, FormatOption, OutOption, ProblemOption, emit, tell
+from setheory.cli.experiment_options import (
+    InstancesOption,
+    JobsOption,
+    MatrixOption,
+    SeedOption,
+    SizeOption,
+)
+from setheory.errors import InputError
+
+if TYPE_CHECKING:
+    from setheory.experiments.phase import PhaseResult
+
+app = typer.Typer(help="Measure phase transitions, and fit them.", no_args_is_help=True)
+
+
+def _option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+Store = Annotated[Path, typer.Argument(metavar="STORE", help="The experiment's SQLite file.")]
+Deltas = Annotated[str, _option("LIST", "Values of δ, as 0.1,1/6 or start:stop:count.")]
+Algorithm = Annotated[
+    str,
+    _option(
+        "NAME",
+        "amp, mp, ist, iht, ist-tuned, iht-tuned, tst, cosamp, subspace-pursuit, omp, lars or lp.",
+    ),
+]
+Design = Annotated[str, _option("NAME", "focused (near ρ_SE), general (all ρ) or adaptive.")]
+Points = Annotated[
+    int | None, _option("P", "Values of ρ, or rounds if adaptive. Default: 20, 40 or 8.")
+]
+Iterations = Annotated[int, _option("T", "Most iterations.")]
+Tol = Annotated[str, _option("E", "Largest relative error in x that is a success.")]
+Scheduler = Annotated[str | None, _option("URL", "Use the Dask cluster at this address.")]
+StoredProblem = Annotated[
+    str | None, _option("P", "signed, positive or box. A store knows its own.")
+]
+_PARAMETER = (
+    "threshold in standard deviations (amp, mp, ist, iht), false alarm rate (ist-tuned, "
+    "iht-tuned) or assumed ρ (tst)."
+)
+
+
+def _spare(source: Path, out: Path | None) -> None:
+    if out is not None and out.resolve() == source.resolve():
+        raise InputError(f"--out {out} would overwrite the experiment: name another file")
+
+
+def _read_store(path: Path, **given: Any) -> "PhaseResult":
+    """A store, which must agree with whatever the command line says of it."""
+    from setheory.experiments.phase import read_store
+
+    result = read_store(path)
+    for name, value in given.items():
+        if value is not None and value != result.specification.get(name):
+            raise InputError(f"--{name} differs from that of the store {path}: leave it out")
+    return result
+
+
+@app.command()
+def run(
+    store: Store,
+    size: SizeOption,
+    delta: Deltas,
+    instances: InstancesOption = 20,
+    algorithm: Algorithm = "amp",
+    parameter: Annotated[str | None, _option("X", f"The algorithm's {_PARAMETER}")] = None,
+    problem: ProblemOption = "signed",
+    design: Design = "focused",
+    points: Points = None,
+    rho: Annotated[str | None, _option("LIST", "Values of ρ, in place of a design.")] = None,
+    matrix: MatrixOption = "use",
+    amplitudes: AmplitudesOption = "unit",
+    iterations: Iterations = 1000,
+    tol: Tol = "1e-4",
+    shortcuts: Annotated[
+        bool, typer.Option(help="Use float32, and stop an iteration once its outcome is plain.")
+    ] = True,
+    seed: SeedOption = 0,
+    jobs: JobsOption = None,
+    scheduler: Scheduler = None,
+    format: FormatOption = None,
+    out: OutOption = None,
+) -> None:
+    """Run an experiment, or resume it, and print its transitions."""
+    from setheory.experiments.specification import PhaseExperiment
+    from setheory.files.amplitudes import read_amplitudes
+
+    _spare(store, out)
+    experiment = PhaseExperiment(
+        size,
+        delta,
+        instances,
+        algorithm=algorithm,
+        parameter=parameter,
+        problem=problem,
+        matrix=matrix,
+        amplitudes=read_amplitudes(amplitudes, problem),
+        design=design,
+        points=points,
+        rho=rho,
+        iterations=iterations,
+        tol=tol,
+        seed=seed,
+        shortcuts=shortcuts,
+    )
+    # Only now, so that a refusal does not wait for these.
+    from setheory.cli.progress import progress_bar
+    from setheory.experiments.phase import run_phase
+    from setheory.publish.experiment_tables import fit_table
+
+    try:
+        with progress_bar("instances") as progress:
+            result = run_phase(experiment, store, jobs=jobs, scheduler=scheduler, progress=progress)
+    except KeyboardInterrupt:
+        tell(f"Interrupted. The same command resumes from {store}.")
+        raise
+    emit(fit_table(result.fit(), experiment.problem), format, out)
+
+
+@app.command()
+def export(
+    store: Store, problem: StoredProblem = None, format: FormatOption = None, out: OutOption = None
+) -> None:
+    """Print the counts that a store holds so far."""
+    from setheory.model.problems import resolve_problem
+    from setheory.publish.experiment_tables import counts_table
+
+    _spare(store, out)
+    result = _read_store(store, problem=problem and resolve_problem(problem).name)
+    emit(counts_table(result.counts), format, out)
+
+
+@app.command()
+def fit(
+    source: Annotated[
+        Path, typer.Argument(metavar="STORE_OR_CSV", help="A store, or columns N, n, k, M, S.")
+    ],
+    problem: StoredProblem = None,
+    algorithm: Annotated[
+        str | None, _option("NAME", "For a CSV file: amp adds the column rho_finite_time.")
+    ] = None,
+    iterations: Annotated[int | None, _option("T", "Of that AMP run. Default: 1000.")] = None,
+    tol: Annotated[float | None, _option("E", "Of that AMP run. Default: 1e-4.")] = None,
+    amplitudes: Annotated[str | None, _option("LAW", "Of that AMP run. Default: unit.")] = None,
+    confidence: Annotated[str, _option("C", "Level of the interval.")] = "0.95",
+    format: FormatOption = None,
+    out: OutOption = None,
+) -> None:
+    """Fit the 50% point of success, its confidence interval and the width, at each δ."""
+    from setheory.experiments.fit import fit_transitions
+    from setheory.experiments.store import is_database
+    from setheory.files.amplitudes import read_amplitudes
+    from setheory.files.counts import read_counts
+    from setheory.model.problems import resolve_problem
+    from setheory.numerics.exact import choice
+    from setheory.publish.experiment_tables import fit_table
+    from setheory.solvers.algorithms import ALGORITHMS
+
+    _spare(source, out)
+    given = {
+        "problem": problem and resolve_problem(problem).name,
+        "algorithm": algorithm and choice(algorithm, "algorithm", ALGORITHMS),
+        "iterations": iterations,
+        "tol": tol,
+    }
+    counts: Any
+    if is_database(source):
+        if amplitudes is not None:
+            raise InputError(f"--amplitudes is for a CSV file: the store {source} knows its own")
+        result = _read_store(source, **given)
+        counts, run = result.counts, result.specification
+        if not counts:
+            tell(f"The store {source} holds no outcome yet.")
+    else:
+        counts = read_counts(source)
+        run = {"problem": "signed"} | {k: v for k, v in given.items() if v is not None}
+        run["amplitudes"] = read_amplitudes(amplitudes or "unit", run["problem"])
+    fits = fit_transitions(counts, confidence=confidence)
+    emit(fit_table(fits, run["problem"], run, confidence=confidence), format, out)
+
+
+@app.command()
+def tune(
+    size: SizeOption,
+    delta: Deltas,
+    parameter: Annotated[str, _option("LIST", f"Values to try for the {_PARAMETER}")],
+    instances: InstancesOption = 20,
+    algorithm: Algorithm = "amp",
+    problem: ProblemOption = "signed",
+    design: Design = "adaptive",
+    points: Points = None,
+    matrix: Annotated[str, _option("NAMES", "Matrix ensembles, between commas.")] = "use",
+    amplitudes: Annotated[str, _option("LAWS", "Laws or files, between commas.")] = "unit",
+    iterations: Iterations = 1000,
+    tol: Tol = "1e-4",
+    stores: Annotated[Path | None, _option("FOLDER", "Keep the runs here, to resume.")] = None,
+    seed: SeedOption = 0,
+    jobs: JobsOption = None,
+    scheduler: Scheduler = None,
+    format: FormatOption = None,
+    out: OutOption = None,
+) -> None:
+    """Find the best parameter for each suite of a matrix and a law, and the minimax one."""
+    from setheory.cli.progress import progress_bar
+    from setheory.experiments import tuning
+    from setheory.experiments.specification import PhaseExperiment
+    from setheory.files.amplitudes import read_amplitudes
+    from setheory.publish.experiment_tables import tuning_table
+
+    matrices = matrix.split(",")
+    experiment = PhaseExperiment(
+        size,
+        delta,
+        instances,
+        algorithm=algorithm,
+        problem=problem,
+        matrix=matrices[0],
+        design=design,
+        points=points,
+        iterations=iterations,
+        tol=tol,
+        seed=seed,
+    )
+    with progress_bar("instances") as progress:
+        best = tuning.tune(
+            experiment,
+            parameter,
+            matrices=matrices,
+            amplitudes=[read_amplitudes(law, problem) for law in amplitudes.split(",")],
+            stores=stores,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
+        )
+    emit(tuning_table(best, str(experiment.algorithm)), format, out)
