@@ -13,7 +13,7 @@ from setheory.numerics.exact import shown
 Complaint = Callable[[int, str], InputError]
 """Makes the error for the cell at an index, given the cause."""
 
-_SPELLING = {"−": "-", "–": "-", "－": "-", "d": "e", "D": "e", ",": "."}
+_SPELLING = {"−": "-", "–": "-", "－": "-", "．": ".", "d": "e", "D": "e", ",": "."}
 _UNSIGNED = r"(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?"
 _REAL = re.compile(rf"[+-]?{_UNSIGNED}")
 _COMPLEX = re.compile(

@@ -1,5 +1,7 @@
 """MATLAB's .mat formats: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
 
+import io
+import struct
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -10,16 +12,44 @@ import scipy.io
 import scipy.sparse
 
 from setheory.extras import require
-from setheory.files.source import PathLike, file_error, parsing
+from setheory.files.source import PathLike, file_error, parsing, peek
 from setheory.files.stored import Stored, content_of
 
 _NUMERIC = {"double", "single", "logical", "sparse"} | {
     f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
 }
+_MATRIX = 14
+_TAGS = {*range(1, 19)} - {8, 10, 11}
 
 
 def _unusable(kind: str) -> str:
     return "" if kind in _NUMERIC else f"a MATLAB {kind}"
+
+
+def _check_tags(file: BinaryIO, path: PathLike) -> None:
+    """Walk the tags of a version 5 file. SciPy trusts them, and a wrong one can crash it."""
+    start = peek(file, 128)
+    if 0 in start[:4]:  # Version 4 has no tags.
+        return
+    tag = struct.Struct("<II" if start.endswith(b"IM") else ">II")
+
+    def walk(position: int, end: int, is_inside: bool) -> None:
+        while position + tag.size <= end:
+            file.seek(position)
+            kind, size = tag.unpack(file.read(tag.size))
+            if kind >> 16:  # Up to four bytes of data stand in the tag itself.
+                kind, size = kind & 0xFFFF, 0
+            if kind not in _TAGS or position + tag.size + size > end:
+                raise file_error(
+                    path, f"this MATLAB file is truncated or damaged at byte {position}"
+                )
+            position += tag.size
+            if kind == _MATRIX and not is_inside:
+                walk(position, position + size, True)
+            position += size + -size % 8 * is_inside
+
+    walk(len(start), file.seek(0, io.SEEK_END), False)
+    file.seek(0)
 
 
 def mat_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
@@ -29,15 +59,16 @@ def mat_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
             return scipy.io.loadmat(file, variable_names=[name], spmatrix=False)[name]
 
     with parsing(path, "MATLAB"):
+        _check_tags(file, path)
         variables = scipy.io.whosmat(file)
     return [
-        # The list of variables does not say how many entries a sparse matrix has.
+        # SciPy tells neither how many entries a sparse matrix has, nor if a logical one is sparse.
         Stored(
             path,
             name,
             shape,
             partial(read, name),
-            entries=0 if kind == "sparse" else None,
+            entries=0 if kind in ("sparse", "logical") else None,
             unusable=_unusable(kind),
         )
         for name, shape, kind in variables

@@ -58,6 +58,9 @@ def _pair(matrices: list[Stored], vectors: list[Stored]) -> tuple[Stored, Stored
             if len(arrays := list(dict.fromkeys(pair[side] for pair in pairs))) > 1
         ]
         raise InputError("; ".join(choices))
+    for array in matrices + vectors:
+        if array.lines:
+            array.load()  # In text, a broken cell is the likelier cause and the better message.
     is_transposed = any(A.shape[1] == y.length for A in matrices for y in vectors if A is not y)
     raise InputError(
         "the shapes do not fit: y needs one entry for each row of A, but A is "

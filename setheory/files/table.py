@@ -109,15 +109,19 @@ def _first_data_row(rows: list[Row], path: PathLike) -> int:
         raise file_error(path, "no row holds numbers")
     width = _commonest([_filled_width(cells) for cells in last])
     usual = _commonest([data_cells(cells) for cells in last])
-    doubtful = None
+    doubtful, has_header = None, False
     for index, (_, cells) in enumerate(rows):
         count, filled = data_cells(cells), sum(map(bool, cells[:SAMPLE]))
         is_full = _filled_width(cells) == width
-        if count == filled or (is_full and count >= usual):
+        if has_header and "-" in cells:  # In a row of units, a dash stands for none.
+            count *= any(is_data(cell) for cell in cells if cell != "-")
+        if 0 < count == filled or (is_full and count >= usual):
             return index if doubtful is None else doubtful
         if not count and is_full:
-            doubtful = None  # What stands above a header is no data.
-        elif doubtful is None and (2 * count > usual or (is_full and any(map(is_number, cells)))):
+            doubtful, has_header = None, True  # What stands above a header is no data.
+        elif doubtful is None and (
+            2 * count > usual or ((is_full or has_header) and any(map(is_number, cells)))
+        ):
             doubtful = index
     return doubtful or 0
 
@@ -180,15 +184,20 @@ def _check_cut_numbers(rows: list[Row], path: PathLike) -> None:
             raise file_error(path, f"{cause}; write decimal points or use semicolons", line)
 
 
+def _marks(comment: str, separator: str) -> list[str]:
+    """What may separate the names in a comment, which need not be what separates the cells."""
+    return [separator] if separator in comment.strip() and separator != " " else [" ", ","]
+
+
 def _split_table(lines: list[str], separator: str, path: PathLike) -> tuple[list[Row], list[Row]]:
     rows = list(split_rows(lines, separator, path))
     start = _first_data_row(rows, path)
-    headings = rows[:start]
+    headings = [row for row in rows[:start] if set(row[1]) - {"", "-"}]
+    repeated = {cells for _, cells in headings}  # Files joined end to end repeat the header.
     for number, line in enumerate(lines[: rows[start][0] - 1], 1):
         if text := comment_text(line):  # numpy.savetxt writes the header as a comment.
-            headings += [(number, split_line(text, mark)) for mark in (separator, " ", ",")]
-    repeated = {cells for _, cells in rows[:start]}  # Files joined end to end repeat the header.
-    body = [row for row in rows[start:] if row[1] not in repeated] if repeated else rows
+            headings += [(number, split_line(text, mark)) for mark in _marks(text, separator)]
+    body = [row for row in rows[start:] if not repeated or row[1] not in repeated]
     return sorted(headings, key=lambda row: -row[0]), body
 
 
@@ -197,7 +206,12 @@ def parse_table(lines: list[str], path: PathLike, *, vector: bool = False) -> Te
     separator = find_separator(lines)
     headings, rows = _split_table(lines, separator, path)
     if separator == ",":
-        named = [row for row in headings if comment_text(lines[row[0] - 1]) is None]
+        named = [  # A comment is a header only if it is single words between commas.
+            (line, cells)
+            for line, cells in headings
+            if comment_text(lines[line - 1]) is None
+            or ("," in lines[line - 1] and " " not in "".join(cells))
+        ]
         if vector and not _is_numbered_header(rows) and _is_decimal_column(rows, named, path):
             headings, rows = _split_table(lines, ";", path)
         elif not any(len(cells) == len(rows[0][1]) for _, cells in named):

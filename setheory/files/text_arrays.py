@@ -7,8 +7,10 @@ from setheory.files.cells import is_data
 from setheory.files.source import file_error
 from setheory.files.stored import Stored
 from setheory.files.table import TextTable, is_numbering
+from setheory.numerics.exact import shown
 
-_INDEX_NAMES = {"unnamed: 0", "index", "idx", "id", "i", "row", "no", "no.", "#"}
+_INDEX_NAMES = {"unnamed: 0", "index", "idx", "id", "row"}
+_FIRST_INDEX_NAMES = {*_INDEX_NAMES, "i", "no", "no.", "#"}
 _CHANCE = 8
 """Rows from which a column 1, 2, 3, … is unlikely to be chance."""
 
@@ -18,16 +20,21 @@ def _names(table: TextTable) -> tuple[str, ...]:
     return header[1] if header else ("",) * table.width
 
 
-def _is_label(table: TextTable, column: int, names: tuple[str, ...]) -> bool:
-    """Whether a column is an index, a margin or remarks, and no part of the data."""
-    name = names[column]
-    if column == 0 and table.width > 1:
-        if not name and all(names[1:]):
-            return True
-        if name.lower() in _INDEX_NAMES:
-            cells = table.column(0)
-            if all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells):
-                return True
+def _is_index(table: TextTable, column: int, names: tuple[str, ...]) -> bool:
+    name = names[column].lower()
+    is_corner = column == 0 and not name and all(names[1:])
+    if table.width == 1 or not (
+        is_corner or name in (_FIRST_INDEX_NAMES if column == 0 else _INDEX_NAMES)
+    ):
+        return False
+    cells = table.column(column)
+    are_keys = all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
+    # A row of units can have an empty corner too, under a header that names the column.
+    return are_keys or (is_corner and table.header(all) is None)
+
+
+def _is_label(table: TextTable, column: int, name: str) -> bool:
+    """Whether a column is a margin or holds only words."""
     if any(is_data(row[column]) for row in table.rows):
         return False
     if any(row[column] for row in table.rows):
@@ -40,13 +47,20 @@ def _stored(table: TextTable, columns: list[int], name: str) -> Stored:
     notes = [f"from line {table.lines[0]}"] if table.headings else []
     if left_out and not name:
         notes.append(f"without column {', '.join(left_out)}")
+    header = table.header() if len(columns) > 1 else None
+    if header and all(ends := [header[1][columns[0]], header[1][columns[-1]]]):
+        notes.append(f"columns {' to '.join(map(shown, ends))}")  # This is the order of x.
     shape = (len(table.rows), len(columns))
     read = partial(table.numbers, columns)
     return Stored(table.path, name, shape, read, note=", ".join(notes), lines=table.lines)
 
 
 def _data_columns(table: TextTable, names: tuple[str, ...]) -> list[int]:
-    return [column for column in range(table.width) if not _is_label(table, column, names)]
+    return [
+        column
+        for column in range(table.width)
+        if not (_is_index(table, column, names) or _is_label(table, column, names[column]))
+    ]
 
 
 def matrix_arrays(table: TextTable, y_name: str | None) -> list[Stored]:
@@ -57,10 +71,10 @@ def matrix_arrays(table: TextTable, y_name: str | None) -> list[Stored]:
     columns = [column for column in columns if column not in apart]
     if len(columns) > 1 and len(table.rows) > 2 and is_numbering(table.column(columns[0])):
         has_points = any("." in cell or "," in cell for cell in table.rows[0] + table.rows[-1])
-        if columns[0] == 0 and (has_points or len(table.rows) >= _CHANCE):
+        if has_points or len(table.rows) >= _CHANCE:
             raise file_error(
                 table.path,
-                "column 1 counts the rows, so it may be an index and no part of the matrix. "
+                f"column {columns[0] + 1} counts the rows, so it may be an index and no part of A. "
                 "Delete it or name it 'index' in a header; to keep it, write 1.0 for its 1",
                 table.lines[0],
             )

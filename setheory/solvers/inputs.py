@@ -134,6 +134,8 @@ def real_system(A: Any, y: Any) -> RealSystem:
         A = _array(A, "A")
     if not scipy.sparse.issparse(y):
         y = np.atleast_1d(_array(y, "y"))
+    if y.shape == getattr(A, "dimsd", None):  # PyLops gives data their own axes.
+        y = y.ravel()
     _check_shapes(tuple(map(int, A.shape)), y.shape)
     dtype = getattr(A, "dtype", None) or float
     is_single = _is_single(dtype) or _is_single(y.dtype)

@@ -64,6 +64,10 @@ def test_every_form_gives_the_same_counts(read, text):
         (FRAME.drop(columns="S").to_csv(), "line 1: no column is named S"),
         (FRAME.assign(t=1).to_csv().replace("t", "S"), "several columns are named S"),
         (FRAME.assign(problem=["box", "box", "signed"]).to_csv(), "line 4: the problem changes"),
+        (
+            FRAME.assign(by="me").to_csv(index=False).replace("150,20,20,", ""),
+            "line 2: the row has 3",
+        ),
         (BODY, "line 1: no header"),
     ],
 )

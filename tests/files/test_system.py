@@ -5,6 +5,7 @@ import os
 import pickle
 import tracemalloc
 import zipfile
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -14,7 +15,7 @@ import scipy.io
 import scipy.sparse
 
 from setheory.errors import InputError
-from setheory.files.arrays import write_vector
+from setheory.files.arrays import open_arrays, write_vector
 from setheory.files.system import read_system
 
 A = np.array([[1.5, 0, -2, 0], [0, 0.1, 0, 3], [4, 0, 0, -1 / 3]])
@@ -189,6 +190,35 @@ def test_nothing_is_unpickled(tmp_path):
         with pytest.raises(InputError, match="pickle"):
             read_system(name, "y.npy")
     assert not (tmp_path / "unpickled").exists()
+
+
+@pytest.mark.parametrize("tag", [(200, 96), (9, 2**32 - 8)])
+def test_a_wrong_tag_in_a_matlab_file_is_refused(tmp_path, tag):
+    path = tmp_path / "a.mat"
+    scipy.io.savemat(path, {"A": A})
+    right, wrong = (np.array(pair, "u4").tobytes() for pair in [(9, A.nbytes), tag])
+    path.write_bytes(path.read_bytes().replace(right, wrong))
+    with pytest.raises(InputError, match="damaged at byte 176"):
+        read_system(path, "y.npy")
+
+
+def test_files_that_matlab_itself_wrote_are_listed():
+    samples = sorted(
+        Path(scipy.io.matlab.__file__).with_name("tests").glob("data/test*_[4-7]*.mat")
+    )
+    if not samples:
+        pytest.skip("this SciPy comes without its test data")
+    for sample in samples:
+        with open_arrays(sample, list) as arrays:
+            assert arrays
+            for array in arrays:
+                assert array.unusable or array.load().shape == array.shape
+
+
+def test_a_logical_sparse_matrix_is_not_held_to_the_dense_limit():
+    pattern = scipy.sparse.eye_array(10**5, dtype=bool, format="csc")
+    scipy.io.savemat("a.mat", {"A": pattern, "y": np.ones(10**5)})
+    assert read_system("a.mat").A.nnz == 10**5
 
 
 def test_a_sparse_index_out_of_range_is_refused():

@@ -73,6 +73,11 @@ SAME_MATRIX = {
     "title": "Run 7 of the 2024 series, final\nSeed,12\n\n" + CLEAN,
     "title of two words": "Sensing matrix\n" + CLEAN.replace(",", " "),
     "header and units": "a,b,c\nV,V,mV\n" + CLEAN,
+    "a column without a unit": "a,b,c\n,V,mV\n" + CLEAN,
+    "pandas, saved twice": ",Unnamed: 0,a,b,c\n" + each_line("{i},{i},{}"),
+    "pandas, by time": pd.DataFrame(MATRIX, [0.5, 1.5, 2.5], list("abc")).to_csv(),
+    "dashes for units": "a,b,c\n-,-,V\n" + CLEAN,
+    "full width": CLEAN.replace("-2.25", "－２．２５"),
     "excel hint": "sep=;\n" + CLEAN.replace(",", ";"),
     "markdown": "```\n|a|b|c|\n|--:|--:|--:|\n" + each_line("|{}|").replace(",", "|") + "```",
     "joined files": "a,b,c\n" + CLEAN.replace("\n7", "\n\ufeffa,b,c\n7"),
@@ -103,6 +108,9 @@ def test_every_form_gives_the_same_matrix(form):
         "1,5\n-2,0\n0,25",
         'y\n"1,5"\n-2\n"0,25"',
         "Run 3, final\ny\n1,5\n-2,0\n0,25",
+        "# Volts, run 3\n1,5\n-2,0\n0,25",
+        "# two words\n1,5\n-2,0\n0,25",
+        'Report\n""\ny\n-\n1.5\n-2\n0.25',
         "0 1.5\n1 -2\n2 0.25",
         "y,remark\n1.5,good\n-2,\n0.25,bad",
         *(pd.Series([1.5, -2, 0.25]).to_csv(index=i, header=h) for i in (0, 1) for h in (0, 1)),
@@ -115,6 +123,8 @@ def test_every_form_gives_the_same_vector(content):
 def test_integers_beside_an_index_are_no_decimals_and_a_first_zero_is_no_header():
     assert vector(pd.Series([5, 3, 7]).to_csv()) == [5, 3, 7]
     assert vector("0\n1.5\n2.5", {3}) == [0, 1.5, 2.5]
+    columns = vector_arrays(table("# t,y\n2,5\n7,3", vector=True))
+    assert {c.name: c.load_vector().tolist() for c in columns} == {"t": [2, 7], "y": [5, 3]}
     assert matrix("1,5\n3,7") == [[1, 5], [3, 7]]
 
 
@@ -163,6 +173,7 @@ def test_a_broken_cell_is_reported_with_its_place(place, separator, fault):
         (matrix, b"\x80\x04\x95", "pickle"),
         (matrix, b"\x1f\x8b\x08", "gzip"),
         (vector, "0,5\n1,3\n2,7", "line 1: '0,5' is ambiguous"),
+        (vector, "y\n-\n1\n-\n2", "line 4, column 1"),
         (vector, "NaN\n1\n2", "line 1, column 1"),
         (vector, "about 1.5\n1\n2", "line 1, column 1"),
         (vector, "1\n#N/A\n2", "line 2, column 1"),

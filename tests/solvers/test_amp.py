@@ -245,6 +245,12 @@ def test_pylops_operators(size):
         assert recovers(amp(A, A @ x), x)
 
 
+def test_pylops_data_may_keep_their_axes():
+    A = pylops.MatrixMult(G, otherdims=(2,))
+    x = np.column_stack([X, -X])
+    assert recovers(amp(A, A @ x), x.ravel())
+
+
 @pytest.mark.parametrize("fault", ["times 2", "all at once", "repeated rows", "complex"])
 def test_the_callers_arrays_and_settings_never_change(fault):
     A = FAULTS[fault][0].copy()
