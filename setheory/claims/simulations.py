@@ -13,10 +13,11 @@ from setheory.claims.ledger import Outcome, claim
 from setheory.errors import ConvergenceError
 from setheory.experiments import catalogue, timing
 from setheory.experiments.catalogue import SEED
-from setheory.experiments.ensembles import MATRICES, Suite, dimensions
+from setheory.experiments.ensembles import MATRICES, Suite
 from setheory.experiments.interference import interference
 from setheory.experiments.phase import run_phase
 from setheory.experiments.simulation import OBSERVABLES, simulate
+from setheory.experiments.sizes import dimensions
 from setheory.experiments.specification import PhaseExperiment
 from setheory.model.laws import AMPLITUDES
 from setheory.model.problems import SIGNED

@@ -18,3 +18,14 @@ SeedOption = Annotated[int, typer.Option(metavar="S", help="Decides every random
 JobsOption = Annotated[
     int | None, typer.Option(metavar="J", help="Worker processes. Default: one for each core.")
 ]
+
+
+def refuse_oversize(size: int, deltas: str, matrix: str) -> None:
+    """The library refuses the same, but only after the second that it takes to load."""
+    from setheory.experiments.sizes import check_matrix, dimensions
+    from setheory.limits import MAX_SIZE
+    from setheory.numerics.exact import POSITIVE_UNIT, parse_list, whole
+
+    size = whole(size, "size", 2, MAX_SIZE)
+    delta = POSITIVE_UNIT.exact(max(parse_list(deltas, "delta")), "delta")
+    check_matrix(matrix.strip().lower(), dimensions(size, delta)[0], size)

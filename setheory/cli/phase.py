@@ -12,6 +12,7 @@ from setheory.cli.experiment_options import (
     MatrixOption,
     SeedOption,
     SizeOption,
+    refuse_oversize,
 )
 from setheory.errors import InputError
 
@@ -92,8 +93,12 @@ def run(
     out: OutOption = None,
 ) -> None:
     """Run an experiment, or resume it, and print its transitions."""
+    refuse_oversize(size, delta, matrix)
+    from setheory.cli.progress import progress_bar
+    from setheory.experiments.phase import run_phase
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.publish.experiment_tables import fit_table
 
     _spare(store, out)
     experiment = PhaseExperiment(
@@ -113,11 +118,6 @@ def run(
         seed=seed,
         shortcuts=shortcuts,
     )
-    # Only now, so that a refusal does not wait for these.
-    from setheory.cli.progress import progress_bar
-    from setheory.experiments.phase import run_phase
-    from setheory.publish.experiment_tables import fit_table
-
     try:
         with progress_bar("instances") as progress:
             result = run_phase(experiment, store, jobs=jobs, scheduler=scheduler, progress=progress)
@@ -211,13 +211,14 @@ def tune(
     out: OutOption = None,
 ) -> None:
     """Find the best parameter for each suite of a matrix and a law, and the minimax one."""
+    matrices = matrix.split(",")
+    refuse_oversize(size, delta, matrices[0])
     from setheory.cli.progress import progress_bar
     from setheory.experiments import tuning
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
     from setheory.publish.experiment_tables import tuning_table
 
-    matrices = matrix.split(",")
     experiment = PhaseExperiment(
         size,
         delta,

@@ -24,6 +24,7 @@ from setheory.cli.experiment_options import (
     MatrixOption,
     SeedOption,
     SizeOption,
+    refuse_oversize,
 )
 
 
@@ -50,9 +51,11 @@ def simulate(
     out: OutOption = None,
 ) -> None:
     """Run AMP on random instances, and set what it does beside state evolution."""
+    refuse_oversize(size, delta, matrix)
     from setheory.cli.progress import progress_bar
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.publish.experiment_tables import simulation_table
 
     with progress_bar("instances") as progress:
         result = simulation.simulate(
@@ -73,9 +76,6 @@ def simulate(
             jobs=jobs,
             progress=progress,
         )
-    # Only now, so that a refusal does not wait for it.
-    from setheory.publish.experiment_tables import simulation_table
-
     if result.diverged:
         tell(f"{result.diverged} of {instances} instances diverged: their errors count as infinite")
     emit(simulation_table(result), format, out)

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
-from setheory.limits import check_dense
+from setheory.experiments.sizes import check_matrix
 from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import choice, whole
@@ -58,17 +57,10 @@ MATRICES: dict[str, Callable[[Generator, int, int], Matrix]] = {
     "fourier": _fourier,
     "dct": _dct,
 }
-OPERATORS = ("fourier", "dct")
 
 
 def check_seed(seed: Any) -> int:
     return whole(seed, "seed", 0, 2**128 - 1)
-
-
-def dimensions(size: int, delta: Fraction, rho: Fraction) -> tuple[int, int]:
-    """n = ⌈δN⌉ and k = ⌈ρn⌉. In floats, 0.07 · 100 would round up to 8."""
-    n = math.ceil(delta * size)
-    return n, math.ceil(rho * n)
 
 
 class Instance(NamedTuple):
@@ -95,15 +87,11 @@ class Suite:
         if isinstance(self.amplitudes, str):
             object.__setattr__(self, "amplitudes", law.name)
 
-    def check_memory(self, n: int, size: int) -> None:
-        if self.matrix not in OPERATORS:
-            check_dense(n, size, "a dense matrix (fourier and dct need none)")
-
     def draw(
         self, size: int, n: int, k: int, seed: int, index: int, noise_variance: float = 0
     ) -> Instance:
         """Instance number `index` at (N, n, k). It depends on the arguments and on nothing else."""
-        self.check_memory(n, size)
+        check_matrix(self.matrix, n, size)
         rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(size, n, k, index)))
         A = MATRICES[self.matrix](rng, n, size)
         special = np.zeros(size, bool)

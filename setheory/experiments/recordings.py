@@ -14,10 +14,11 @@ from scipy.stats import zscore
 from setheory.experiments import catalogue, timing
 from setheory.experiments.catalogue import SEED
 from setheory.experiments.designs import total_instances
-from setheory.experiments.ensembles import Suite, dimensions
+from setheory.experiments.ensembles import Suite
 from setheory.experiments.interference import Interference, interference
 from setheory.experiments.phase import run_phase
 from setheory.experiments.simulation import simulate
+from setheory.experiments.sizes import dimensions
 from setheory.experiments.workers import Progress, one_blas_thread
 from setheory.numerics.exact import exact_text
 from setheory.solvers.library import scikit_learn

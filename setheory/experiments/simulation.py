@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Instance, Suite, check_seed, dimensions
+from setheory.experiments.ensembles import Instance, Suite, check_seed
+from setheory.experiments.sizes import check_matrix, dimensions
 from setheory.experiments.specification import MAX_INSTANCES
 from setheory.experiments.workers import Progress, Workers
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_dense
@@ -175,7 +176,9 @@ def simulate(
     algorithm, seed = choice(algorithm, "algorithm", SIMULATED), check_seed(seed)
     noise = _NOISE.exact(noise_variance, "noise_variance")
     suite, workers = Suite(problem, matrix, amplitudes), Workers(jobs)
-    (check_messages if algorithm == "mp" else suite.check_memory)(n, size)
+    if algorithm == "mp":
+        check_messages(n, size)
+    check_matrix(suite.matrix, n, size)
     check_dense(instances, steps + 1, "a record of instances × steps", 8 * len(OBSERVABLES))
 
     options = {"lam": lam, "units": units, "denoiser": denoiser, "noise_variance": noise}

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Suite, check_seed, dimensions
+from setheory.experiments.ensembles import Suite, check_seed
+from setheory.experiments.sizes import check_matrix, dimensions
 from setheory.limits import MAX_GRID, MAX_SIZE, MAX_STEPS
 from setheory.model.laws import Discrete, resolve_law
 from setheory.numerics.exact import (
@@ -110,7 +111,7 @@ class PhaseExperiment:
             raise InputError(
                 f"{total:,} instances in all are too many: the limit is {MAX_INSTANCES:,}"
             )
-        self.suite.check_memory(self.measurements[-1], self.size)
+        check_matrix(self.matrix, self.measurements[-1], self.size)
 
     def _check_algorithm(self) -> None:
         allowed: Range | None = ANY_PARAMETER
@@ -143,7 +144,7 @@ class PhaseExperiment:
     @property
     def measurements(self) -> list[int]:
         """The distinct values of n."""
-        return sorted({dimensions(self.size, delta, Fraction(0))[0] for delta in self.delta})
+        return sorted({dimensions(self.size, delta)[0] for delta in self.delta})
 
     @property
     def solver(self) -> Solver:

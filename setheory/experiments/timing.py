@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from setheory.errors import ConvergenceError
-from setheory.experiments.ensembles import Instance, Suite, dimensions
+from setheory.experiments.ensembles import Instance, Suite
+from setheory.experiments.sizes import dimensions
 from setheory.experiments.workers import one_blas_thread
 from setheory.solvers.iteration import Iteration, norm
 from setheory.solvers.library import lars, scikit_learn

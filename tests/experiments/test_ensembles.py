@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from setheory.experiments.ensembles import MATRICES, Suite, dimensions
+from setheory.experiments.ensembles import MATRICES, Suite
+from setheory.experiments.sizes import dimensions
 from setheory.model.laws import AMPLITUDES
 
 

@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from setheory.experiments.ensembles import MATRICES, OPERATORS, Suite
+from setheory.experiments.ensembles import MATRICES, Suite
+from setheory.experiments.sizes import OPERATORS
 from setheory.solvers.thresholding import optimal_iteration
 from setheory.solvers.transforms import PartialDCT, PartialFourier, dense
 

@@ -1,0 +1,111 @@
+"""AMP against other solvers and against its own two products, and the phase diagram's speed."""
+
+import logging
+from collections.abc import Iterator
+from functools import partial
+from statistics import geometric_mean
+
+import numpy as np
+import scipy.fft
+import spgl1
+
+from benchmarks.harness import Row, best_time
+from setheory.experiments.designs import pending
+from setheory.experiments.ensembles import Instance, Suite
+from setheory.experiments.phase import run_phase
+from setheory.experiments.specification import PhaseExperiment
+from setheory.experiments.timing import PAPER_TIMINGS, RESIDUAL, lars_seconds
+from setheory.model.problems import SIGNED
+from setheory.solvers.amp import amp
+from setheory.solvers.iteration import Iteration, norm
+from setheory.solvers.one_pass import OnePassIteration
+from setheory.theory.transition import optimal_lambda
+
+LARS_ENTRIES = 2**24
+"""LARS takes minutes on the larger matrices, which only widen the gap."""
+
+
+def _amp(instance: Instance) -> tuple[float, int]:
+    """The seconds and the iterations of the public solver."""
+    solve = partial(amp, instance.A, instance.y, tol=RESIDUAL)
+    result = solve()
+    assert norm(instance.y - instance.A @ result.x) <= RESIDUAL * norm(instance.y)
+    return best_time(solve, 5), result.iterations
+
+
+def _spgl1(instance: Instance) -> float:
+    logging.getLogger("spgl1").setLevel(logging.ERROR)
+    return best_time(lambda: spgl1.spg_bpdn(instance.A, instance.y, RESIDUAL * norm(instance.y)), 2)
+
+
+def _transforms(size: int, iterations: int) -> float:
+    x = np.random.default_rng(0).standard_normal(size)
+
+    def work() -> None:
+        for _ in range(iterations):
+            scipy.fft.idct(scipy.fft.dct(x, norm="ortho"), norm="ortho")
+
+    return best_time(work, 5)
+
+
+def _mean_row(work: str, peer: str, times: list[tuple[float, float]], **target: float) -> Row:
+    ours, theirs = (geometric_mean(side) for side in zip(*times, strict=True))
+    return Row(f"{work}, geometric mean of {len(times)} sizes", peer, ours, theirs, **target)
+
+
+def _partial_dct() -> Iterator[Row]:
+    against_spgl1, against_lars, against_floor = [], [], []
+    for size, n, k in PAPER_TIMINGS:
+        instance = Suite(matrix="dct").draw(size, n, k, 0, 0)
+        ours, iterations = _amp(instance)
+        if size >= 16384:
+            against_floor.append((ours, _transforms(size, iterations)))
+        against_spgl1.append((ours, _spgl1(instance)))
+        if n * size <= LARS_ENTRIES:
+            against_lars.append((ours, lars_seconds(instance)))
+    work = "AMP, partial DCT, residual 1e-3"
+    yield _mean_row(work, "spgl1", against_spgl1, at_least=5)
+    yield _mean_row(work, "scikit-learn's LARS", against_lars, at_least=20)
+    yield _mean_row(f"{work}, N ≥ 16384", "its two transforms alone", against_floor, at_most=1.25)
+
+
+def _dense() -> Iterator[Row]:
+    A, y, x0, _ = Suite().draw(8000, 4000, 800, 0, 0)
+    rule = SIGNED.rule, float(optimal_lambda(0.5, units="sd"))
+    two, one = Iteration(A.dot, A.T.dot, y, 8000, *rule), OnePassIteration(A, y, *rule)
+    floor = best_time(lambda: A.T @ (A @ x0), 20)
+    work, peer = "a step of dense AMP, 4000 × 8000", "its two products alone"
+    yield Row(work, peer, best_time(two.step, 20), floor, at_most=1.25)
+    yield Row(f"{work}, in one pass over blocks", peer, best_time(one.step, 20), floor, at_least=1)
+
+
+def _plain_loop(experiment: PhaseExperiment) -> int:
+    """What a user would write: float64, and all the iterations. It counts the successes."""
+    z_sd, successes = float(optimal_lambda(float(experiment.delta[0]), units="sd")), 0
+    for n, k, index in pending(experiment, {}):
+        A, y, x0, _ = experiment.suite.draw(experiment.size, n, k, experiment.seed, index)
+        x, z = np.zeros(experiment.size), y
+        for _ in range(experiment.iterations):
+            u = x + A.T @ z
+            x = np.sign(u) * np.maximum(np.abs(u) - z_sd * np.linalg.norm(z) / np.sqrt(n), 0)
+            z = y - A @ x + z * np.count_nonzero(x) / n
+        successes += np.linalg.norm(x - x0) <= experiment.tol * np.linalg.norm(x0)
+    return successes
+
+
+def _phase_diagram() -> Iterator[Row]:
+    sample, successes = PhaseExperiment(1000, 0.5, 5), []
+    ours = best_time(lambda: successes.append(sum(c.S for c in run_phase(sample).counts)), 2)
+    theirs = best_time(lambda: successes.append(_plain_loop(sample)), 2)
+    assert len(set(successes)) == 1, successes
+    work = "phase diagram, δ = 0.5, N = 1000"
+    yield Row(f"{work}, 100 instances", "a float64 NumPy loop", ours, theirs, at_least=3)
+    whole = PhaseExperiment(1000, 0.5, 20)
+    two, one = (best_time(partial(run_phase, whole, jobs=jobs), 2) for jobs in (2, 1))
+    yield Row(f"{work}, 400 instances, two workers", "one worker", two, one, at_least=1.7)
+
+
+def run() -> Iterator[Row]:
+    yield from _partial_dct()
+    yield from _dense()
+    yield from _phase_diagram()
