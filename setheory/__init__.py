@@ -1,1 +1,9 @@
-"""State evolution for approximate message passing."""
+"""State evolution for approximate message passing (Donoho, Maleki and Montanari, 2009).
+
+The public names are those of `__init__.pyi`. Each loads its module at first use, so that importing
+the package costs nothing.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

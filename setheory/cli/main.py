@@ -7,7 +7,13 @@ from typing import Annotated
 
 import typer
 
+from setheory.cli import phase
 from setheory.cli.common import tell
+from setheory.cli.plan import plan
+from setheory.cli.publishing import plot, report, table
+from setheory.cli.simulate import simulate
+from setheory.cli.solve import solve
+from setheory.cli.theory import derive, evolve, verify
 from setheory.errors import InputError, SetheoryError
 from setheory.version import __version__
 
@@ -19,17 +25,9 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-import importlib
-
-for _name in ("simulate", "plan", "solve"):
-    try:
-        app.command()(getattr(importlib.import_module(f"setheory.cli.{_name}"), _name))
-    except ModuleNotFoundError:
-        pass
-try:
-    app.add_typer(importlib.import_module("setheory.cli.phase").app, name="phase")
-except ModuleNotFoundError:
-    pass
+for _command in (report, table, evolve, derive, verify, plot, simulate, plan, solve):
+    app.command()(_command)
+app.add_typer(phase.app, name="phase")
 
 
 def _show_version(wanted: bool) -> None:
@@ -41,7 +39,8 @@ def _show_version(wanted: bool) -> None:
 @app.callback()
 def _options(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show it.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
     pass

@@ -19,7 +19,10 @@ def progress_bar(description: str) -> Iterator[Callable[..., None]]:
     """Yield `update(done, total, label="")`, which moves a bar that shows the time left."""
     columns = (
         TextColumn("{task.description}", markup=False),
-        *(BarColumn(), MofNCompleteColumn(), TimeElapsedColumn(), TimeRemainingColumn()),
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TimeRemainingColumn(),
     )
     progress = Progress(*columns, console=Console(stderr=True), redirect_stdout=False)
     task = progress.add_task(description, total=None)

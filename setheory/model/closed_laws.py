@@ -156,7 +156,8 @@ class Gaussian(_ClosedLaw):
     _masses = risk.gaussian_masses
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
-        return special.ndtri(rng.uniform(*special.ndtr(self.ends), size=k))
+        low, high = special.ndtr(self.ends)
+        return special.ndtri(rng.uniform(low, high, size=k))
 
     def second_moment(self, ar: Arithmetic) -> Number:
         if self.bounds[1] is None:

@@ -69,7 +69,8 @@ class Cauchy(StandardLaw, IntegratedLaw):
     name = "cauchy"
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
-        return np.tan(rng.uniform(*np.arctan(self.ends), size=k))
+        low, high = np.arctan(self.ends)
+        return np.tan(rng.uniform(low, high, size=k))
 
     def second_moment(self, ar: Arithmetic) -> Number:
         return arb.pos_inf() if self.bounds[1] is None else 4 / arb.pi() - 1
@@ -195,7 +196,9 @@ class ScipyLaw(IntegratedLaw):
         # of a density that is infinite at an end or that decays slowly.
         below, above = self.frozen.cdf([lows, highs]), self.frozen.sf([highs, lows])
         outer, inner = np.where(below[1] < above[1], below, above)
-        true_mass = np.where(outer < inner / 2, inner - outer, mass)
+        ends = np.array(self.frozen.support())
+        coarse = (abs(lows[:, None] - ends) < abs(ends) / 1000).any(axis=1)  # so is float64 there
+        true_mass = np.where(coarse | (outer < inner / 2), inner - outer, mass)
         return np.nan_to_num((weights * values).sum(axis=1) / mass) * true_mass
 
     def mean(self, ar: Any, function: Standardised, kinks: list[Number], tau: Number) -> Number:

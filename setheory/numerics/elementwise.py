@@ -80,5 +80,5 @@ def tabulate(
     else:
         for index, entries in enumerate(zip(*columns, strict=True)):
             results[index] = compute(*map(Fraction, entries), digits)
-    results = results.reshape(shape)
-    return results[()] if digits is None else results.tolist()
+    shaped = results.reshape(shape)
+    return shaped[()] if digits is None else shaped.tolist()

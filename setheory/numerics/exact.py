@@ -188,10 +188,10 @@ def check_digits(digits: Any) -> int:
 
 def choice(value: Any, name: str, allowed: Collection[str]) -> str:
     """The entry of `allowed` that `value` spells, in any letter case."""
-    key = value.strip().lower() if isinstance(value, str) else None
+    key = value.strip().lower() if isinstance(value, str) else ""
     if key in allowed:
         return key
-    near = difflib.get_close_matches(key or "", list(allowed))
+    near = difflib.get_close_matches(key, list(allowed))
     hint = f" Did you mean {' or '.join(near)}?" if near else ""
     raise InputError(
         f"{name} = {shown(value)} is unknown.{hint} It must be one of: {', '.join(allowed)}"

@@ -57,7 +57,7 @@ def _ball_rule(bits: int) -> list[tuple[Number, Number]]:
 def integrate_balls(
     ar: Balls, function: Callable[[Number], Number], breaks: list[Number]
 ) -> Number:
-    """The same in balls. The radius includes what the last halving changed: a check, not a proof."""
+    """The same in balls. The radius includes the last halving's change: a check, not a proof."""
 
     def panel(low: Number, high: Number) -> Number:
         centre, half = (low + high) / 2, (high - low) / 2

@@ -81,7 +81,7 @@ class Rounding(Arithmetic):
     """The arithmetic of `Rounded` numbers."""
 
     def number(self, value: Any) -> Number:
-        if isinstance(value, int | Fraction) and abs(value) < 1e300 and float(value) == value:
+        if isinstance(value, int | Fraction) and -1e300 < value < 1e300 and float(value) == value:
             return Rounded(np.float64(value))
         try:
             return _inexact(np.float64(float(value)), 0.0)

@@ -1,7 +1,6 @@
 """Tables that go beyond the paper: finite size, the Bayes rule and the best minimax rule."""
 
 import math
-from collections.abc import Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any
@@ -11,6 +10,7 @@ from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import POSITIVE_UNIT, UNIT, check_digits, whole
 from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.publish.precision import grid
 from setheory.publish.table import Table
 from setheory.theory.bayes import bayes_threshold
 from setheory.theory.finite_size import measurements_needed, rho_finite_size, success_probability
@@ -19,8 +19,7 @@ from setheory.theory.minimax import minimax_risk
 from setheory.theory.planning import Plan
 from setheory.theory.transition import rho_se
 
-_DELTAS = tuple(Fraction(i, 10) for i in range(1, 10))
-_SPARSITIES = tuple(Fraction(i, 100) for i in (1, 2, 5, 10, 20, 30, 40, 50))
+_SPARSITIES = "0.01,0.02,0.05,0.1:0.5:5"
 _BOUND_DIGITS = 5
 
 
@@ -33,27 +32,27 @@ def _outwards(lower: float, upper: float) -> tuple[Digits, Digits]:
     )
 
 
-def _rows(N: int, delta: Any) -> int:
-    return math.ceil(POSITIVE_UNIT.exact(delta, "delta") * N)
+def _measurements(N: int, deltas: Any) -> list[int]:
+    return [math.ceil(delta * N) for delta in grid(deltas, "delta", POSITIVE_UNIT, "0.1:0.9:9")]
 
 
 def finite_size_table(
     problem: Any = "signed",
-    deltas: Sequence[Any] | None = None,
-    N: Any = 1000,
-    k: Any = 50,
+    delta: Any = None,
+    size: Any = 1000,
+    nonzeros: Any = 50,
     digits: Any = None,
 ) -> Table:
     """The probability of recovery with n = ⌈δN⌉ measurements; by default across the transition."""
     problem = resolve_problem(problem)
-    N = whole(N, "N", 1, MAX_SIZE)
-    k = whole(k, "k", 0, N)
+    N = whole(size, "size", 1, MAX_SIZE)
+    k = whole(nonzeros, "nonzeros", 0, N)
     digits = 12 if digits is None else check_digits(digits)
-    if deltas is None:
+    if delta is None:
         levels = [1e-6, 1e-3, 0.01, 0.1, 0.25, 0.5, 0.75, 0.9, 0.99, 0.999, 1 - 1e-6]
         counts = sorted(set(measurements_needed(N, k, problem, probability=levels).tolist()))
     else:
-        counts = [_rows(N, delta) for delta in deltas]
+        counts = _measurements(N, delta)
     printed = correctly_rounded(
         lambda known: success_probability(N, counts, k, problem, digits=known), digits
     )
@@ -65,13 +64,11 @@ def finite_size_table(
     )
 
 
-def half_point_table(
-    problem: Any = "signed", deltas: Sequence[Any] | None = None, N: Any = 1000
-) -> Table:
+def half_point_table(problem: Any = "signed", delta: Any = None, size: Any = 1000) -> Table:
     """The ρ of 50% success at size N, with n = ⌈δN⌉, beside its limit."""
     problem = resolve_problem(problem)
-    N = whole(N, "N", 1, MAX_SIZE)
-    counts = [_rows(N, delta) for delta in (_DELTAS if deltas is None else deltas)]
+    N = whole(size, "size", 1, MAX_SIZE)
+    counts = _measurements(N, delta)
     return Table(
         ["N", "n", "delta", "rho_half", "rho_se"],
         [
@@ -83,13 +80,11 @@ def half_point_table(
     )
 
 
-def measurements_table(
-    problem: Any = "signed", eps: Sequence[Any] | None = None, N: Any = 1000
-) -> Table:
+def measurements_table(problem: Any = "signed", eps: Any = None, size: Any = 1000) -> Table:
     """The measurements for 50%, 99% and 99.9999% with k = ⌈εN⌉, beside the asymptotic answer."""
     problem = resolve_problem(problem)
-    N = whole(N, "N", 1, MAX_SIZE)
-    counts = [math.ceil(UNIT.exact(e, "eps") * N) for e in (_SPARSITIES if eps is None else eps)]
+    N = whole(size, "size", 1, MAX_SIZE)
+    counts = [math.ceil(share * N) for share in grid(eps, "eps", UNIT, _SPARSITIES)]
     return Table(
         ["N", "k", "asymptotic", "n_50", "n_99", "n_99_9999"],
         [
@@ -128,13 +123,11 @@ def plan_table(plan: Plan) -> Table:
     )
 
 
-def bayes_table(
-    problem: Any = "signed", eps: Sequence[Any] | None = None, amplitudes: Any = "gaussian"
-) -> Table:
+def bayes_table(problem: Any = "signed", eps: Any = None, amplitudes: Any = "gaussian") -> Table:
     """The least δ for AMP with the Bayes rule, beside that for the paper's rule."""
     problem = resolve_problem(problem)
     law = resolve_law(amplitudes, problem)
-    shares = [UNIT.exact(e, "eps") for e in (_SPARSITIES if eps is None else eps)]
+    shares = grid(eps, "eps", UNIT, _SPARSITIES)
     return Table(
         ["eps", "delta_bayes", "delta_se"],
         [
@@ -146,10 +139,10 @@ def bayes_table(
     )
 
 
-def global_minimax_table(problem: Any = "signed", eps: Sequence[Any] | None = None) -> Table:
+def global_minimax_table(problem: Any = "signed", eps: Any = None) -> Table:
     """Bounds on M**(ε), beside the minimax risk of soft thresholding."""
     problem = resolve_problem(problem)
-    shares = [UNIT.exact(e, "eps") for e in (_SPARSITIES if eps is None else eps)]
+    shares = grid(eps, "eps", UNIT, _SPARSITIES)
     return Table(
         ["eps", "lower", "upper", "risk_soft"],
         [
@@ -162,10 +155,10 @@ def global_minimax_table(problem: Any = "signed", eps: Sequence[Any] | None = No
     )
 
 
-def global_transition_table(problem: Any = "signed", deltas: Sequence[Any] | None = None) -> Table:
+def global_transition_table(problem: Any = "signed", delta: Any = None) -> Table:
     """Bounds on the transition of the best minimax rule, beside ρ_SE."""
     problem = resolve_problem(problem)
-    shares = [UNIT.exact(delta, "delta") for delta in (_DELTAS[::2] if deltas is None else deltas)]
+    shares = grid(delta, "delta", UNIT, "0.1:0.9:5")
     return Table(
         ["delta", "lower", "upper", "rho_se"],
         [

@@ -174,7 +174,12 @@ class Table:
         lines = [
             *(f"% {latex_text(text)}" for text in (self.title, self.note) if text),
             rf"\begin{{tabular}}{{{''.join(paragraph if wide else 'l' for wide in long)}}}",
-            *(r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"),
+            r"\hline",
+            head,
+            r"\hline",
+            *body,
+            r"\hline",
+            r"\end{tabular}",
         ]
         return "\n".join(lines) + "\n"
 

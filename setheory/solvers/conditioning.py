@@ -73,12 +73,11 @@ def _selection(kept: np.ndarray, factors: np.ndarray) -> scipy.sparse.csr_array:
 
 def _drop_zero_rows(system: Conditioned, norms: np.ndarray, given: RealSystem) -> np.ndarray:
     """Scaled up, a row that is zero but for rounding would be a false equation."""
-    noise = 1e-5 if given.is_single else 1e-10
     is_zero = norms < 1e-11 * np.median(norms)
     if is_zero.sum() > 2 + len(norms) / 100:  # So many are meant, as rows in another unit.
         is_zero[:] = False
     if given.is_split:
-        is_zero |= norms < noise * np.roll(norms, len(norms) // 2)
+        is_zero |= norms < given.rounding * np.roll(norms, len(norms) // 2)
     is_zero |= norms == 0
     if is_zero.all():
         raise InputError(f"A is zero, or below {SMALLEST:g}, so y tells nothing about x")
@@ -127,14 +126,17 @@ def _equilibrate(system: Conditioned, given: RealSystem) -> None:
             break
         _scale_rows(system, norms)
     # With few columns, rows can look parallel by chance; an SVD then finds the dependent ones.
-    if system.A.shape[1] >= 8 and (merger := inspection.row_merger(system.A)) is not None:
+    if (
+        system.A.shape[1] >= 8
+        and (merger := inspection.row_merger(system.A, given.rounding)) is not None
+    ):
         repeated = merger.shape[1] - merger.shape[0]
         system.combine_rows(merger, f"merged {_count(repeated, 'repeated row')}")
         if (norms := inspection.uneven_row_norms(system.A)) is not None:
             _scale_rows(system, norms)
 
 
-def _orthonormalise(system: Conditioned, is_single: bool) -> None:
+def _orthonormalise(system: Conditioned, rounding: float) -> None:
     entries = system.A.formed().entries
     assert entries is not None
     scale = inspection.column_scale(LinearMap.of(entries))
@@ -150,7 +152,7 @@ def _orthonormalise(system: Conditioned, is_single: bool) -> None:
         )
     else:
         left, values, right = scipy.linalg.svd(entries, full_matrices=False)
-        rank = np.count_nonzero(values > values[0] * (1e-6 if is_single else 1e-11))
+        rank = np.count_nonzero(values > values[0] * rounding / 10)
         entries, y = right[:rank], y @ left[:, :rank] / values[:rank]
     system.A, system.y, system.is_orthonormalised = LinearMap.of(entries), y, True
     system.note("orthonormalised the rows")
@@ -177,9 +179,9 @@ def _deflate(system: Conditioned) -> None:
 def _even_spectrum(system: Conditioned, given: RealSystem) -> None:
     """Remove what correlates the rows."""
     if system.A.entries is not None:
-        _orthonormalise(system, given.is_single)
+        _orthonormalise(system, given.rounding)
         if _even_columns(system) and len(system.y) < system.A.shape[1]:
-            _orthonormalise(system, given.is_single)
+            _orthonormalise(system, given.rounding)
             _even_columns(system)
         return
     _deflate(system)

@@ -24,6 +24,11 @@ class RealSystem:
     tight_scale: float | None
     """For an operator with AAᵀ a multiple of I and even columns: the norm of a column."""
 
+    @property
+    def rounding(self) -> float:
+        """A relative difference that rounding, in a computed A, may have made."""
+        return 1e-5 if self.is_single else 1e-10
+
 
 def _array(value: Any, name: str) -> np.ndarray:
     if np.ma.is_masked(value):

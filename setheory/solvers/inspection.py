@@ -95,8 +95,8 @@ def scale_if_gaussian(A: LinearMap) -> float | None:
     return scale if has_even_spectrum(A.divided(scale)) else None
 
 
-def row_merger(A: LinearMap) -> scipy.sparse.csr_array | None:
-    """The matrix that averages each set of parallel rows, or None if no two are parallel.
+def row_merger(A: LinearMap, angle: float) -> scipy.sparse.csr_array | None:
+    """The matrix that averages each set of rows parallel within `angle`, or None for no set.
 
     Parallel rows, and almost surely no others, give proportional answers to random vectors.
     """
@@ -104,7 +104,7 @@ def row_merger(A: LinearMap) -> scipy.sparse.csr_array | None:
     factors = np.copysign(np.hypot.reduce(answers), answers[0])
     answers /= factors
     order = np.argsort(answers[0])
-    is_new = abs(np.diff(answers[:, order], prepend=np.inf)).max(axis=0) > 1e-6
+    is_new = abs(np.diff(answers[:, order], prepend=np.inf)).max(axis=0) > angle
     if is_new.all():
         return None
     groups = np.cumsum(is_new) - 1

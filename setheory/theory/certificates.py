@@ -39,7 +39,7 @@ class Certificate:
         )
 
 
-def _with_digits(function: Any, options: dict[str, Any]) -> Callable[..., Any]:
+def require_proof(function: Any, **options: Any) -> Callable[..., Any]:
     """`function` as one that takes `digits`, if balls prove those digits."""
     se = getattr(function, "__self__", None)
     if isinstance(se, StateEvolution) and function.__name__ == "psi":
@@ -65,7 +65,7 @@ def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) ->
     >>> certify(rho_se, "0.5", digits=20)
     0.38568966618148091930 ± 1.9e-21
     """
-    compute, digits = _with_digits(function, options), check_digits(digits)
+    compute, digits = require_proof(function, **options), check_digits(digits)
     shape: list[tuple[int, ...]] = []
 
     def flat(known: int) -> Any:

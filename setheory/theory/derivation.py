@@ -102,7 +102,7 @@ def _tidy(expression: Expr) -> Expr:
     return sympy.collect(expression, atoms, sympy.factor)
 
 
-def _plain(expression: Expr) -> str:
+def plain(expression: Expr) -> str:
     text = sympy.sstr(expression)
     powers = {f"**{n}": "⁰¹²³⁴⁵⁶⁷⁸⁹"[n] for n in range(2, 10)}
     for old, new in {**powers, "Phi": "Φ", "phi": "φ", "mu": "μ", "*": "·", "-": "−"}.items():
@@ -146,9 +146,9 @@ class Derivation:
         return (
             f"{self.problem} problem, {self.rule.name} rule, a point mass at x\n"
             f"τ² = σ²/δ, {names}\n"
-            f"Ψ/τ²    = {_plain(self.psi)}\n"
-            f"δΨ′     = {_plain(self.first)}\n"
-            f"−2δσ²Ψ″ = {_plain(self.second)}\n{self.verdict}"
+            f"Ψ/τ²    = {plain(self.psi)}\n"
+            f"δΨ′     = {plain(self.first)}\n"
+            f"−2δσ²Ψ″ = {plain(self.second)}\n{self.verdict}"
         )
 
     def equations(self) -> list[tuple[str, str]]:

@@ -16,7 +16,14 @@ from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
 from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, settle, sign_of, size_in_bits
+from setheory.numerics.balls import (
+    Balls,
+    NeedsPrecisionError,
+    resolve,
+    settle,
+    sign_of,
+    size_in_bits,
+)
 from setheory.numerics.elementwise import Argument, Floats, tabulate
 from setheory.numerics.exact import (
     NONNEGATIVE,
@@ -94,15 +101,20 @@ class StateEvolution:
             what = "denoiser = 'bayes'" if denoiser == "bayes" else f"amplitudes = {law.name}"
             raise InputError(f"{what} works in float64 only, so digits = {digits} must be None")
 
-    def __repr__(self) -> str:
+    @property
+    def description(self) -> str:
+        """The parameters, in a line."""
         z = self.threshold_sd
         rule = "bayes" if self.rule is None else self.rule.name
         threshold = "" if z is None else f" at {brief(z)} sd"
         noise = f", noise variance {shown(self.noise_variance)}" if self.noise_variance else ""
         return (
-            f"<StateEvolution: {self.problem}, δ = {shown(self.delta)}, ρ = {shown(self.rho)}, "
-            f"{self.map.law.name} amplitudes, {rule} rule{threshold}{noise}>"
+            f"{self.problem}, δ = {shown(self.delta)}, ρ = {shown(self.rho)}, "
+            f"{self.map.law.name} amplitudes, {rule} rule{threshold}{noise}"
         )
+
+    def __repr__(self) -> str:
+        return f"<StateEvolution: {self.description}>"
 
     def with_digits(self, digits: int) -> "StateEvolution":
         """The same evolution, with results to `digits` digits."""
@@ -233,6 +245,21 @@ class StateEvolution:
         if not steps.is_finite():
             raise ConvergenceError(f"tol = {shown(tol)} takes more than {MAX_STEPS:,} iterations")
         return int(steps.mid().unique_fmpz())
+
+    def iteration_bound(self, tol: Any = 1e-4) -> int:
+        """⌈2 log(1/tol)/b⌉: the iterations that reach `tol` whatever the amplitudes are."""
+        tol = OPEN_UNIT.exact(tol, "tol")
+        if not self.map.concave or self.noise_variance or not self.rate > 0:
+            raise ConvergenceError(f"the error of {self!r} has no exponential bound")
+
+        def count(ar: Balls) -> list[Number]:
+            steps = 2 * ar.log(ar.number(tol)) / ar.log1p(self.map.excess_slope(ar))
+            # A quotient that stays undecided is a whole number, as for Ψ′(0) = tol².
+            if steps.ceil().unique_fmpz() is None and not steps.rad() < 2.0**-200:
+                raise NeedsPrecisionError("the count is too near a whole number")
+            return [steps.lower().ceil()]
+
+        return int(settle(count, None, self.map.reach)[0].mid().unique_fmpz())
 
     def lasso_penalty(self, measurements: int = 1) -> Any:
         """The α at which ½‖y − Ax‖² + α‖x‖₁ has AMP's fixed point as its minimiser.

@@ -99,7 +99,10 @@ def lasso(
     alpha = POSITIVE.exact(penalty, "penalty") * whole(measurements, "measurements", 1, MAX_SIZE)
     return _tune(
         lambda ar, mse_map, mse: mse_map.penalty(ar, mse) / ar.number(alpha) - 1,
-        *(delta, rho, problem, measurements),
+        delta,
+        rho,
+        problem,
+        measurements,
         noise_variance=noise_variance,
         amplitudes=amplitudes,
     )
@@ -134,7 +137,10 @@ def best_lasso(
     POSITIVE_UNIT.exact(rho, "rho")
     return _tune(
         _threshold_slope,
-        *(delta, rho, problem, measurements),
+        delta,
+        rho,
+        problem,
+        measurements,
         noise_variance=POSITIVE.exact(noise_variance, "noise_variance"),
         amplitudes=amplitudes,
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from setheory.model.problems import Problem, resolve_problem
+from setheory.model.problems import BOX, POSITIVE, SIGNED, Problem, resolve_problem
 from setheory.numerics.arithmetic import Arithmetic, Number
 from setheory.numerics.balls import Balls, resolve, size_in_bits
 from setheory.numerics.elementwise import Argument, Floats, tabulate
@@ -15,6 +15,11 @@ from setheory.numerics.rounded import ROUNDING, Rounded, is_accurate
 from setheory.theory import curve
 
 UNITS = ("paper", "sd")
+FIGURE_TWO = [
+    *((problem, Fraction(delta)) for problem in (POSITIVE, SIGNED) for delta in ("0.1", "0.4")),
+    *((BOX, Fraction(delta)) for delta in ("0.55", "0.75")),
+]
+"""The problem and the δ of each panel of the paper's Figure 2, column by column."""
 
 
 def in_paper_units(units: Any) -> bool:

@@ -8,7 +8,7 @@ from setheory.theory.global_minimax import global_minimax_risk
 
 
 def test_the_probabilities_are_correctly_rounded():
-    table = tables.finite_size_table("signed", ["1/3", 0.34, 1], N=3, k=1, digits=30)
+    table = tables.finite_size_table("signed", ["1/3", 0.34, 1], size=3, nonzeros=1, digits=30)
     assert table["n"] == [1, 2, 3]
     assert table["probability"][0] == "0." + "3" * 30
 
@@ -22,7 +22,7 @@ def test_by_default_the_rows_cross_the_transition():
 
 
 def test_half_points_and_measurements():
-    (half,) = tables.half_point_table("positive", [0.5], N=400)
+    (half,) = tables.half_point_table("positive", [0.5], size=400)
     assert half["rho_half"] == pytest.approx(half["rho_se"], abs=0.005)
     (row,) = tables.measurements_table("signed", [0.05])
     assert (row["k"], row["n_50"], row["n_99"]) == (50, 204, 234)
@@ -44,7 +44,7 @@ def test_printed_bounds_are_still_bounds():
 
 
 def test_bad_arguments_are_refused():
-    with pytest.raises(InputError, match="k = 50"):
-        tables.finite_size_table(N=20)
+    with pytest.raises(InputError, match="nonzeros = 50"):
+        tables.finite_size_table(size=20)
     with pytest.raises(InputError, match="signed or positive"):
         tables.global_minimax_table("box")

@@ -99,6 +99,10 @@ def test_correlated_rows_and_a_row_of_rounding_errors_are_mended():
     assert recovers(amp(np.vstack([G, 1e-16 * RNG.normal(size=N)]), np.append(Y, 3e-14)), X)
 
 
+def test_rows_under_a_huge_mean_are_not_taken_for_repeats():
+    assert recovers(amp(G + 1e6, (G + 1e6) @ X), X)
+
+
 def test_a_fault_that_a_glance_misses_is_mended_in_a_second_attempt():
     A = scipy.linalg.toeplitz(0.12 ** np.arange(n)) @ G
     result = amp(aslinearoperator(A), A @ X)

@@ -39,14 +39,14 @@ def plot_global_minimax(*, axs: Any = None) -> Any:
         )
         right.lines[-1].set(drawstyle="steps-post", label=name)
     left.set(
-        xlabel=r"$\varepsilon$",
-        ylabel=r"$M^{**}(\varepsilon)\,/\,M^*(\varepsilon)$",
+        xlabel=r"$\epsilon$",
+        ylabel=r"$M^{**}(\epsilon)\,/\,M^*(\epsilon)$",
         title="The best rule's risk, over soft thresholding's",
     )
     right.set(
         xlabel=r"amplitude $\mu$, in standard deviations",
         ylabel=r"share of nonzeros with $|X| \leq \mu$",
-        title=r"The prior of the lower bound, $\varepsilon$ = 0.1",
+        title=r"The prior of the lower bound, $\epsilon$ = 0.1",
     )
     left.legend()
     right.legend(loc="lower right")
@@ -82,7 +82,7 @@ def plot_bayes_map(
     ax.set(
         xlabel=r"MSE $\sigma^2$",
         ylabel=r"$\Psi(\sigma^2)\,/\,\sigma^2$",
-        title=rf"The Bayes map and its fixed points: {problem.name}, $\varepsilon$ = {eps:g}",
+        title=rf"The Bayes map and its fixed points: {problem.name}, $\epsilon$ = {eps:g}",
         ylim=(0, 1.4 * threshold / below),
     )
     ax.legend(loc="upper left", ncols=2)
@@ -101,7 +101,7 @@ def plot_best_rules(problem: Any = "signed", *, axs: Any = None) -> Any:
         ("soft thresholding", fine, minimax_risk(fine, problem), COLORS[0], "-"),
         ("best minimax rule", eps, upper, COLORS[1], "-"),
         ("Bayes rule, Gaussian amplitudes", eps, bayes_threshold(eps, problem), COLORS[2], "-"),
-        (r"counting bound $\delta = \varepsilon$", fine, fine, GREY, "--"),
+        (r"counting bound $\delta = \epsilon$", fine, fine, GREY, "--"),
     ]
     for label, shares, deltas, color, line in curves:
         left.plot(shares, deltas, line, color=color, label=label)
@@ -111,7 +111,7 @@ def plot_best_rules(problem: Any = "signed", *, axs: Any = None) -> Any:
     left.fill(shares, deltas, color=COLORS[1], alpha=0.3, linewidth=0)
     right.fill(deltas, shares / deltas, color=COLORS[1], alpha=0.3, linewidth=0)
     left.set(
-        xlabel=r"$\varepsilon = k/N$",
+        xlabel=r"$\epsilon = k/N$",
         ylabel=r"$\delta = n/N$",
         title=f"Measurements needed: {problem.name}",
     )

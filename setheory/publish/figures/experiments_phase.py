@@ -13,7 +13,15 @@ from setheory.experiments.fit import Transition, fit_transitions
 from setheory.experiments.prediction import paper_finite_time
 from setheory.experiments.recorded import Folder, recorded_counts, recorded_transitions
 from setheory.model.laws import AMPLITUDES
-from setheory.publish.figures.style import COLORS, GREY, PROBLEM_COLORS, axes, panels, styled
+from setheory.publish.figures.style import (
+    COLORS,
+    GREY,
+    PROBLEM_COLORS,
+    axes,
+    panels,
+    phase_plane,
+    styled,
+)
 from setheory.solvers.algorithms import ALGORITHMS
 from setheory.theory.transition import rho_se
 
@@ -50,11 +58,6 @@ def _measured(ax: Axes, fits: Sequence[Transition], fmt: str, **style: Any) -> A
     return ax.errorbar(delta, ld50, [ld50 - low, high - ld50], fmt=fmt, elinewidth=0.8, **style)
 
 
-def _phase_plane(ax: Axes, top: float = 1) -> Axes:
-    ax.set(xlim=(0, 1), ylim=(0, top), xlabel=r"$\delta = n/N$", ylabel=r"$\rho = k/n$")
-    return ax
-
-
 @styled
 def plot_measured_transitions(folder: Folder = None, ax: Axes | None = None) -> Axes:
     """AMP's measured transitions for the three problems, with ρ_SE and the finite-time curve."""
@@ -72,7 +75,7 @@ def plot_measured_transitions(folder: Folder = None, ax: Axes | None = None) -> 
         Line2D([], [], color=GREY, ls="", marker="o", ms=3, label="measured, $N = 1000$"),
     ]
     ax.legend(handles=handles, ncols=2, loc="upper left", columnspacing=1)
-    return _phase_plane(ax)
+    return phase_plane(ax)
 
 
 @styled
@@ -85,7 +88,7 @@ def plot_algorithms(folder: Folder = None, ax: Axes | None = None) -> Axes:
         size = "" if fits[0].N == 1000 else f" ($N = {fits[0].N}$)"
         _measured(ax, fits, fmt, color=color, lw=1, ms=3.5, label=ALGORITHMS[name].title + size)
     ax.legend(ncols=2, loc="upper left", fontsize=8.5, columnspacing=1)
-    return _phase_plane(ax, 0.9)
+    return phase_plane(ax, top=0.9)
 
 
 @styled
@@ -97,7 +100,7 @@ def plot_matrix_universality(folder: Folder = None, ax: Axes | None = None) -> A
         fits = recorded_transitions(name, folder)
         _measured(ax, fits, marker, color=color, mfc="none", label=label)
     ax.legend(loc="upper left", title="AMP, $N = 1000$", alignment="left")
-    return _phase_plane(ax, 0.9)
+    return phase_plane(ax, top=0.9)
 
 
 @styled

@@ -85,11 +85,6 @@ def plot_interference(matrix: str = "use", folder: Folder = None, axs: Any = Non
     return axs
 
 
-def plot_fourier_interference(folder: Folder = None, axs: Any = None) -> Any:
-    """The QQ plots for the paper's partial Fourier case."""
-    return plot_interference("fourier", folder, axs)
-
-
 @styled
 def plot_scaling(folder: Folder = None, axs: Any = None) -> Any:
     """AMP's iterations and processor time against N, for the paper's four stopping rules."""

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ParamSpec, TypeVar
 
-import matplotlib as mpl
 import matplotlib.style
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 
 from setheory.errors import InputError
 from setheory.files.atomic import atomic_write
@@ -19,10 +19,11 @@ from setheory.files.atomic import atomic_write
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 PROBLEM_COLORS = {"signed": COLORS[0], "positive": COLORS[1], "box": COLORS[2]}
+PROBLEM_LINES = {"signed": "-", "positive": "--", "box": "-."}
 GREY = COLORS[7]
 
 _STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": mpl.cycler(color=COLORS),
+    "axes.prop_cycle": cycler(color=COLORS),
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.titlesize": 11,
@@ -80,6 +81,13 @@ def panels(axs: Any, rows: int, columns: int) -> Any:
     if np.size(axs) != rows * columns:
         raise InputError(f"axs must hold {rows * columns} axes, not {np.size(axs)}")
     return np.reshape(np.asarray(axs, dtype=object), (rows, columns))
+
+
+def phase_plane(ax: Axes, top: float = 1) -> Axes:
+    """Label axes as the unit square of δ and ρ."""
+    ax.set(xlabel=r"undersampling $\delta = n/N$", ylabel=r"sparsity $\rho = k/n$")
+    ax.set(xlim=(0, 1), ylim=(0, top))
+    return ax
 
 
 def figure_format(path: str | Path) -> str:

@@ -1,0 +1,68 @@
+"""Reading costs in proportion to the file, and conditioning little where none is needed."""
+
+import tempfile
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+
+from benchmarks.harness import Row, best_time
+from setheory.files.counts import read_counts
+from setheory.files.system import read_system
+from setheory.solvers.amp import amp
+
+COLUMNS = 500
+LINEAR = 15
+"""The most that ten times the input may cost, with room for caches that it no longer fits."""
+
+
+def _matrix_file(folder: Path, rows: int, name: str) -> Callable[[], object]:
+    A = np.random.default_rng(0).normal(size=(rows, COLUMNS))
+    path, y_path = folder / f"{rows}{name}", folder / f"{rows}y.npy"
+    np.save(y_path, A[:, 0])
+    if path.suffix == ".mtx":
+        scipy.io.mmwrite(path, scipy.sparse.coo_array(A * (A > 1)))
+    else:
+        np.savetxt(path, A, delimiter=";")
+    if name == "commas.csv":
+        path.write_text(path.read_text().replace(".", ","), encoding="utf-16")
+    return partial(read_system, path, y_path)
+
+
+def _counts_file(folder: Path, rows: int) -> Callable[[], object]:
+    path = folder / f"{rows}counts.csv"
+    path.write_text("N,n,k,M,S\n" + "1000,500,190,20,11\n" * rows)
+    return partial(read_counts, path)
+
+
+def _reading(folder: Path) -> Iterator[Row]:
+    cases = {
+        "CSV of 2,000 × 500": (partial(_matrix_file, name="plain.csv"), 2000),
+        "UTF-16, decimal commas, 1,000 × 500": (partial(_matrix_file, name="commas.csv"), 1000),
+        "Matrix Market, 160,000 entries": (partial(_matrix_file, name="sparse.mtx"), 2000),
+        "100,000 rows of counts": (_counts_file, 100_000),
+    }
+    for work, (make, rows) in cases.items():
+        large, small = (best_time(make(folder, count)) for count in (rows, rows // 10))
+        yield Row(f"read {work}", "a tenth of the rows", large, small, at_most=LINEAR)
+
+
+def _conditioning() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(1000, 2000)) / np.sqrt(1000)
+    y = A[:, :200] @ rng.normal(size=200)
+    plain = best_time(partial(amp, A, y, condition=False), 5)
+    for work, scale in (("well scaled", 1), ("times 1e100", 1e100)):
+        ours = best_time(partial(amp, scale * A, scale * y), 5)
+        yield Row(
+            f"amp, Gaussian 1,000 × 2,000, {work}", "condition=False", ours, plain, at_most=1.25
+        )
+
+
+def run() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield from _reading(Path(folder))
+    yield from _conditioning()

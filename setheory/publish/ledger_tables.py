@@ -1,0 +1,55 @@
+"""The ledger as a table, and its misprints as a page."""
+
+import textwrap
+from collections.abc import Sequence
+
+from setheory.claims.ledger import Entry
+from setheory.publish.table import Table
+
+
+def ledger_table(entries: Sequence[Entry]) -> Table:
+    """A row for each claim. `printed` and `right` are LaTeX source."""
+    rows = [
+        (
+            entry.id,
+            entry.statement,
+            entry.place,
+            entry.method,
+            entry.verdict,
+            f"{entry.evidence} {entry.counterexample}".strip(),
+            *(entry.misprint or (None, None)),
+        )
+        for entry in entries
+    ]
+    columns = ("id", "statement", "place", "method", "verdict", "evidence", "printed", "right")
+    return Table(columns, rows)
+
+
+_PREFACE = """\
+# Errata
+
+<!-- Written by scripts/make-tables from the ledger. Edit the claims, not this page. -->
+
+These are the slips that we found in the preprint of Donoho, Maleki and Montanari, "Message Passing
+Algorithms for Compressed Sensing" (2009). None of them touches its conclusions, and we have not
+compared them with the journal's version. `setheory verify ID` runs each check again.
+
+Here τ = σ/√δ is the effective noise, z = λ√δ the threshold and μ = x/τ an amplitude, both in
+standard deviations. A formula for Ψ is that of the positive problem.
+"""
+
+
+def errata_page(entries: Sequence[Entry]) -> str:
+    """Markdown for every entry whose verdict is `corrected`."""
+    parts = [_PREFACE]
+    for entry in entries:
+        if entry.verdict == "corrected" and entry.misprint:
+            lead, example = (
+                textwrap.fill(text.replace("*", r"\*"), 100)
+                for text in (f"{entry.statement} ({entry.place}.)", entry.counterexample)
+            )
+            parts.append(
+                f"## `{entry.id}`\n\n{lead}\n\n- Printed: $`{entry.misprint.printed}`$\n"
+                f"- Right: $`{entry.misprint.right}`$\n\n{example}\n"
+            )
+    return "\n".join(parts)

@@ -1,0 +1,98 @@
+"""Tables of correctly rounded digits, on all cores when they are long."""
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
+from itertools import product
+from typing import Any
+
+from setheory.errors import InputError
+from setheory.limits import MAX_GRID, check_total_digits
+from setheory.numerics.balls import resolve
+from setheory.numerics.exact import Range, check_digits, exact_text, parse_list, whole
+from setheory.numerics.printing import Digits, correctly_rounded
+
+DEFAULT_DIGITS = 15
+_WORTH_WORKERS = 3.0  # seconds of work left, against about one to start them
+
+Row = Callable[[Any, int], Sequence[Any]]
+"""From an input and a number of digits to mpfs. Any other cell is passed through."""
+
+
+def grid(values: Any, name: str, allowed: Range, default: str) -> list[Fraction]:
+    """A LIST, a number or a sequence of numbers, as exact values in a range."""
+    values = default if values is None else values
+    if isinstance(values, str):
+        values = parse_list(values, name)
+    values = list(values) if isinstance(values, Iterable) else [values]
+    if len(values) > MAX_GRID:
+        raise InputError(f"{name} has too many values: the limit is {MAX_GRID:,}")
+    return [allowed.exact(value, name) for value in values]
+
+
+def pairs(first: Sequence[Fraction], second: Sequence[Fraction]) -> list[Any]:
+    """Every pair from two grids."""
+    if len(first) * len(second) > MAX_GRID:
+        raise InputError(f"the two lists make too many rows: the limit is {MAX_GRID:,}")
+    return list(product(first, second))
+
+
+def _input_cell(value: Fraction, digits: int) -> Digits:
+    """An input as it was given or, if its decimals never end, to the table's digits at least."""
+    text = exact_text(value)
+    if "/" not in text:
+        return Digits(text)
+
+    def compute(known: int) -> list[Any]:
+        return [resolve(lambda ar: ar.number(value), known)]
+
+    return correctly_rounded(compute, max(digits, DEFAULT_DIGITS))[0].text
+
+
+def _rounded_row(row: Row, point: Any, digits: int, radii: Sequence[int]) -> list[Any]:
+    cells: list[Any] = []
+
+    def numbers(known: int) -> list[Any]:
+        cells[:] = row(point, known)
+        return [cell for cell in cells if hasattr(cell, "_mpf_")]
+
+    rounded = iter(correctly_rounded(numbers, digits))
+    printed = {i: next(rounded) for i, cell in enumerate(cells) if hasattr(cell, "_mpf_")}
+    inputs = point if isinstance(point, tuple) else (point,)
+    return [
+        *(_input_cell(value, digits) for value in inputs),
+        *(printed[i].text if i in printed else cell for i, cell in enumerate(cells)),
+        *(printed[i].radius if i in printed else None for i in radii),
+    ]
+
+
+def _rows(row: Row, points: Sequence[Any], digits: int, radii: Sequence[int]) -> list[list[Any]]:
+    return [_rounded_row(row, point, digits, radii) for point in points]
+
+
+def precise_rows(
+    row: Row, points: Sequence[Any], digits: Any, radii: Sequence[int] = (), jobs: Any = None
+) -> list[list[Any]]:
+    """For each point: its inputs, the rounded cells of `row`, and the radii of some of those."""
+    digits = DEFAULT_DIGITS if digits is None else check_digits(digits)
+    jobs = -1 if jobs is None else whole(jobs, "jobs", 1, 4096)
+    check_total_digits(len(points), digits)
+    rows: list[list[Any]] = []
+    start = time.perf_counter()
+    for done, point in enumerate(points):
+        spent, left = time.perf_counter() - start, len(points) - done
+        if jobs != 1 and spent > 0.3 and left > 1 and spent / max(done, 1) * left > _WORTH_WORKERS:
+            return rows + _in_workers(row, points[done:], digits, radii, jobs)
+        rows.append(_rounded_row(row, point, digits, radii))
+    return rows
+
+
+def _in_workers(
+    row: Row, points: Sequence[Any], digits: int, radii: Sequence[int], jobs: int
+) -> list[list[Any]]:
+    from joblib import Parallel, delayed  # a short table should not wait for the import
+
+    size = max(len(points) // 64, 1)
+    parts = (points[i : i + size] for i in range(0, len(points), size))
+    done = Parallel(n_jobs=jobs)(delayed(_rows)(row, part, digits, radii) for part in parts)
+    return [cells for part in done for cells in part]
