@@ -24,7 +24,8 @@ from .model.denoisers import firm as firm
 from .model.rules import PiecewiseLinear as PiecewiseLinear
 from .publish.catalogue import plot as plot
 from .publish.catalogue import table as table
-from .publish.report import write_report as write_report
+from .publish.report.build import Report as Report
+from .publish.report.build import write_report as write_report
 from .publish.table import Table as Table
 from .solvers.amp import AmpResult as AmpResult
 from .solvers.amp import amp as amp

@@ -59,7 +59,8 @@ def onsager_index(lead: int = 0) -> Outcome:
         },
         f"At (δ, ρ) = (0.5, 0.05), N = 2000, over seeds 0 to {seeds[-1]}, the MSE after {steps} "
         f"steps is {right:.3f} of the prediction; {tolerance:.0%} either way is allowed.",
-        f"With the printed index, on the same instances, it is {printed:.3f} of the prediction."
+        f"With the printed index, {steps} steps at (δ, ρ) = (0.5, 0.05) and N = 2000 leave about "
+        f"{printed:.0f} times the predicted MSE."
         if abs(printed - 1) > tolerance
         else "",
     )

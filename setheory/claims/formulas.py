@@ -15,7 +15,7 @@ from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, evaluate, exponentia
 from setheory.theory import curve
 from setheory.theory.derivation import DELTA, MU, SIGMA2, A, B, Z, point_formula
 
-EPS, RHO = sympy.symbols("epsilon rho", positive=True)
+EPS = sympy.Symbol("epsilon", positive=True)
 THRESHOLDED = (SIGNED, POSITIVE)
 Forms = Mapping[str, Expr]
 

@@ -73,7 +73,8 @@ def finite_size(
         bool(error < 1e-13 and least > _SIGNIFICANCE and (gaps < 2 / sizes).all()),
         f"The closed forms at n = k = 1 are met with relative error {error:.1g}. "
         f"Successes of HiGHS in {_TRIALS} "
-        f"small instances: {', '.join(counts)}; least tail probability {least:.2g}. At δ = 1/2, "
+        f"small instances, seeded with (N, n, k): {', '.join(counts)}; least tail probability "
+        f"{least:.2g}. At δ = 1/2, "
         f"signed, the 50% point is {', '.join(f'{gap:.1e}' for gap in gaps)} from ρ_SE at "
         f"N = {', '.join(map(str, sizes))}.",
     )

@@ -109,11 +109,6 @@ class Balls(LogArithmetic):
         return a * (-q).exp() * total / (2 * arb.pi() * (1 + a * a))
 
 
-def working_precision(bits: int) -> Balls:
-    """Balls of `bits` bits for a `with` block, which keeps other threads out of flint."""
-    return Balls(bits)
-
-
 def bits_for(digits: int | None) -> int:
     """The relative accuracy that a result needs: `digits` digits and a few more, or a float's."""
     return _FLOAT_BITS if digits is None else math.ceil(digits * math.log2(10)) + 12

@@ -35,6 +35,11 @@ def brief(value: Any, digits: int = 6) -> str:
     return f"{value:.{digits}g}"
 
 
+def known_to(value: float, digits: int) -> Digits:
+    """A float that has only so many digits, for a table."""
+    return Digits(f"{value:.{digits}g}")
+
+
 def _decade(ball: Number) -> int:
     """⌊log₁₀⌋ of a positive ball, or one less near a power of ten."""
     return int(ball.log_base(10).lower().floor().unique_fmpz())

@@ -9,7 +9,7 @@ from setheory.limits import MAX_SIZE
 from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import POSITIVE_UNIT, UNIT, check_digits, whole
-from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.numerics.printing import Digits, correctly_rounded, known_to
 from setheory.publish.precision import grid
 from setheory.publish.table import Table
 from setheory.theory.bayes import bayes_threshold
@@ -131,7 +131,7 @@ def bayes_table(problem: Any = "signed", eps: Any = None, amplitudes: Any = "gau
     return Table(
         ["eps", "delta_bayes", "delta_se"],
         [
-            (e, bayes_threshold(e, problem, amplitudes=law), minimax_risk(e, problem))
+            (e, known_to(bayes_threshold(e, problem, amplitudes=law), 9), minimax_risk(e, problem))
             for e in shares
         ],
         title=f"The least δ for the Bayes rule: {problem.name}, {law.name} amplitudes",

@@ -4,6 +4,7 @@ from typing import Any
 
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT, UNIT
+from setheory.numerics.printing import known_to
 from setheory.publish.precision import grid, pairs, precise_rows
 from setheory.publish.table import Table
 from setheory.theory.finite_time import rho_finite_time
@@ -61,9 +62,11 @@ def lasso_table(
     penalties = grid(penalty, "penalty", POSITIVE, "0.05,0.1,0.2,0.4,0.8")
     best = best_lasso(delta, rho, problem, **options)
     path = [lasso(delta, rho, problem, penalty=alpha, **options) for alpha in penalties]
+    rows = {point.penalty: (*vars(point).values(), False) for point in path}
+    rows[best.penalty] = (*(known_to(value, 7) for value in vars(best).values()), True)
     return Table(
         ("penalty", "lambda", "lambda_sd", "mse", "mdr", "far", "best"),
-        [(*vars(p).values(), p is best) for p in sorted([best, *path], key=lambda p: p.penalty)],
+        [rows[alpha] for alpha in sorted(rows)],
         f"The LASSO at δ = {delta}, ρ = {rho} and noise variance {noise_variance}",
         "penalty is α in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. lambda is in the paper's "
         "units (θ = λσ), lambda_sd in standard deviations.",

@@ -2,7 +2,7 @@
 
 Many faces are needed at once, with numbers of vertices m in arithmetic progression. Every
 integrand is geometric in m, so one set of nodes, and one erfc at each, serves them all.
-Call these functions inside `working_precision`. `nats` is minus the log of the relative error.
+Call these functions inside a `with Balls` block. `nats` is minus the log of the relative error.
 """
 
 import math

@@ -6,7 +6,7 @@ cone has intrinsic volumes v₀ … v_N, the conic Crofton formula gives
     P = 2(v_{n−1} + v_{n−3} + …)        1 − P = 2(v_{n+1} + v_{n+3} + …)
 
 and the smaller of the two is summed, from n outwards, until its terms no longer count.
-Call these functions inside `working_precision`.
+Call these functions inside a `with Balls` block.
 """
 
 import math

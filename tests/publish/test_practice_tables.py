@@ -30,8 +30,8 @@ def test_half_points_and_measurements():
 
 def test_the_bayes_rule_beats_soft_thresholding():
     (row,) = tables.bayes_table("signed", ["0.1"])
-    assert row["delta_bayes"] == pytest.approx(0.2075590787, abs=1e-10)
-    assert row["eps"] < row["delta_bayes"] < row["delta_se"]
+    assert row["delta_bayes"] == "0.207559079"
+    assert row["eps"] < float(row["delta_bayes"]) < row["delta_se"]
 
 
 def test_printed_bounds_are_still_bounds():

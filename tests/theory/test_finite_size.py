@@ -13,7 +13,7 @@ from scipy.stats import binom
 
 from setheory.errors import InputError
 from setheory.model.problems import resolve_problem
-from setheory.numerics.balls import working_precision
+from setheory.numerics.balls import Balls
 from setheory.numerics.exact import exact
 from setheory.theory import finite_size_volumes
 from setheory.theory.finite_size import measurements_needed, rho_finite_size, success_probability
@@ -110,7 +110,7 @@ def test_the_volumes_of_each_parity_sum_to_a_half(kappa, N, data):
     facets, origin = range(first, N + 1, 2), range(2 * k + 1 - first, N + 1, 2)
     problem = "signed" if kappa == 2 else "positive"
     anchor = measurements_needed(N, k, problem, probability=0.5)
-    with working_precision(200):
+    with Balls(200):
         total = finite_size_volumes._facet_side(N, k, facets, anchor, kappa, 60)
         total += finite_size_volumes._origin_side(N, k, origin, anchor, kappa, 60)
         assert total.contains(0.5)
@@ -125,7 +125,7 @@ def test_a_ball_contains_the_more_precise_one(problem, size, sparsity, deviation
     grid = np.linspace(1e-7, 1, 2000) ** 3
     middle = N * np.interp(k / N, grid * rho_se(grid, problem), grid)
     n = int(np.clip(middle + deviation * math.sqrt(middle), k, N - 1))
-    with working_precision(256):
+    with Balls(256):
         rough, fine = (
             finite_size_volumes.recovery_ball(N, n, k, resolve_problem(problem), nats)
             for nats in (15, 45)

@@ -49,7 +49,13 @@ def plot_noise(problem: Any = "signed", *, ax: Axes | None = None) -> Axes:
         linewidths=1,
         linestyles="-",
     )
-    ax.clabel(lines, fmt=levels, fontsize=10)
+    # Left to itself matplotlib puts the labels where the contours crowd. Stagger them instead.
+    spots = [
+        path.vertices[abs(path.vertices[:, 0] - delta).argmin()]
+        for path, delta in zip(lines.get_paths(), np.linspace(0.45, 0.9, 7), strict=True)
+        if len(path.vertices)
+    ]
+    ax.clabel(lines, fmt=levels, fontsize=9, manual=spots)
     ax.plot([], color=COLORS[0], lw=1, label="worst MSE per unit of noise variance")
     ax.text(0.3, 0.68, "unbounded", ha="center", color=GREY)
     ax.legend(loc="upper left")

@@ -1,6 +1,7 @@
 """One style for every figure, applied without touching the caller's matplotlib settings."""
 
 import functools
+import io
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -99,9 +100,15 @@ def figure_format(path: str | Path) -> str:
 
 
 @styled
+def figure_bytes(drawn: Any, extension: str) -> bytes:
+    """The figure of some axes as the content of a PNG, SVG or PDF file."""
+    figure, content = np.ravel(np.asarray(drawn, dtype=object))[0].figure, io.BytesIO()
+    figure.savefig(content, format=extension, metadata=_NO_DATES[extension])
+    return content.getvalue()
+
+
 def save_figure(drawn: Any, path: str | Path) -> None:
-    """Write the figure of some axes, whole or not at all, as PNG, SVG or PDF."""
-    extension = figure_format(path)
-    figure = np.ravel(np.asarray(drawn, dtype=object))[0].figure
+    """Write the figure of some axes, whole or not at all, in the format of the extension."""
+    content = figure_bytes(drawn, figure_format(path))
     with atomic_write(path) as file:
-        figure.savefig(file, format=extension, metadata=_NO_DATES[extension])
+        file.write(content)

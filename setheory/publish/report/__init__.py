@@ -1,0 +1,1 @@
+"""The report: the whole paper recomputed, as one page."""

@@ -1,0 +1,104 @@
+"""Computing the report on all cores, and writing its files."""
+
+import os
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from setheory.claims import ledger
+from setheory.experiments.store import make_folder
+from setheory.experiments.workers import Workers
+from setheory.files.atomic import atomic_write, check_writable
+from setheory.numerics.exact import check_digits
+from setheory.publish import catalogue
+from setheory.publish.experiment_runs import rerun_all
+from setheory.publish.figures.style import figure_bytes
+from setheory.publish.ledger_tables import ledger_table
+from setheory.publish.report.outline import Exhibit, Section, read_outline
+from setheory.publish.report.page import render_page
+from setheory.publish.theory_tables import trajectory_table
+from setheory.theory.derivation import derive
+from setheory.theory.evolution import StateEvolution
+
+SLOW_CLAIMS = ("amp-transition", "coefficient-universality", "matrix-universality")
+"""Left to a full report: they would double its time, and it shows larger runs of the same."""
+
+
+@dataclass(frozen=True)
+class Report:
+    """Where the page is, which claims failed, and which experiments could not be rerun."""
+
+    page: Path
+    failed: tuple[str, ...]
+    messages: tuple[str, ...]
+
+
+def _make(exhibit: Exhibit) -> Any:
+    """A table, a derivation, or a figure as SVG."""
+    options = exhibit.options
+    if exhibit.kind == "plot":
+        return figure_bytes(catalogue.plot(exhibit.subject, **options), "svg")
+    if exhibit.kind == "derive":
+        return derive(**options)
+    if exhibit.kind == "evolve":
+        steps = options.pop("steps")
+        return trajectory_table(StateEvolution(**options), steps)
+    return catalogue.table(exhibit.subject, **options)
+
+
+def _work(job: Section | str) -> dict[str, Any]:
+    """The entry of a claim, or the exhibits of a section, which share much of their work."""
+    if isinstance(job, str):
+        return {job: ledger.verify(job)[0]}
+    return {exhibit.command: _make(exhibit) for exhibit in job.exhibits}
+
+
+def _files(sections: list[Section], results: dict[str, Any]) -> dict[str, bytes]:
+    files = {}
+    for exhibit in (exhibit for section in sections for exhibit in section.exhibits):
+        result = results[exhibit.command]
+        if exhibit.kind == "plot":
+            files[f"figures/{exhibit.name}.svg"] = result
+        elif exhibit.kind != "derive":
+            files[f"tables/{exhibit.name}.csv"] = result.render("csv").encode()
+    return files
+
+
+def write_report(
+    out: str | os.PathLike[str] = "report",
+    *,
+    digits: int = 50,
+    full: bool = False,
+    progress: Callable[[int, int, str], None] = lambda done, total, label: None,
+) -> Report:
+    """Write `index.html`, `tables/` and `figures/` into the folder `out`.
+
+    Nothing is written until all is computed. `full` first reruns the long experiments into
+    `out/experiments`, where a second call resumes them.
+    """
+    digits, folder = check_digits(digits), make_folder(out)
+    check_writable(folder / "index.html")
+    for name in ("tables", "figures"):
+        make_folder(folder / name)
+    rerun, messages = folder / "experiments" if full else None, []
+    if rerun:
+        messages = rerun_all(rerun, lambda done, total: progress(done, total, "experiments"))
+    sections, claims = read_outline(digits, rerun), ledger.all_claims()
+    checked = [id for id in claims if full or id not in SLOW_CLAIMS]
+    jobs: list[Section | str] = [*sections, *checked]
+    results: dict[str, Any] = {}
+    progress(0, len(jobs), "report")
+    with Workers(None) as workers, workers.map(_work, jobs) as parts:
+        for done, part in enumerate(parts, 1):
+            results |= part
+            progress(done, len(jobs), "report")
+    entries = [results[id] for id in checked]
+    files = _files(sections, results)
+    files["tables/ledger.csv"] = ledger_table(entries).render("csv").encode()
+    files["index.html"] = render_page(sections, results, full, messages).encode()
+    for name, content in files.items():
+        with atomic_write(folder / name) as file:
+            file.write(content)
+    failed = tuple(entry.id for entry in entries if entry.verdict == "failed")
+    return Report(folder / "index.html", failed, tuple(messages))
