@@ -9,14 +9,12 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import LINEAR, Row, best_time
 from setheory.files.counts import read_counts
 from setheory.files.system import read_system
 from setheory.solvers.amp import amp
 
 COLUMNS = 500
-LINEAR = 15
-"""The most that ten times the input may cost, with room for caches that it no longer fits."""
 
 
 def _matrix_file(folder: Path, rows: int, name: str) -> Callable[[], object]:

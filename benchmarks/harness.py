@@ -4,6 +4,9 @@ import time
 from collections.abc import Callable
 from typing import NamedTuple
 
+LINEAR = 15
+"""The most that ten times the input may cost, with room for caches that it no longer fits."""
+
 
 class Row(NamedTuple):
     """One measurement, as a ratio of two times from the same run."""
@@ -18,6 +21,13 @@ class Row(NamedTuple):
     """The target for theirs/ours, where we should be faster."""
     at_most: float | None = None
     """The target for ours/theirs, where the peer is a floor."""
+    floor: bool = False
+    """Whether the peer is a floor for which there is no target."""
+
+    @property
+    def missed(self) -> bool:
+        too_slow = self.at_least is not None and self.theirs < self.at_least * self.ours
+        return too_slow or (self.at_most is not None and self.ours > self.at_most * self.theirs)
 
 
 def best_time(work: Callable[[], object], repeats: int = 3) -> float:

@@ -198,8 +198,8 @@ def contraction_factor(worst_risk: ByKappa = formulas.worst_risk) -> Outcome:
     return proof(
         steps,
         f"Ψ′(0) = M/δ and Ψ is concave. For signed at (δ, ρ) = (0.5, 0.35) it is {factor:.7f}.",
-        f"For signed at (0.5, 0.35), 1 − M/δ = {1 - factor:.7f}, but with unit amplitudes the first "
-        f"step leaves {after / start:.7f} of the error."
+        f"For signed at (0.5, 0.35), 1 − M/δ = {1 - factor:.7f}, but with unit amplitudes the "
+        f"first step leaves {after / start:.7f} of the error."
         if after > (1 - factor) * start
         else "",
     )

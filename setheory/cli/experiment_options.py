@@ -24,8 +24,9 @@ def refuse_oversize(size: int, deltas: str, matrix: str) -> None:
     """The library refuses the same, but only after the second that it takes to load."""
     from setheory.experiments.sizes import check_matrix, dimensions
     from setheory.limits import MAX_SIZE
-    from setheory.numerics.exact import POSITIVE_UNIT, parse_list, whole
+    from setheory.numerics.exact import POSITIVE_UNIT, list_spans, whole
 
     size = whole(size, "size", 2, MAX_SIZE)
-    delta = POSITIVE_UNIT.exact(max(parse_list(deltas, "delta")), "delta")
+    ends = (max(x, x + step * (count - 1)) for x, step, count in list_spans(deltas, "delta"))
+    delta = POSITIVE_UNIT.exact(max(ends), "delta")
     check_matrix(matrix.strip().lower(), dimensions(size, delta)[0], size)

@@ -65,9 +65,9 @@ class LogArithmetic(Arithmetic):
     def central(self, x: Number) -> Number:
         """P(|Z| < x) = erf(x/√2), accurate however small."""
 
+    @abstractmethod
     def log_pdf(self, x: Number) -> Number:
         """log φ(x), which does not underflow."""
-        return self.log(self.pdf(self.number(0))) - x * x / 2
 
     def excess(self, x: Number) -> Number:
         """E(Z − x)₊ / φ(x) = 1 − xΦ(−x)/φ(x), for x ≥ 0."""

@@ -8,6 +8,7 @@ import math
 import threading
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any
 
 import flint
@@ -29,6 +30,14 @@ class NeedsPrecisionError(ConvergenceError):
     """A step failed that may succeed with more bits."""
 
 
+@lru_cache(maxsize=256)
+def _constants(bits: int) -> tuple[Number, Number, Number]:
+    """1/√2, φ(0) and log φ(0), when flint's precision is `bits`."""
+    root_half = arb(2).rsqrt()
+    peak = root_half / arb.const_sqrt_pi()
+    return root_half, peak, peak.log()
+
+
 class Balls(LogArithmetic):
     """Use it in a `with` block: flint has one precision per process."""
 
@@ -39,8 +48,7 @@ class Balls(LogArithmetic):
         _LOCK.acquire()
         self._outer_bits = flint.ctx.prec
         flint.ctx.prec = self.bits
-        self._root_half = arb(2).rsqrt()
-        self._peak = self._root_half / arb.const_sqrt_pi()
+        self._root_half, self._peak, self._log_peak = _constants(self.bits)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -66,6 +74,9 @@ class Balls(LogArithmetic):
 
     def pdf(self, x: Number) -> Number:
         return self._peak * (x * x / -2).exp()
+
+    def log_pdf(self, x: Number) -> Number:
+        return self._log_peak - x * x / 2
 
     def tail(self, x: Number) -> Number:
         y = x * self._root_half

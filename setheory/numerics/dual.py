@@ -73,6 +73,7 @@ class Duals(LogArithmetic):
     log = _chain("log", lambda ar, x, y: 1 / x)
     log1p = _chain("log1p", lambda ar, x, y: 1 / (1 + x))
     pdf = _chain("pdf", lambda ar, x, y: -x * y)
+    log_pdf = _chain("log_pdf", lambda ar, x, y: -x)
     tail = _chain("tail", lambda ar, x, y: -ar.pdf(x))
     central = _chain("central", lambda ar, x, y: 2 * ar.pdf(x))
 

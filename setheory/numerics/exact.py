@@ -5,6 +5,7 @@ import math
 import numbers
 import re
 from collections.abc import Collection
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
@@ -169,21 +170,22 @@ POSITIVE = Range(0, open_low=True)
 
 def whole(value: Any, name: str, low: int, high: int) -> int:
     """`value` as an integer from `low` to `high`."""
-    problem = InputError(
+    with suppress(InputError):
+        number = value if type(value) is int else exact(value, name)
+        if number.denominator == 1 and low <= number <= high:
+            return int(number)
+    raise InputError(
         f"{name} = {shown(value)} is out of range: "
         f"it must be a whole number from {low:,} to {high:,}"
     )
-    try:
-        number = exact(value, name)
-    except InputError:
-        raise problem from None
-    if number.denominator != 1 or not low <= number <= high:
-        raise problem
-    return int(number)
+
+
+class GuardedDigits(int):
+    """Digits that were checked and then had guard digits added, so they may pass the limit."""
 
 
 def check_digits(digits: Any) -> int:
-    return whole(digits, "digits", 1, MAX_DIGITS)
+    return digits if isinstance(digits, GuardedDigits) else whole(digits, "digits", 1, MAX_DIGITS)
 
 
 def choice(value: Any, name: str, allowed: Collection[str]) -> str:
@@ -198,12 +200,8 @@ def choice(value: Any, name: str, allowed: Collection[str]) -> str:
     )
 
 
-def parse_list(text: str, name: str) -> list[Fraction]:
-    """The numbers of a LIST: items between commas, each a number or `start:stop:count`.
-
-    >>> [exact_text(x) for x in parse_list("1/6, 0.1:0.3:3", "delta")]
-    ['1/6', '0.1', '0.2', '0.3']
-    """
+def list_spans(text: str, name: str) -> list[tuple[Fraction, Fraction, int]]:
+    """The start, the step and the count of each item of a LIST."""
     spans: list[tuple[Fraction, Fraction, int]] = []
     length = longest = 0
     for item in text.split(","):
@@ -221,4 +219,13 @@ def parse_list(text: str, name: str) -> list[Fraction]:
         longest = max(longest, math.ceil(bits * math.log10(2)))
         check_total_digits(length, longest)
         spans.append((start, (stop - start) / max(count - 1, 1), count))
-    return [start + step * i for start, step, count in spans for i in range(count)]
+    return spans
+
+
+def parse_list(text: str, name: str) -> list[Fraction]:
+    """The numbers of a LIST: items between commas, each a number or `start:stop:count`.
+
+    >>> [exact_text(x) for x in parse_list("1/6, 0.1:0.3:3", "delta")]
+    ['1/6', '0.1', '0.2', '0.3']
+    """
+    return [start + step * i for start, step, count in list_spans(text, name) for i in range(count)]

@@ -20,6 +20,9 @@ class Multiprecision(LogArithmetic):
         self.bits = bits
         self.ctx: Any = mpmath.MPContext()
         self.ctx.prec = bits
+        self._root_half = self.ctx.sqrt(0.5)
+        self._peak = self.ctx.npdf(0)
+        self._log_peak = self.ctx.log(self._peak)
 
     def number(self, value: Any) -> Number:
         if isinstance(value, Fraction):
@@ -39,13 +42,16 @@ class Multiprecision(LogArithmetic):
         return self.ctx.log1p(x)
 
     def pdf(self, x: Number) -> Number:
-        return self.ctx.npdf(x)
+        return self._peak * self.ctx.exp(x * x / -2)
+
+    def log_pdf(self, x: Number) -> Number:
+        return self._log_peak - x * x / 2
 
     def tail(self, x: Number) -> Number:
-        return self.ctx.erfc(x / self.ctx.sqrt(2)) / 2
+        return self.ctx.erfc(x * self._root_half) / 2
 
     def central(self, x: Number) -> Number:
-        return self.ctx.erf(x / self.ctx.sqrt(2))
+        return self.ctx.erf(x * self._root_half)
 
     def side(self, x: Number) -> Number:
         return -1 if x < 0 else 1

@@ -8,7 +8,7 @@ from mpmath import libmp
 
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, bits_for
-from setheory.numerics.exact import place_point
+from setheory.numerics.exact import GuardedDigits, place_point
 
 GUARD_DIGITS = 10
 
@@ -83,7 +83,7 @@ def correctly_rounded(compute: Callable[[int], Sequence[Any]], digits: int) -> l
     is true either way.
     """
     for known in (digits + GUARD_DIGITS, digits + 10 * GUARD_DIGITS):
-        printed = [round_to(value, digits, known) for value in compute(known)]
+        printed = [round_to(value, digits, known) for value in compute(GuardedDigits(known))]
         if all(entry.decided for entry in printed):
             break
     return printed

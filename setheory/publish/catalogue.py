@@ -89,6 +89,9 @@ def table(name: str, **options: Any) -> "Table":
     >>> table("transition", delta="0.1,1/2", digits=20)["rho_se"]
     ['0.18942936775967360659', '0.38568966618148091930']
     """
+    from setheory.publish.precision import check_request
+
+    check_request(options)
     return _call(TABLES, name, options)  # type: ignore[no-any-return]
 
 

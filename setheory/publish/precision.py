@@ -1,7 +1,8 @@
 """Tables of correctly rounded digits, on all cores when they are long."""
 
+import math
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 from setheory.errors import InputError
 from setheory.limits import MAX_GRID, check_total_digits
 from setheory.numerics.balls import resolve
-from setheory.numerics.exact import Range, check_digits, exact_text, parse_list, whole
+from setheory.numerics.exact import Range, check_digits, exact_text, list_spans, parse_list, whole
 from setheory.numerics.printing import Digits, correctly_rounded
 
 DEFAULT_DIGITS = 15
@@ -30,10 +31,23 @@ def grid(values: Any, name: str, allowed: Range, default: str) -> list[Fraction]
     return [allowed.exact(value, name) for value in values]
 
 
+def _check_rows(rows: int) -> None:
+    if rows > MAX_GRID:
+        raise InputError(f"the lists make {rows:,} rows: the limit is {MAX_GRID:,}")
+
+
+def check_request(options: Mapping[str, Any]) -> None:
+    """Refuse too large a table before its ranges are expanded, which alone can take seconds."""
+    ranges = {k: v for k, v in options.items() if k != "folder" and isinstance(v, str) and ":" in v}
+    rows = math.prod(sum(span[2] for span in list_spans(v, k)) for k, v in ranges.items())
+    _check_rows(rows)
+    if options.get("digits") is not None:
+        check_total_digits(rows, check_digits(options["digits"]))
+
+
 def pairs(first: Sequence[Fraction], second: Sequence[Fraction]) -> list[Any]:
     """Every pair from two grids."""
-    if len(first) * len(second) > MAX_GRID:
-        raise InputError(f"the two lists make too many rows: the limit is {MAX_GRID:,}")
+    _check_rows(len(first) * len(second))
     return list(product(first, second))
 
 

@@ -49,7 +49,7 @@ def cell_text(cell: Any, float_digits: int = 12) -> str:
 
 
 def _fits_float(text: Digits) -> bool:
-    figures = re.sub(r"\D", "", text.partition("e")[0]).strip("0")
+    figures = re.sub(r"\D", "", text.partition("e")[0]).lstrip("0")
     return len(figures) <= 15 and (not figures or sys.float_info.min < abs(float(text)) < math.inf)
 
 

@@ -57,8 +57,8 @@ def test_a_trajectory_keeps_its_digits():
 
 
 def test_a_long_trajectory_goes_below_the_range_of_floats():
-    se = st.StateEvolution(0.5, 0.1, digits=20)
-    *_, before, last = se.trajectory(3000).mse
+    se = st.StateEvolution(0.5, 1e-6, lam="minimax", digits=20)
+    *_, before, last = se.trajectory(100).mse
     assert 0 < last < 1e-300 and float(last) == 0
     assert float(last / before) == pytest.approx(float(se.contraction), rel=1e-14)
     assert st.StateEvolution(0.5, 0.1).trajectory(100_000).mse[-1] == 0

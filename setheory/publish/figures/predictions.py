@@ -50,10 +50,11 @@ def plot_noise(problem: Any = "signed", *, ax: Axes | None = None) -> Axes:
         linestyles="-",
     )
     # Left to itself matplotlib puts the labels where the contours crowd. Stagger them instead.
+    contours = (np.asarray(path.vertices) for path in lines.get_paths())
     spots = [
-        path.vertices[abs(path.vertices[:, 0] - delta).argmin()]
-        for path, delta in zip(lines.get_paths(), np.linspace(0.45, 0.9, 7), strict=True)
-        if len(path.vertices)
+        points[abs(points[:, 0] - delta).argmin()]
+        for points, delta in zip(contours, np.linspace(0.45, 0.9, 7), strict=True)
+        if len(points)
     ]
     ax.clabel(lines, fmt=levels, fontsize=9, manual=spots)
     ax.plot([], color=COLORS[0], lw=1, label="worst MSE per unit of noise variance")

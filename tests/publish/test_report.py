@@ -1,0 +1,98 @@
+import csv
+import re
+import shutil
+from dataclasses import replace
+from html.parser import HTMLParser
+from xml.etree import ElementTree
+
+import pytest
+
+import setheory as st
+from setheory.claims import ledger
+from setheory.experiments.recorded import recorded_file
+from setheory.publish import catalogue
+from setheory.publish.report import build
+from setheory.publish.report.outline import read_outline
+
+SECTIONS = read_outline(50)
+
+
+def attributes(page, *names):
+    parser, found = HTMLParser(), []
+    parser.handle_starttag = lambda tag, pairs: found.extend(v for k, v in pairs if k in names)
+    parser.feed(page)
+    return found
+
+
+def test_the_outline_has_every_claim_once_and_every_table_and_figure():
+    assert sorted(id for section in SECTIONS for id in section.claims) == sorted(
+        ledger.all_claims()
+    )
+    exhibits = [exhibit for section in SECTIONS for exhibit in section.exhibits]
+    assert len({(exhibit.kind, exhibit.name) for exhibit in exhibits}) == len(exhibits)
+    assert {e.subject for e in exhibits if e.kind == "plot"} == set(catalogue.FIGURES)
+    tables = {e.subject for e in exhibits if e.kind == "table"}
+    assert tables | {"recordings"} == set(catalogue.TABLES)
+
+
+def test_the_whole_report(run, tmp_path):
+    done = run("report", "--digits", 30)
+    assert done.returncode == 0, done.stderr
+    folder = tmp_path / "report"
+    page = (folder / "index.html").read_text(encoding="utf-8")
+    ids = attributes(page, "id")
+    for link in set(attributes(page, "href", "src")) - {"data:,"}:
+        assert link[1:] in ids if link.startswith("#") else (folder / link).is_file(), link
+    assert not re.search(r"<script|url\(|@import", page)
+    assert not re.search(r"\\[a-zA-Z]{2}|\$", page), "some mathematics is not typeset"
+    assert page.count("<math") > 100
+    assert "recorded results" in page
+    assert f"setheory&nbsp;{st.__version__}" in page
+    for figure in folder.glob("figures/*"):
+        assert ElementTree.parse(figure).getroot().tag.endswith("svg")
+    with (folder / "tables" / "ledger.csv").open(encoding="utf-8") as file:
+        assert {row["verdict"] for row in csv.DictReader(file)} == {"holds", "corrected"}
+    # The command under an exhibit makes that exhibit.
+    assert "setheory table transition --certify --digits 30" in page
+    alone = run("table", "transition", "--certify", "--digits", 30, "--format", "csv").stdout
+    assert alone == (folder / "tables" / "transition.csv").read_text()
+    assert "0.385689666181480919301875508735" in alone
+
+
+@pytest.fixture
+def short_report(monkeypatch):
+    """One section, one exhibit and one claim, computed in this process."""
+    box = ledger.all_claims()["box-transition"]
+
+    def outline(digits, rerun):
+        (section,) = (s for s in read_outline(digits, rerun) if s.id == "timing")
+        return [replace(section, claims=[], exhibits=section.exhibits[:1])]
+
+    workers = build.Workers
+    monkeypatch.setattr(build, "read_outline", outline)
+    monkeypatch.setattr(build, "Workers", lambda jobs: workers(1))
+    claims = {box.id: box}
+    monkeypatch.setattr(ledger, "all_claims", lambda: claims)
+    monkeypatch.setattr("setheory.publish.report.page.all_claims", lambda: claims)
+    return claims
+
+
+def test_a_full_report_keeps_finished_experiments_and_shows_them(short_report, tmp_path):
+    shutil.copytree(recorded_file("timing").parent, tmp_path / "experiments")
+    (tmp_path / "experiments" / "interference-use.csv").unlink()
+    timing = tmp_path / "experiments" / "timing.csv"
+    timing.write_text("".join(timing.read_text().splitlines(keepends=True)[:3]))
+    page = st.write_report(tmp_path, full=True).page.read_text(encoding="utf-8")
+    assert (tmp_path / "experiments" / "interference-use.csv").exists()
+    assert len((tmp_path / "tables" / "timing.csv").read_text().splitlines()) == 3
+    assert "were rerun for this page" in page
+
+
+def test_a_failed_claim_is_shown_and_its_text_escaped(short_report, tmp_path):
+    failing = replace(short_report["box-transition"], check=lambda: ledger.Outcome(False, "<b>"))
+    short_report["box-transition"] = failing
+    report = st.write_report(tmp_path)
+    assert report.failed == ("box-transition",)
+    page = report.page.read_text(encoding="utf-8")
+    assert 'class="verdict failed"' in page
+    assert "&lt;b&gt;" in page
