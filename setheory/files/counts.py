@@ -81,7 +81,8 @@ def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
         if value.imag or not 0 <= value.real < _LARGEST or value.real % 1:
             raise complain(index, f"{shown(cells[index])} is no count: a whole number, 0 or more")
     counts = values.real.astype(int)
-    if (names[columns[0]], names[columns[1]]) != ("N", "n") and (
+    # The case of N and n is trusted only in a header that has every name in its usual case.
+    if tuple(names[column] for column in columns) != _NAMES and (
         (counts[:, 0] < counts[:, 1]).sum() > (counts[:, 0] > counts[:, 1]).sum()
     ):
         counts = counts[:, [1, 0, 2, 3, 4]]

@@ -24,6 +24,8 @@ def shown(value: Any) -> str:
     """A value as an error message quotes it: short, however long the value."""
     if isinstance(value, Fraction | int) and not isinstance(value, bool):
         text = exact_text(Fraction(value))
+        if len(text) > 25 and abs(value) < 1e308 and float(value) == value:
+            text = repr(float(value))  # it was given as a float
     else:
         text = str(value) if isinstance(value, np.generic) else repr(value)
     return text if len(text) <= 60 else f"{text[:40]}…{text[-16:]}"

@@ -74,3 +74,8 @@ def test_every_form_gives_the_same_counts(read, text):
 def test_a_fault_is_named_with_its_line(read, text, message):
     with pytest.raises(InputError, match=f"c.csv.*{message}"):
         read(text)
+
+
+def test_a_header_with_its_case_inverted_is_told_apart_by_size(tmp_path):
+    (tmp_path / "counts.csv").write_text("n,N,K,m,s\n1000,500,170,20,19\n")
+    assert read_counts(tmp_path / "counts.csv") == [(1000, 500, 170, 20, 19)]

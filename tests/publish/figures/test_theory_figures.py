@@ -14,8 +14,9 @@ def test_a_figure_draws_on_the_callers_axes_and_labels_them(name):
 
 def test_the_transition_figure_shows_the_three_curves():
     curves = [line.get_xydata().T for line in st.plot("transition").lines]
-    at_nine_tenths = sorted(np.interp(0.9, *curve) for curve in curves)
-    assert at_nine_tenths == pytest.approx([0.67817, 8 / 9, 0.90365], abs=1e-3)
+    heights = sorted(np.interp(0.876624, *curve) for curve in curves)
+    # Signed and positive are from Jared Tanner's polytope.mat (2010).
+    assert heights == pytest.approx([0.649038, 2 - 1 / 0.876624, 0.880642], abs=1e-4)
 
 
 def test_figure_two_has_six_panels():
