@@ -9,7 +9,7 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from benchmarks.harness import LINEAR, Row, best_time
+from benchmarks.harness import LINEAR, Row, best_times
 from setheory.files.counts import read_counts
 from setheory.files.system import read_system
 from setheory.solvers.amp import amp
@@ -44,7 +44,7 @@ def _reading(folder: Path) -> Iterator[Row]:
         "100,000 rows of counts": (_counts_file, 100_000),
     }
     for work, (make, rows) in cases.items():
-        large, small = (best_time(make(folder, count)) for count in (rows, rows // 10))
+        large, small = best_times(*(make(folder, count) for count in (rows, rows // 10)))
         yield Row(f"read {work}", "a tenth of the rows", large, small, at_most=LINEAR)
 
 
@@ -52,9 +52,9 @@ def _conditioning() -> Iterator[Row]:
     rng = np.random.default_rng(0)
     A = rng.normal(size=(1000, 2000)) / np.sqrt(1000)
     y = A[:, :200] @ rng.normal(size=200)
-    plain = best_time(partial(amp, A, y, condition=False), 5)
+    bare = partial(amp, A, y, condition=False)
     for work, scale in (("well scaled", 1), ("times 1e100", 1e100)):
-        ours = best_time(partial(amp, scale * A, scale * y), 5)
+        ours, plain = best_times(partial(amp, scale * A, scale * y), bare, repeats=7)
         yield Row(
             f"amp, Gaussian 1,000 × 2,000, {work}", "condition=False", ours, plain, at_most=1.25
         )

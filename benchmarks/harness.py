@@ -1,5 +1,6 @@
 """What every benchmark shares: a timer, and a row of the result."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import NamedTuple
@@ -30,11 +31,16 @@ class Row(NamedTuple):
         return too_slow or (self.at_most is not None and self.ours > self.at_most * self.theirs)
 
 
-def best_time(work: Callable[[], object], repeats: int = 3) -> float:
-    """The least wall-clock time of several runs, in seconds."""
-    times = []
+def best_times(*works: Callable[[], object], repeats: int = 3) -> list[float]:
+    """The least wall-clock seconds of each work. They take turns, as a machine's speed drifts."""
+    best = [math.inf] * len(works)
     for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        for index, work in enumerate(works):
+            start = time.perf_counter()
+            work()
+            best[index] = min(best[index], time.perf_counter() - start)
+    return best
+
+
+def best_time(work: Callable[[], object], repeats: int = 3) -> float:
+    return best_times(work, repeats=repeats)[0]

@@ -9,7 +9,7 @@ import numpy as np
 import scipy.fft
 import spgl1
 
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import Row, best_time, best_times
 from setheory.experiments.designs import pending
 from setheory.experiments.ensembles import Instance, Suite
 from setheory.experiments.phase import run_phase
@@ -25,27 +25,27 @@ LARS_ENTRIES = 2**24
 """LARS takes minutes on the larger matrices, which only widen the gap."""
 
 
-def _amp(instance: Instance) -> tuple[float, int]:
-    """The seconds and the iterations of the public solver."""
-    solve = partial(amp, instance.A, instance.y, tol=RESIDUAL)
+def _amp_and_floors(instance: Instance) -> list[float]:
+    """The seconds of the public solver, of its bare transforms, and of its products."""
+    A, y, x0, _ = instance
+    solve = partial(amp, A, y, tol=RESIDUAL)
     result = solve()
-    assert norm(instance.y - instance.A @ result.x) <= RESIDUAL * norm(instance.y)
-    return best_time(solve, 5), result.iterations
+    assert norm(y - A @ result.x) <= RESIDUAL * norm(y)
+
+    def transforms() -> None:
+        for _ in range(result.iterations):
+            scipy.fft.idct(scipy.fft.dct(x0, norm="ortho"), norm="ortho", overwrite_x=True)
+
+    def products() -> None:
+        for _ in range(result.iterations):
+            A.rmatvec(A.matvec(x0))
+
+    return best_times(solve, transforms, products, repeats=20)
 
 
 def _spgl1(instance: Instance) -> float:
     logging.getLogger("spgl1").setLevel(logging.ERROR)
     return best_time(lambda: spgl1.spg_bpdn(instance.A, instance.y, RESIDUAL * norm(instance.y)), 2)
-
-
-def _transforms(size: int, iterations: int) -> float:
-    x = np.random.default_rng(0).standard_normal(size)
-
-    def work() -> None:
-        for _ in range(iterations):
-            scipy.fft.idct(scipy.fft.dct(x, norm="ortho"), norm="ortho")
-
-    return best_time(work, 5)
 
 
 def _mean_row(work: str, peer: str, times: list[tuple[float, float]], **target: float) -> Row:
@@ -54,29 +54,32 @@ def _mean_row(work: str, peer: str, times: list[tuple[float, float]], **target: 
 
 
 def _partial_dct() -> Iterator[Row]:
-    against_spgl1, against_lars, against_floor = [], [], []
+    against_spgl1, against_lars, against_transforms, against_products = [], [], [], []
     for size, n, k in PAPER_TIMINGS:
         instance = Suite(matrix="dct").draw(size, n, k, 0, 0)
-        ours, iterations = _amp(instance)
+        ours, transforms, products = _amp_and_floors(instance)
         if size >= 16384:
-            against_floor.append((ours, _transforms(size, iterations)))
+            against_transforms.append((ours, transforms))
+            against_products.append((ours, products))
         against_spgl1.append((ours, _spgl1(instance)))
         if n * size <= LARS_ENTRIES:
             against_lars.append((ours, lars_seconds(instance)))
     work = "AMP, partial DCT, residual 1e-3"
     yield _mean_row(work, "spgl1", against_spgl1, at_least=5)
     yield _mean_row(work, "scikit-learn's LARS", against_lars, at_least=20)
-    yield _mean_row(f"{work}, N ≥ 16384", "its two transforms alone", against_floor, at_most=1.25)
+    work += ", N ≥ 16384"
+    yield _mean_row(work, "floor: its two transforms", against_transforms, at_most=1.25)
+    yield _mean_row(work, "floor: its two products", against_products, floor=True)
 
 
 def _dense() -> Iterator[Row]:
     A, y, x0, _ = Suite().draw(8000, 4000, 800, 0, 0)
     rule = SIGNED.rule, float(optimal_lambda(0.5, units="sd"))
     two, one = Iteration(A.dot, A.T.dot, y, 8000, *rule), OnePassIteration(A, y, *rule)
-    floor = best_time(lambda: A.T @ (A @ x0), 20)
-    work, peer = "a step of dense AMP, 4000 × 8000", "its two products alone"
-    yield Row(work, peer, best_time(two.step, 20), floor, at_most=1.25)
-    yield Row(f"{work}, in one pass over blocks", peer, best_time(one.step, 20), floor, at_least=1)
+    floor, in_two, in_one = best_times(lambda: A.T @ (A @ x0), two.step, one.step, repeats=20)
+    work, peer = "a step of dense AMP, 4000 × 8000", "floor: its two products"
+    yield Row(work, peer, in_two, floor, at_most=1.25)
+    yield Row(f"{work}, in one pass over blocks", peer, in_one, floor, at_least=1)
 
 
 def _plain_loop(experiment: PhaseExperiment) -> int:
@@ -101,7 +104,7 @@ def _phase_diagram() -> Iterator[Row]:
     work = "phase diagram, δ = 0.5, N = 1000"
     yield Row(f"{work}, 100 instances", "a float64 NumPy loop", ours, theirs, at_least=3)
     whole = PhaseExperiment(1000, 0.5, 20)
-    two, one = (best_time(partial(run_phase, whole, jobs=jobs), 2) for jobs in (2, 1))
+    two, one = best_times(*(partial(run_phase, whole, jobs=jobs) for jobs in (2, 1)), repeats=2)
     yield Row(f"{work}, 400 instances, two workers", "one worker", two, one, at_least=1.7)
 
 

@@ -14,7 +14,7 @@ from flint import arb
 from scipy import special
 from scipy.optimize import minimize_scalar
 
-from benchmarks.harness import LINEAR, Row, best_time
+from benchmarks.harness import LINEAR, Row, best_times
 from setheory import StateEvolution, optimal_lambda, rho_se, table
 from setheory.numerics.balls import Balls, bits_for
 from setheory.numerics.multiprecision import Multiprecision
@@ -29,10 +29,6 @@ def _unseen(count: int) -> list[Fraction]:
     return [Fraction(2 * i + 1, 2 * count) + Fraction(next(_SERIAL), 10**12) for i in range(count)]
 
 
-def _per_point(work: Callable[[Fraction], Any], count: int) -> float:
-    return best_time(lambda: [work(delta) for delta in _unseen(count)]) / count
-
-
 def _recipe(delta: Fraction, start: float, digits: int) -> Any:
     """`findroot` on `diff` of the paper's formula."""
     with mpmath.workdps(digits + 5):
@@ -45,21 +41,6 @@ def _recipe(delta: Fraction, start: float, digits: int) -> Any:
         return rho(mpmath.findroot(lambda z: mpmath.diff(rho, z), start))
 
 
-def _recipe_time(digits: int, count: int) -> float:
-    """Its start is free of charge, and its digits are compared with ours."""
-    deltas = _unseen(count)
-    starts = optimal_lambda(deltas, units="sd").round(2).tolist()
-    found: list[Any] = []
-
-    def work() -> None:
-        found[:] = map(partial(_recipe, digits=digits), deltas, starts)
-
-    seconds = best_time(work)
-    for theirs, ours in zip(found, rho_se(deltas, digits=digits), strict=True):
-        assert abs(theirs - ours) < mpmath.mpf(10) ** -digits
-    return seconds / count
-
-
 def _erfc_and_exp(delta: Fraction, digits: int) -> Any:
     with Balls(bits_for(digits)) as ar:
         z = arb.sqrt(2 * (1 - ar.number(delta)))
@@ -67,13 +48,23 @@ def _erfc_and_exp(delta: Fraction, digits: int) -> Any:
 
 
 def _precise(digits: int, count: int, target: int, second_target: int) -> Iterator[Row]:
-    work, peer = f"ρ_SE, {digits:,} digits", "mpmath's findroot on diff"
-    theirs, ours = _recipe_time(digits, count), _per_point(partial(rho_se, digits=digits), count)
-    yield Row(work, peer, ours, theirs, at_least=target)
-    floor = _per_point(partial(_erfc_and_exp, digits=digits), count)
-    yield Row(work, "floor: one erfc and one exp in Arb", ours, floor, floor=True)
+    deltas = _unseen(count)
+    starts = optimal_lambda(deltas, units="sd").round(2).tolist()  # the peer has them for free
+    for delta, start in zip(deltas, starts, strict=True):
+        difference = _recipe(delta, start, digits) - rho_se(delta, digits=digits)
+        assert abs(difference) < mpmath.mpf(10) ** -digits
     engine = Multiprecision(bits_for(digits) + 64)
-    second = _per_point(partial(rho_on_curve, engine, 2), count)
+    times = best_times(
+        lambda: [_recipe(*pair, digits) for pair in zip(_unseen(count), starts, strict=True)],
+        lambda: [rho_se(delta, digits=digits) for delta in _unseen(count)],
+        lambda: [rho_on_curve(engine, 2, delta) for delta in _unseen(count)],
+        lambda: [_erfc_and_exp(delta, digits) for delta in deltas],
+        repeats=9,
+    )
+    theirs, ours, second, floor = (seconds / count for seconds in times)
+    work, peer = f"ρ_SE, {digits:,} digits", "mpmath's findroot on diff"
+    yield Row(work, peer, ours, theirs, at_least=target)
+    yield Row(work, "floor: one erfc and one exp in Arb", ours, floor, floor=True)
     yield Row(f"{work}, the mpmath engine", peer, second, theirs, at_least=second_target)
 
 
@@ -88,32 +79,37 @@ def _by_scipy(delta: float) -> float:
 def _floats() -> Iterator[Row]:
     deltas = np.random.default_rng(time.time_ns()).uniform(1e-4, 1, POINTS)
     sample = deltas[:2000]
-    theirs = best_time(lambda: [_by_scipy(delta) for delta in sample.tolist()]) / sample.size
     assert np.allclose([_by_scipy(delta) for delta in sample], rho_se(sample), atol=1e-6)
     tracemalloc.start()
     rho_se(deltas)
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     assert peak < 200
-    work, ours = f"ρ_SE, 10⁶ floats, {peak:.0f} MB", best_time(partial(rho_se, deltas), 5)
-    yield Row(work, "minimize_scalar for each point", ours, theirs * POINTS, at_least=500)
-    floor = best_time(partial(special.erfcx, deltas), 5)
+    ours, theirs, floor = best_times(
+        partial(rho_se, deltas),
+        lambda: [_by_scipy(delta) for delta in sample.tolist()],
+        partial(special.erfcx, deltas),
+        repeats=5,
+    )
+    work, theirs = f"ρ_SE, 10⁶ floats, {peak:.0f} MB", theirs * POINTS / sample.size
+    yield Row(work, "minimize_scalar for each point", ours, theirs, at_least=500)
     yield Row(work, "floor: one pass of erfcx", ours, floor, floor=True)
 
 
-def _table(rows: int, digits: int = 50, jobs: int = 1, certify: bool = False) -> float:
+def _table(rows: int, digits: int = 50, jobs: int = 1, certify: bool = False) -> Callable[[], str]:
     options = {"digits": digits, "jobs": jobs, "certify": certify}
-    return best_time(lambda: table("transition", delta=_unseen(rows), **options).render("csv"), 2)
+    return lambda: table("transition", delta=_unseen(rows), **options).render("csv")
 
 
 def _tables() -> Iterator[Row]:
-    plain, work = _table(1000), "table of 1,000 rows, 50 digits"
-    yield Row(f"{work}, certified", "not certified", _table(1000, certify=True), plain, at_most=2)
-    yield Row(work, "a tenth of the rows", plain, _table(100), at_most=LINEAR)
-    two, one = (_table(600, 3000, jobs) for jobs in (2, 1))
-    yield Row("table of 600 rows, 3,000 digits, two workers", "one worker", two, one)
+    plain, certified, tenth = best_times(_table(1000), _table(1000, certify=True), _table(100))
+    work = "table of 1,000 rows, 50 digits"
+    yield Row(f"{work}, certified", "not certified", certified, plain, at_most=2)
+    yield Row(work, "a tenth of the rows", plain, tenth, at_most=LINEAR)
+    two, one = best_times(*(_table(1200, 3000, jobs) for jobs in (2, 1)), repeats=2)
+    yield Row("table of 1,200 rows, 3,000 digits, two workers", "one worker", two, one)
     se = StateEvolution("0.5", "0.3856")  # so near the transition that no step can be skipped
-    long, short = (best_time(partial(se.trajectory, steps)) for steps in (5000, 500))
+    long, short = best_times(*(partial(se.trajectory, steps) for steps in (5000, 500)))
     yield Row("trajectory of 5,000 steps", "a tenth of the steps", long, short, at_most=LINEAR)
 
 

@@ -30,7 +30,9 @@ class PartialDCT(PartialTransform):
     """The given rows of the orthonormal discrete cosine transform of type II."""
 
     def _matvec(self, x: Vector) -> Vector:
-        return scipy.fft.dct(x.ravel(), norm="ortho")[self.rows] * self.scale
+        image = scipy.fft.dct(x.ravel(), norm="ortho").take(self.rows)
+        image *= self.scale
+        return image
 
     def _rmatvec(self, z: Vector) -> Vector:
         scaled = z.ravel() * self.scale
