@@ -104,6 +104,8 @@ def convexity_steps(worst_risk: ByKappa = formulas.worst_risk) -> dict[str, bool
 def optimal_threshold(delta_of: ByKappa = formulas.curve_delta) -> Outcome:
     steps = curve_steps(delta_of) | convexity_steps()
     for problem in THRESHOLDED:
+        quick = curve.rho_without_tail(SYMBOLIC, problem.kappa, delta_of(problem.kappa), Z)
+        steps[f"the quicker form of ρ for {problem.name}"] = vanishes(quick - CURVE_RHO)
         for log_odds in (curve.delta_log_odds, curve.eps_log_odds):
             odds, slope = log_odds(SYMBOLIC, problem.kappa, Z)
             name = f"the derivative in {log_odds.__name__} for {problem.name}"

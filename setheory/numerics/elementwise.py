@@ -13,6 +13,7 @@ from setheory.numerics.exact import Range, check_digits
 
 Floats = NDArray[np.float64]
 
+_Scalar = str | float | int | Fraction
 _BLOCK = 2**14  # small enough that the temporaries of a formula stay in the cache
 
 
@@ -59,7 +60,7 @@ def tabulate(
     """
     if digits is not None:
         digits = check_digits(digits)
-        if all(isinstance(a.value, str | float | int | Fraction) for a in arguments):
+        if all(isinstance(a.value, _Scalar) for a in arguments):
             return compute(*(a.allowed.exact(a.value, a.name) for a in arguments), digits)
     arrays = [_as_array(argument, digits) for argument in arguments]
     try:

@@ -69,7 +69,7 @@ def _newton(log_odds: LogOdds, kappa: int, target: Any, log_z: Any) -> Any:
         value, slope = log_odds(FLOAT64, kappa, z)
         step = (value - target) / slope
         z = z - step
-        if (abs(step) <= 1e-8 * z).all():
+        if np.count_nonzero(abs(step) <= 1e-8 * z) == z.size:  # all() is slow on a scalar
             return z
     raise ConvergenceError("the threshold was not found in float64")
 
@@ -107,8 +107,16 @@ def threshold(ar: Balls | Multiprecision, log_odds: LogOdds, kappa: int, share: 
     return refine_root(ar, equation, start)
 
 
+def rho_without_tail(ar: Arithmetic, kappa: int, delta: Number, z: Number) -> Number:
+    """ρ at a point of the curve. It saves the costly Φ, but cancels as many digits as 1/δ has."""
+    return 1 / delta - z / (kappa * ar.pdf(z))
+
+
 def rho_on_curve(ar: Balls | Multiprecision, kappa: int, delta: Fraction) -> Number:
     """ρ_SE(δ) in either engine."""
     if delta in (0, 1):
         return ar.number(delta)
-    return ar.excess(threshold(ar, delta_log_odds, kappa, delta))
+    z = threshold(ar, delta_log_odds, kappa, delta)
+    if delta.denominator < 256 * delta.numerator:
+        return rho_without_tail(ar, kappa, ar.number(delta), z)
+    return ar.excess(z)
