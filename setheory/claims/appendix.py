@@ -71,7 +71,7 @@ def onsager_index(lead: int = 0) -> Outcome:
     statement="A fitted transition's width is the reciprocal of the size of its logistic slope.",
     place="Appendix, Estimating Phase Transitions",
     method="numeric",
-    misprint=Misprint(r"\hat w = 1/b", r"\hat w = 1/|b|"),
+    misprint=Misprint(r"\hat w = 1/b", r"\hat w = 1/\left|b\right|"),
 )
 def transition_width(power: int = -1) -> Outcome:
     a, b, trials = 16, -40, 10**9

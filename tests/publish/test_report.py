@@ -46,6 +46,8 @@ def test_the_whole_report(run, tmp_path):
     assert not re.search(r"<script|url\(|@import", page)
     assert not re.search(r"\\[a-zA-Z]{2}|\$", page), "some mathematics is not typeset"
     assert page.count("<math") > 100
+    assert "ρ<sub>SE</sub>" in page
+    assert "&lt;sub" not in page
     assert "recorded results" in page
     assert f"setheory&nbsp;{st.__version__}" in page
     for figure in folder.glob("figures/*"):

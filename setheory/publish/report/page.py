@@ -10,7 +10,7 @@ from typing import Any
 import sympy
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from setheory.claims.ledger import all_claims
 from setheory.experiments.catalogue import SEED
@@ -27,6 +27,11 @@ _FLOAT_DIGITS = 6
 def _math(latex: str) -> Markup:
     """One of the package's own formulas. MathML never breaks a line, so each clause is apart."""
     return Markup(" ").join(Markup(convert(clause)) for clause in re.split(r"(?=\\quad)", latex))
+
+
+def _subscripts(text: str) -> Markup:
+    """Escaped text in which names such as ρ_SE have their subscript."""
+    return Markup(re.sub(r"([ρω])_([A-Z]{2})\b", r"\1<sub>\2</sub>", str(escape(text))))
 
 
 def _prose(text: str) -> Markup:
@@ -60,6 +65,7 @@ def render_page(
     environment.filters |= {
         "math": _math,
         "prose": _prose,
+        "subscripts": _subscripts,
         "equations": _equations,
         "cell": lambda cell: cell_text(cell, _FLOAT_DIGITS),
     }
