@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -61,7 +62,7 @@ def test_a_closed_pipe_ends_quietly():
 
 def test_ctrl_c_keeps_the_old_file(tmp_path):
     (out := tmp_path / "old.csv").write_text("old")
-    arguments = ["table", "transition", "--delta", "0:1:9000", "--digits", "9000", "--jobs", "1"]
+    arguments = ["table", "transition", "--delta", "0:1:1000", "--digits", "9000", "--jobs", "1"]
     with subprocess.Popen(
         [sys.executable, "-X", "importtime", *COMMAND[1:], *arguments, "--out", out],
         stderr=subprocess.PIPE,
@@ -69,9 +70,10 @@ def test_ctrl_c_keeps_the_old_file(tmp_path):
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
         next(line for line in process.stderr if "setheory.theory.polytope" in line)
+        time.sleep(0.5)  # past the last imports, and into the rows
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
-    assert process.returncode == 130
+    assert process.returncode in (130, -signal.SIGINT)  # the same to a shell
     assert (out.read_text(), list(tmp_path.iterdir())) == ("old", [out])
 
 

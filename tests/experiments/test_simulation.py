@@ -27,7 +27,7 @@ HALF_JUMP = PiecewiseLinear([-1, 1], [1, 0, 1], [0.5, 0, -0.5])
         {"amplitudes": stats.laplace(), "matrix": "gaussian", "steps": 2},
         {"algorithm": "mp"},
     ],
-    ids=repr,
+    ids=lambda options: "-".join(options),
 )
 def test_the_five_observables_follow_state_evolution(options):
     run = simulate(0.7, 0.2, **{"size": 1000, "instances": 16, "steps": 4} | options)
