@@ -23,9 +23,9 @@ _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]
 def shown(value: Any) -> str:
     """A value as an error message quotes it: short, however long the value."""
     if isinstance(value, Fraction | int) and not isinstance(value, bool):
-        text = exact_text(Fraction(value))
-        if len(text) > 25 and abs(value) < 1e308 and float(value) == value:
-            text = repr(float(value))  # it was given as a float
+        text = exact_text(number := Fraction(value))
+        if len(text) > 25 and abs(number) < 10**308 and float(number) == number:
+            text = repr(float(number))  # it was given as a float
     else:
         text = str(value) if isinstance(value, np.generic) else repr(value)
     return text if len(text) <= 60 else f"{text[:40]}…{text[-16:]}"
