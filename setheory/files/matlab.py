@@ -3,7 +3,7 @@
 import io
 import struct
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -52,6 +52,20 @@ def _check_tags(file: BinaryIO, path: PathLike) -> None:
     file.seek(0)
 
 
+def _variables(file: BinaryIO) -> list[tuple[str, tuple[int, ...], str]]:
+    """The name, shape and class of each variable."""
+    with suppress(TypeError):
+        return scipy.io.whosmat(file)
+    # An object, such as a string or a table, has no shape, and that stops SciPy's whole listing.
+    variables = []
+    for name, alone in scipy.io.matlab.varmats_from_mat(file):
+        try:
+            variables += scipy.io.whosmat(alone)
+        except TypeError:
+            variables.append((name, (1, 1), "object"))
+    return variables
+
+
 def mat_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
     def read(name: str) -> Any:
         file.seek(0)
@@ -60,7 +74,7 @@ def mat_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
 
     with parsing(path, "MATLAB"):
         _check_tags(file, path)
-        variables = scipy.io.whosmat(file)
+        variables = _variables(file)
     return [
         # SciPy tells neither how many entries a sparse matrix has, nor if a logical one is sparse.
         Stored(

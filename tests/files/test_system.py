@@ -3,6 +3,7 @@
 import io
 import os
 import pickle
+import struct
 import tracemalloc
 import zipfile
 from pathlib import Path
@@ -213,6 +214,23 @@ def test_files_that_matlab_itself_wrote_are_listed():
             assert arrays
             for array in arrays:
                 assert array.unusable or array.load().shape == array.shape
+
+
+def test_a_matlab_string_object_does_not_hide_the_arrays_beside_it():
+    def element(kind, data):
+        return struct.pack("<II", kind, len(data)) + data + bytes(-len(data) % 8)
+
+    def matrix(matlab_class, *parts):
+        return element(14, element(6, struct.pack("<II", matlab_class, 0)) + b"".join(parts))
+
+    handle = matrix(13, element(5, struct.pack("<ii", 1, 1)), element(1, b""), element(6, bytes(4)))
+    string = matrix(17, *(element(1, text) for text in (b"label", b"MCOS", b"string")), handle)
+    matrix_given = np.arange(6.0).reshape(2, 3)
+    scipy.io.savemat("a.mat", {"A": matrix_given, "y": [1.0, 2.0]})
+    saved = Path("a.mat").read_bytes()
+    Path("a.mat").write_bytes(saved[:128] + string + saved[128:])
+    found = read_system("a.mat")
+    assert (found.A.tolist(), found.y.tolist()) == (matrix_given.tolist(), [1, 2])
 
 
 def test_a_logical_sparse_matrix_is_not_held_to_the_dense_limit():

@@ -100,7 +100,10 @@ def test_correlated_rows_and_a_row_of_rounding_errors_are_mended():
 
 
 def test_rows_under_a_huge_mean_are_not_taken_for_repeats():
-    assert recovers(amp(G + 1e6, (G + 1e6) @ X), X)
+    # Rounding in y leaves only 7 or 8 digits beside such a mean, depending on the BLAS.
+    result = amp(G + 1e6, (G + 1e6) @ X, tol=2e-7)
+    assert recovers(result, X)
+    assert result.conditioning == ("orthonormalised the rows",)
 
 
 def test_a_fault_that_a_glance_misses_is_mended_in_a_second_attempt():
