@@ -18,7 +18,7 @@ import numpy as np
 from setheory.extras import require
 from setheory.numerics.exact import choice, exact_text
 from setheory.numerics.printing import Digits
-from setheory.publish.latex_text import latex_number, latex_text
+from setheory.publish.latex_text import BREAKABLE_DIGITS, latex_columns, latex_number, latex_text
 
 FORMATS = ("text", "csv", "json", "markdown", "latex")
 _WRAP_AT = 100
@@ -165,21 +165,21 @@ class Table:
             is_number = isinstance(_plain(cell), Digits | float)
             return (latex_number if is_number else latex_text)(cell_text(cell))
 
-        long = [
-            text and any(len(cell_text(row[i])) > 60 for row in self.rows)
-            for i, text in enumerate(self._text_columns())
-        ]
-        paragraph = f"p{{{0.6 / max(sum(long), 1):.2f}\\linewidth}}"
+        columns = latex_columns(
+            map(cell_text, c) for c in zip(self.columns, *self.rows, strict=True)
+        )
+        wraps = "p" in columns
         head, *body = (" & ".join(map(entry, row)) + r" \\" for row in (self.columns, *self.rows))
         lines = [
             *(f"% {latex_text(text)}" for text in (self.title, self.note) if text),
-            rf"\begin{{tabular}}{{{''.join(paragraph if wide else 'l' for wide in long)}}}",
+            *([BREAKABLE_DIGITS] if wraps else []),
+            rf"\begin{{tabular}}{{{columns}}}",
             r"\hline",
             head,
             r"\hline",
             *body,
             r"\hline",
-            r"\end{tabular}",
+            r"\end{tabular}" + r"\endgroup" * wraps,
         ]
         return "\n".join(lines) + "\n"
 

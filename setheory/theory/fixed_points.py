@@ -69,6 +69,10 @@ def _gap(mse_map: MseMap, log_mse: float) -> float:
     return 0.0 if gap.is_zero() else math.asinh(size if gap > 0 else -size)
 
 
+def _error_at_zero(mse_map: MseMap) -> float:
+    return float(resolve(lambda ar: mse_map.psi(ar, ar.number(0)), None))
+
+
 def _landmarks(mse_map: MseMap, gap: Any) -> list[float]:
     """Points of log σ² such that the gap is monotone between and beyond them."""
     from scipy.optimize import minimize_scalar  # slow to import, and concave maps never need it
@@ -100,7 +104,9 @@ def crossings(mse_map: MseMap) -> list[Crossing]:
     marks = [log_of(mse_map.delta)] if mse_map.concave else _landmarks(mse_map, gap)
     above = [gap(mark) > 0 for mark in marks]
     if above[0] != first:
-        found.append(Crossing(root_beyond(gap, marks[0], -1), first))
+        # With little noise the Bayes rule's least error is below the range of floats.
+        underflows = mse_map.float_only and mse_map.noise > 0 and not _error_at_zero(mse_map)
+        found.append(Crossing(-math.inf if underflows else root_beyond(gap, marks[0], -1), first))
     for ends, (before, after) in zip(pairwise(marks), pairwise(above), strict=True):
         if before != after:
             found.append(Crossing(root_between(gap, *ends), before))

@@ -37,6 +37,8 @@ def sparse_error(
     order: int = 0,
 ) -> Number:
     """E[η(X + τZ) − X]² when a share ε of X has the law, or its derivative with respect to τ²."""
+    if (rule.slopes, rule.intercepts) == ((1,), (0,)):  # no ball could show the identity's exact 0
+        return (tau2, ar.number(1), ar.number(0))[order]
     ordinary = point_error(ar, rule.pieces(ar, z), ar.number(problem.ordinary), tau2, order)
     return (1 - eps) * ordinary + eps * law.error(ar, rule, z, tau2, order)
 

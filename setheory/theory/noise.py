@@ -8,18 +8,22 @@ from typing import Any
 
 import numpy as np
 
+from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE
 from setheory.model.problems import resolve_problem
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, resolve, size_in_bits
 from setheory.numerics.elementwise import Argument, Floats, tabulate
-from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT, UNIT, whole
+from setheory.numerics.exact import NONNEGATIVE, POSITIVE, POSITIVE_UNIT, UNIT, whole
 from setheory.numerics.printing import brief
 from setheory.numerics.roots import rising_root
 from setheory.theory import curve
 from setheory.theory.evolution import StateEvolution
 from setheory.theory.minimax import minimax_ball, minimax_risk, resolve_family
 from setheory.theory.mse_map import sparse_error
+
+_FARTHEST_BEST = 60
+"""The largest threshold z that `best_lasso` tries. Some z²/5 digits of the MSE's slope cancel."""
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +69,8 @@ def _tune(
     least = _least_threshold(problem.kappa, POSITIVE_UNIT.exact(delta, "delta"))
 
     def evolution(s: float) -> StateEvolution:
-        return StateEvolution(delta, rho, problem, lam=least + math.exp(s), units="sd", **options)
+        z = least + math.exp(min(s, 700))
+        return StateEvolution(delta, rho, problem, lam=z, units="sd", **options)
 
     def value(s: float) -> float:
         se = evolution(s)
@@ -97,6 +102,10 @@ def lasso(
     Lasso(penalty=0.305245, lam=2.12132, lam_sd=1.5, mse=0.0420681, mdr=0.0904, far=0.133614)
     """
     alpha = POSITIVE.exact(penalty, "penalty") * whole(measurements, "measurements", 1, MAX_SIZE)
+    if not UNIT.exact(rho, "rho") and not NONNEGATIVE.exact(noise_variance, "noise_variance"):
+        raise InputError(
+            "with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0"
+        )
     return _tune(
         lambda ar, mse_map, mse: mse_map.penalty(ar, mse) / ar.number(alpha) - 1,
         delta,
@@ -111,13 +120,15 @@ def lasso(
 def _threshold_slope(ar: Balls, mse_map: Any, mse: Number) -> Number:
     """∂Ψ/∂z at the fixed point, up to a positive factor: the sign of the MSE's own slope."""
     z, tau2 = mse_map.policy.threshold(ar).mid(), mse_map.tau2(ar, mse).mid()
+    if z > _FARTHEST_BEST:
+        return ar.number(1)
     step = 2.0 ** (-16 if mse_map.float_only else -32)
     problem, eps = mse_map.problem, ar.number(mse_map.eps)
     above, below = (
         sparse_error(ar, problem, mse_map.rule, mse_map.law, eps, z * (1 + shift), tau2)
         for shift in (step, -step)
     )
-    return ar.log(above / below) / step
+    return (ar.log(above / below) / (step * ar.pdf(z))).asinh()  # it would underflow a float
 
 
 def best_lasso(
@@ -135,7 +146,7 @@ def best_lasso(
     0.1474
     """
     POSITIVE_UNIT.exact(rho, "rho")
-    return _tune(
+    best = _tune(
         _threshold_slope,
         delta,
         rho,
@@ -144,6 +155,12 @@ def best_lasso(
         noise_variance=POSITIVE.exact(noise_variance, "noise_variance"),
         amplitudes=amplitudes,
     )
+    if best.lam_sd > _FARTHEST_BEST - 1e-6:
+        raise ConvergenceError(
+            f"the best threshold is past {_FARTHEST_BEST} standard deviations: the signal is so "
+            "weak that no penalty does measurably better than the estimate x = 0"
+        )
+    return best
 
 
 def noise_sensitivity(

@@ -177,3 +177,15 @@ def test_the_finite_time_transition_just_reaches_the_tolerance(problem):
         mse = psi(mse)
     assert mse / se.initial_mse == pytest.approx(1e-4, rel=1e-9)
     assert rho < st.rho_finite_time(0.8, problem) < st.rho_se(0.8, problem)
+
+
+@pytest.mark.parametrize("digits", [None, 20])
+def test_a_threshold_of_zero_passes_the_noise_through(digits):
+    se = st.StateEvolution(0.5, 0.1, amplitudes="gaussian", lam=0, digits=digits)
+    assert [list(se.psi([0, 3], order)) for order in range(3)] == [[0, 6], [2, 2], [0, 0]]
+
+
+@pytest.mark.parametrize("noise", [1e-5, 1e-30])
+def test_a_fixed_point_below_the_range_of_floats_is_zero(noise):
+    se = st.StateEvolution(0.5, 0.1, denoiser="bayes", noise_variance=noise)
+    assert [(point.mse, point.stable) for point in se.fixed_points()] == [(0, True)]

@@ -80,6 +80,7 @@ def test_exact_recovery_has_no_penalty():
     [
         (lambda: st.lasso(0.5, 0.2, penalty=0), "penalty = 0"),
         (lambda: st.lasso(0.5, 0.2, penalty=1, noise_variance=-0.1), "noise_variance = -0.1"),
+        (lambda: st.lasso(0.5, 0, penalty=1), "y is zero"),
         (lambda: st.lasso(0.8, 0.2, "box", penalty=1), "box"),
         (lambda: st.best_lasso(0.5, 0.2, noise_variance=0), "noise_variance = 0"),
         (lambda: st.StateEvolution(0.5, 0.2, denoiser="hard").lasso_penalty(), "only denoiser"),
@@ -88,3 +89,21 @@ def test_exact_recovery_has_no_penalty():
 def test_impossible_requests(call, message):
     with pytest.raises(st.InputError, match=message):
         call()
+
+
+def test_in_strong_noise_the_best_threshold_is_far_out_or_out_of_reach():
+    ctx, best = oracles.context(400), st.best_lasso(0.5, 0.2, noise_variance=100)
+
+    def gain(z):
+        """EX² − MSE, from the moments of (U − θ)₊. The MSE is EX² to a hundred digits."""
+        tau, z = ctx.sqrt(ctx.mpf("100.2")), ctx.mpf(z)
+        up, down = z - 1 / tau, z + 1 / tau
+        mean = [ctx.npdf(a) - a * ctx.ncdf(-a) for a in (up, down)]
+        square = [oracles.false_alarms(ctx, "positive", a) for a in (up, down, z)]
+        return 2 * tau * (mean[0] - mean[1]) - tau**2 * (square[0] + square[1] + 18 * square[2])
+
+    assert gain(best.lam_sd - 1e-7) < gain(best.lam_sd) > gain(best.lam_sd + 1e-7)
+    with pytest.raises(st.ConvergenceError, match="estimate x = 0"):
+        st.best_lasso(0.5, 0.2, noise_variance=1e6)
+    with pytest.raises(st.ConvergenceError):
+        st.lasso(0.5, 0.2, penalty="1e400")
