@@ -82,15 +82,21 @@ def verify(
         bool, typer.Option(help="Whether 'all' includes the claims that simulate.")
     ] = True,
     list_only: Annotated[bool, typer.Option("--list", help="Name the claims; check none.")] = False,
+    problem: Annotated[
+        str | None,
+        typer.Option(metavar="P", help="No effect: a claim covers every problem that it concerns."),
+    ] = None,
     format: FormatOption = None,
     out: OutOption = None,
 ) -> None:
     """Check the statements of the paper, and print the ledger."""
     from setheory.claims import ledger
     from setheory.cli.progress import progress_bar
+    from setheory.model.problems import resolve_problem
     from setheory.publish.ledger_tables import ledger_table
     from setheory.publish.table import Table
 
+    resolve_problem(problem or "signed")
     claims = ledger.select(ids or (), simulations=simulations)
     if list_only:
         emit(Table(("id", "method"), [(claim.id, claim.method) for claim in claims]), format, out)

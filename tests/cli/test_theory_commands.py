@@ -65,6 +65,7 @@ def test_a_failed_check_exits_with_one(monkeypatch):
         ("table transition --format xml", "text, csv, json, markdown, latex"),
         ("evolve --delta 0.5 --rho 0.2 --amplitudes cauchy", "no finite second moment"),
         ("verify concave", "Did you mean concavity"),
+        ("verify concavity --problem cube", "signed, positive, box"),
         ("plot transition --out figure.gif", ".png, .svg or .pdf"),
         ("report --digits 0", "digits = 0"),
     ],
