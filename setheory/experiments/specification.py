@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import inspect
-from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
 from typing import Any
@@ -18,9 +17,9 @@ from setheory.model.laws import Discrete, resolve_law
 from setheory.numerics.exact import (
     POSITIVE_UNIT,
     Range,
+    as_list,
     choice,
     exact_text,
-    parse_list,
     shown,
     whole,
 )
@@ -36,11 +35,7 @@ _SMALLEST_TOL = 1e-14
 
 def exact_list(values: Any, name: str, allowed: Range) -> tuple[Fraction, ...]:
     """A LIST, a number or several numbers, without repeats and in ascending order."""
-    if isinstance(values, str):
-        values = parse_list(values, name)
-    elif not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0:
-        values = [values]
-    numbers = sorted({allowed.exact(value, name) for value in values})
+    numbers = sorted({allowed.exact(value, name) for value in as_list(values, name)})
     if not numbers:
         raise InputError(f"{name} is empty: it needs at least one number in {allowed}")
     return tuple(numbers)

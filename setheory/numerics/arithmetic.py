@@ -52,6 +52,9 @@ class Arithmetic(ABC):
 class LogArithmetic(Arithmetic):
     """An arithmetic that also has what the transition curves need at their far ends."""
 
+    _log_peak: Number
+    """log φ(0)."""
+
     @abstractmethod
     def exp(self, x: Number) -> Number: ...
 
@@ -65,9 +68,9 @@ class LogArithmetic(Arithmetic):
     def central(self, x: Number) -> Number:
         """P(|Z| < x) = erf(x/√2), accurate however small."""
 
-    @abstractmethod
     def log_pdf(self, x: Number) -> Number:
         """log φ(x), which does not underflow."""
+        return self._log_peak - x * x / 2
 
     def excess(self, x: Number) -> Number:
         """E(Z − x)₊ / φ(x) = 1 − xΦ(−x)/φ(x), for x ≥ 0."""

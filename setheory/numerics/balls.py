@@ -75,9 +75,6 @@ class Balls(LogArithmetic):
     def pdf(self, x: Number) -> Number:
         return self._peak * (x * x / -2).exp()
 
-    def log_pdf(self, x: Number) -> Number:
-        return self._log_peak - x * x / 2
-
     def tail(self, x: Number) -> Number:
         y = x * self._root_half
         if y > self.bits:
@@ -177,9 +174,16 @@ def export(ball: Number, digits: int | None) -> Any:
     )
 
 
+def resolve_all(
+    formula: Callable[[Balls], Sequence[Number]], digits: int | None, reach: int = 0
+) -> list[Any]:
+    """The values of `formula`: floats without `digits`, else mpfs with that many right."""
+    return [export(ball, digits) for ball in settle(formula, digits, reach)]
+
+
 def resolve(formula: Callable[[Balls], Number], digits: int | None, reach: int = 0) -> Any:
-    """The value of `formula`: a float without `digits`, else an mpf with that many right."""
-    return export(settle(lambda ar: [formula(ar)], digits, reach)[0], digits)
+    """`resolve_all` for one value."""
+    return resolve_all(lambda ar: [formula(ar)], digits, reach)[0]
 
 
 def sign_of(formula: Callable[[Balls], Number], reach: int = 0) -> int:

@@ -4,7 +4,7 @@ import difflib
 import math
 import numbers
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
@@ -231,3 +231,11 @@ def parse_list(text: str, name: str) -> list[Fraction]:
     ['1/6', '0.1', '0.2', '0.3']
     """
     return [start + step * i for start, step, count in list_spans(text, name) for i in range(count)]
+
+
+def as_list(values: Any, name: str) -> list[Any]:
+    """The entries of a LIST, of a sequence, or a single value. Only a LIST's are checked."""
+    if isinstance(values, str):
+        return parse_list(values, name)
+    is_single = not isinstance(values, Iterable) or getattr(values, "ndim", 1) == 0
+    return [values] if is_single else list(values)

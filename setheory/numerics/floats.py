@@ -9,12 +9,13 @@ from scipy import special
 from setheory.numerics.arithmetic import LogArithmetic, Number
 
 _ROOT_TWO = math.sqrt(2)
-_LOG_PEAK = -math.log(2 * math.pi) / 2
 _SERIES_FROM = 12.0
 
 
 class Float64(LogArithmetic):
     """Fast, and with no account of its own error. Callers set `np.errstate`."""
+
+    _log_peak = -math.log(2 * math.pi) / 2
 
     def number(self, value: Any) -> Number:
         return float(value)
@@ -30,9 +31,6 @@ class Float64(LogArithmetic):
 
     def log1p(self, x: Number) -> Number:
         return np.log1p(x)
-
-    def log_pdf(self, x: Number) -> Number:
-        return _LOG_PEAK - x * x / 2
 
     def pdf(self, x: Number) -> Number:
         return np.exp(self.log_pdf(x))

@@ -44,9 +44,6 @@ class Multiprecision(LogArithmetic):
     def pdf(self, x: Number) -> Number:
         return self._peak * self.ctx.exp(x * x / -2)
 
-    def log_pdf(self, x: Number) -> Number:
-        return self._log_peak - x * x / 2
-
     def tail(self, x: Number) -> Number:
         return self.ctx.erfc(x * self._root_half) / 2
 

@@ -5,6 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from fractions import Fraction
 from typing import Any
 
+from setheory.experiments.sizes import dimensions
 from setheory.limits import MAX_SIZE
 from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
@@ -33,7 +34,7 @@ def _outwards(lower: float, upper: float) -> tuple[Digits, Digits]:
 
 
 def _measurements(N: int, deltas: Any) -> list[int]:
-    return [math.ceil(delta * N) for delta in grid(deltas, "delta", POSITIVE_UNIT, "0.1:0.9:9")]
+    return [dimensions(N, delta)[0] for delta in grid(deltas, "delta", POSITIVE_UNIT, "0.1:0.9:9")]
 
 
 def finite_size_table(

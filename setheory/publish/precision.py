@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from itertools import product
 from typing import Any
@@ -10,7 +10,7 @@ from typing import Any
 from setheory.errors import InputError
 from setheory.limits import MAX_GRID, check_total_digits
 from setheory.numerics.balls import resolve
-from setheory.numerics.exact import Range, check_digits, exact_text, list_spans, parse_list, whole
+from setheory.numerics.exact import Range, as_list, check_digits, exact_text, list_spans, whole
 from setheory.numerics.printing import Digits, correctly_rounded
 
 DEFAULT_DIGITS = 15
@@ -22,10 +22,7 @@ Row = Callable[[Any, int], Sequence[Any]]
 
 def grid(values: Any, name: str, allowed: Range, default: str) -> list[Fraction]:
     """A LIST, a number or a sequence of numbers, as exact values in a range."""
-    values = default if values is None else values
-    if isinstance(values, str):
-        values = parse_list(values, name)
-    values = list(values) if isinstance(values, Iterable) else [values]
+    values = as_list(default if values is None else values, name)
     if len(values) > MAX_GRID:
         raise InputError(f"{name} has too many values: the limit is {MAX_GRID:,}")
     return [allowed.exact(value, name) for value in values]
@@ -80,10 +77,6 @@ def _rounded_row(row: Row, point: Any, digits: int, radii: Sequence[int]) -> lis
     ]
 
 
-def _rows(row: Row, points: Sequence[Any], digits: int, radii: Sequence[int]) -> list[list[Any]]:
-    return [_rounded_row(row, point, digits, radii) for point in points]
-
-
 def precise_rows(
     row: Row, points: Sequence[Any], digits: Any, radii: Sequence[int] = (), jobs: Any = None
 ) -> list[list[Any]]:
@@ -104,9 +97,13 @@ def precise_rows(
 def _in_workers(
     row: Row, points: Sequence[Any], digits: int, radii: Sequence[int], jobs: int
 ) -> list[list[Any]]:
-    from joblib import Parallel, delayed  # a short table should not wait for the import
+    from setheory.experiments.workers import Workers  # a short table should not wait for joblib
+
+    def work(part: tuple[int, Sequence[Any]]) -> tuple[int, list[list[Any]]]:
+        return part[0], [_rounded_row(row, point, digits, radii) for point in part[1]]
 
     size = max(len(points) // 64, 1)
-    parts = (points[i : i + size] for i in range(0, len(points), size))
-    done = Parallel(n_jobs=jobs)(delayed(_rows)(row, part, digits, radii) for part in parts)
-    return [cells for part in done for cells in part]
+    parts = [(start, points[start : start + size]) for start in range(0, len(points), size)]
+    with Workers(min(jobs, len(parts))) as workers, workers.map(work, parts) as results:
+        done = dict(results)
+    return [cells for start, _ in parts for cells in done[start]]

@@ -1,13 +1,13 @@
 """The precision tables. Every digit that they print is correctly rounded."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from setheory.errors import InputError
 from setheory.model.problems import resolve_problem
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, export, settle
+from setheory.numerics.balls import Balls, resolve_all
 from setheory.numerics.exact import (
     NONNEGATIVE,
     OPEN_UNIT,
@@ -28,6 +28,7 @@ from setheory.theory.minimax import (
     resolve_family,
     rho_mm,
 )
+from setheory.theory.mse_map import Observables
 from setheory.theory.polytope import rho_cg
 from setheory.theory.transition import in_paper_units, rho_ls, rho_se
 from setheory.theory.worst_case import Target
@@ -56,10 +57,6 @@ def _table(
     return Table((*inputs, *outputs, *radii), rows, title, note + _RADIUS * bool(certified))
 
 
-def _settled(balls: Callable[[Balls], list[Number]], digits: int) -> list[Any]:
-    return [export(ball, digits) for ball in settle(balls, digits)]
-
-
 def transition_table(
     problem: Any = "signed",
     delta: Any = None,
@@ -77,7 +74,7 @@ def transition_table(
     def row(delta: Fraction, digits: int) -> list[Any]:
         if not family.problem.has_threshold:
             return [rho_se(delta, problem, digits=digits), None, None]
-        return _settled(lambda ar: balls(ar, delta), digits)
+        return resolve_all(lambda ar: balls(ar, delta), digits)
 
     return _table(
         ["delta"],
@@ -143,8 +140,9 @@ def rates_table(
     def row(point: tuple[Fraction, Fraction], digits: int) -> list[Any]:
         se = StateEvolution(*point, problem, digits=digits)
         adaptive = StateEvolution(*point, problem, lam="minimax", digits=digits)
-        bound = se.iteration_bound(tol) if se.rate > 0 else None
-        return [se.contraction, se.rate, adaptive.contraction, bound, se.region]
+        rate = se.rate
+        bound = se.iteration_bound(tol) if rate > 0 else None
+        return [se.contraction, rate, adaptive.contraction, bound, se.region]
 
     deltas = grid(delta, "delta", POSITIVE_UNIT, "0.1:0.9:5")
     points = pairs(deltas, grid(rho, "rho", POSITIVE_UNIT, "0.1,0.2,0.4"))
@@ -298,7 +296,7 @@ def asymptotics_table(
     def row(share: Fraction, digits: int) -> list[Any]:
         at_one = is_delta and 2 * share > 1
         name = "transition-at-one" if at_one else "transition" if is_delta else "minimax"
-        return [*_settled(lambda ar: balls(ar, share, name), digits), int(at_one)]
+        return [*resolve_all(lambda ar: balls(ar, share, name), digits), int(at_one)]
 
     default = "1e-2,1e-4,1e-6,1e-10,1e-100,1e-1000,1e-100000" + ",0.99,0.999999" * is_delta
     name = "delta" if is_delta else "eps"
@@ -318,7 +316,7 @@ def asymptotics_table(
 
 def trajectory_table(se: StateEvolution, steps: int) -> Table:
     """The five observables at t = 0, …, steps, to the digits of the evolution."""
-    names = ("mse", "msez", "msenz", "mdr", "far")
+    names, width = Observables._fields, len(Observables._fields)
 
     def cells(evolution: StateEvolution) -> list[Any]:
         trajectory = evolution.trajectory(steps)
@@ -329,5 +327,5 @@ def trajectory_table(se: StateEvolution, steps: int) -> Table:
     else:
         rounded = correctly_rounded(lambda known: cells(se.with_digits(known)), se.digits)
         flat = [entry.text for entry in rounded]
-    rows = [(t, *flat[5 * t : 5 * t + 5]) for t in range(len(flat) // 5)]
+    rows = [(t, *flat[width * t : width * (t + 1)]) for t in range(len(flat) // width)]
     return Table(("t", *names), rows, f"State evolution: {se.description}")

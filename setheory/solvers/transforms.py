@@ -30,9 +30,7 @@ class PartialDCT(PartialTransform):
     """The given rows of the orthonormal discrete cosine transform of type II."""
 
     def _matvec(self, x: Vector) -> Vector:
-        image = scipy.fft.dct(x.ravel(), norm="ortho").take(self.rows)
-        image *= self.scale
-        return image
+        return scipy.fft.dct(x.ravel(), norm="ortho")[self.rows] * self.scale
 
     def _rmatvec(self, z: Vector) -> Vector:
         scaled = z.ravel() * self.scale

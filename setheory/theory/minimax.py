@@ -10,7 +10,7 @@ import numpy as np
 from setheory.model.denoisers import resolve_denoiser
 from setheory.model.problems import Problem, resolve_problem
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, export, resolve, settle, size_in_bits
+from setheory.numerics.balls import Balls, resolve, resolve_all, size_in_bits
 from setheory.numerics.elementwise import Argument, Floats, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, check_digits
 from setheory.numerics.floats import FLOAT64
@@ -189,4 +189,4 @@ def minimax_rule(
         loss, (z, *gain), amplitude = optimum(ar, family, Target(share, False))
         return [loss * ar.number(share), z, amplitude, *(z + z / g for g in gain)]
 
-    return MinimaxRule(*(export(ball, digits) for ball in settle(balls, digits)))
+    return MinimaxRule(*resolve_all(balls, digits))

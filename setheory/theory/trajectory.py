@@ -12,7 +12,7 @@ from flint import arb
 from setheory.errors import InputError
 from setheory.extras import require
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError, export, is_settled, settle
+from setheory.numerics.balls import Balls, NeedsPrecisionError, is_settled, resolve_all
 from setheory.numerics.printing import brief
 from setheory.theory.mse_map import MseMap, Observables
 
@@ -97,7 +97,7 @@ def trajectory(mse_map: MseMap, steps: int, digits: int | None) -> Trajectory:
     def balls(ar: Balls) -> list[Number]:
         return [ball for row in islice(_observed(ar, mse_map, digits), steps + 1) for ball in row]
 
-    values = [export(ball, digits) for ball in settle(balls, digits, mse_map.reach + steps)]
+    values = resolve_all(balls, digits, mse_map.reach + steps)
     width = len(Observables._fields)
     columns = [values[i::width] for i in range(width)]
     if digits is not None:
