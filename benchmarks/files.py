@@ -12,7 +12,7 @@ import scipy.sparse
 from benchmarks.harness import LINEAR, Row, best_times
 from setheory.files.counts import read_counts
 from setheory.files.system import read_system
-from setheory.solvers.amp import amp
+from setheory.solvers.recovery.amp import amp
 
 COLUMNS = 500
 

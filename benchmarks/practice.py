@@ -9,9 +9,9 @@ from scipy.optimize import minimize_scalar
 
 from benchmarks.harness import Row, best_time
 from setheory.claims.practice import linear_program_recovers
-from setheory.theory.bayes import bayes_threshold
-from setheory.theory.finite_size import measurements_needed, success_probability
-from setheory.theory.global_minimax import global_minimax_risk, witnesses
+from setheory.theory.bayes.mmse import bayes_threshold
+from setheory.theory.finite_size.probability import measurements_needed, success_probability
+from setheory.theory.minimax.global_bounds import global_minimax_risk, witnesses
 
 
 def _bayes_threshold_by_nested_quad(eps: float) -> float:

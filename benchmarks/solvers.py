@@ -16,10 +16,10 @@ from setheory.experiments.phase import run_phase
 from setheory.experiments.specification import PhaseExperiment
 from setheory.experiments.timing import PAPER_TIMINGS, RESIDUAL, lars_seconds
 from setheory.model.problems import SIGNED
-from setheory.solvers.amp import amp
-from setheory.solvers.iteration import Iteration, norm
-from setheory.solvers.one_pass import OnePassIteration
-from setheory.theory.transition import optimal_lambda
+from setheory.solvers.iterations.amp import Iteration, norm
+from setheory.solvers.iterations.one_pass import OnePassIteration
+from setheory.solvers.recovery.amp import amp
+from setheory.theory.transition.thresholds import optimal_lambda
 
 LARS_ENTRIES = 2**24
 """LARS takes minutes on the larger matrices, which only widen the gap."""

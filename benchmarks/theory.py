@@ -18,7 +18,7 @@ from benchmarks.harness import LINEAR, Row, best_times
 from setheory import StateEvolution, optimal_lambda, rho_se, table
 from setheory.numerics.balls import Balls, bits_for
 from setheory.numerics.multiprecision import Multiprecision
-from setheory.theory.curve import rho_on_curve
+from setheory.theory.transition.curve import rho_on_curve
 
 POINTS = 10**6
 _SERIAL = itertools.count(1)

@@ -9,8 +9,8 @@ from setheory.claims.formulas import proof
 from setheory.claims.ledger import Misprint, Outcome, claim
 from setheory.experiments.fit import fit_transitions
 from setheory.model.problems import SIGNED
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.transition import rho_se
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.transition.thresholds import rho_se
 
 Points = Sequence[tuple[str, str]]
 

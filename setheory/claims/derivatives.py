@@ -8,7 +8,7 @@ from setheory.claims.ledger import Misprint, Outcome, claim
 from setheory.model.law import point_error
 from setheory.model.problems import BOX, PROBLEMS, Problem
 from setheory.numerics.symbolic import SYMBOLIC, Expr, at_infinity, decays_from_above, vanishes
-from setheory.theory.derivation import (
+from setheory.theory.evolution.derivation import (
     DELTA,
     MU,
     SIGMA2,

@@ -12,8 +12,8 @@ from setheory.claims.ledger import Outcome
 from setheory.model.problems import POSITIVE, SIGNED, Problem
 from setheory.numerics.balls import resolve
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, evaluate, exponential, phi
-from setheory.theory import curve
-from setheory.theory.derivation import DELTA, MU, SIGMA2, A, B, Z, point_formula
+from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, A, B, Z, point_formula
+from setheory.theory.transition import curve
 
 EPS = sympy.Symbol("epsilon", positive=True)
 THRESHOLDED = (SIGNED, POSITIVE)

@@ -12,9 +12,9 @@ from setheory.claims.ledger import Outcome, claim
 from setheory.claims.transition import ByKappa
 from setheory.numerics.exact import exact
 from setheory.numerics.symbolic import SYMBOLIC, vanishes
-from setheory.theory import polytope
-from setheory.theory.derivation import Z
-from setheory.theory.transition import rho_se
+from setheory.theory.evolution.derivation import Z
+from setheory.theory.geometry import polytope
+from setheory.theory.transition.thresholds import rho_se
 
 _DIGITS = 100
 _DELTAS = ["1e-100", "1e-10", "0.01", *(f"0.{tenth}" for tenth in range(1, 10)), "0.999999"]

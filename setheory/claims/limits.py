@@ -9,10 +9,10 @@ from setheory.claims import formulas
 from setheory.claims.formulas import CURVE_RHO, THRESHOLDED, proof, value
 from setheory.claims.ledger import Misprint, Outcome, claim
 from setheory.numerics.symbolic import Expr, Phi, decays_from_above, elementary, phi
-from setheory.theory.asymptotics import minimax_risk_asymptotic, rho_asymptotic
-from setheory.theory.derivation import MU, Z
-from setheory.theory.minimax import minimax_risk
-from setheory.theory.transition import rho_se
+from setheory.theory.evolution.derivation import MU, Z
+from setheory.theory.minimax.risk import minimax_risk
+from setheory.theory.transition.asymptotics import minimax_risk_asymptotic, rho_asymptotic
+from setheory.theory.transition.thresholds import rho_se
 
 _BOUNDS = (1 / Z**2 - 3 / Z**4, 1 / Z**2)
 _TINY = Fraction(1, 10**100)

@@ -11,9 +11,9 @@ from setheory.claims.ledger import Misprint, Outcome, claim
 from setheory.claims.transition import ByKappa, convexity_steps, curve_steps, risk_rises
 from setheory.model.problems import SIGNED, Problem
 from setheory.numerics.symbolic import Expr, at_infinity, vanishes
-from setheory.theory.derivation import MU, Z
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.minimax import minimax_threshold, rho_mm
+from setheory.theory.evolution.derivation import MU, Z
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.minimax.risk import minimax_threshold, rho_mm
 
 
 def _minimum_steps(eps_of: ByKappa, worst_risk: ByKappa = formulas.worst_risk) -> dict[str, bool]:

@@ -15,9 +15,9 @@ from setheory.model.problems import BOX, SIGNED
 from setheory.model.risk import point_risk, uniform_risk
 from setheory.model.rules import Pieces
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, at_infinity, phi, vanishes
-from setheory.theory.derivation import DELTA, MU, SIGMA2, TAU, X, Z
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.transition import FIGURE_TWO, box_transition, rho_se
+from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, TAU, X, Z
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.transition.thresholds import FIGURE_TWO, box_transition, rho_se
 
 
 @claim(

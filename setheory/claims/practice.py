@@ -14,11 +14,15 @@ from scipy.special import bdtr, bdtrc, expit
 from setheory.claims.ledger import BEYOND, Outcome, claim
 from setheory.model.posterior import posterior_mean
 from setheory.numerics.exact import exact
-from setheory.theory.bayes import bayes_threshold, mmse
-from setheory.theory.finite_size import measurements_needed, rho_finite_size, success_probability
-from setheory.theory.global_minimax import global_minimax_risk
-from setheory.theory.minimax import minimax_risk
-from setheory.theory.transition import rho_se
+from setheory.theory.bayes.mmse import bayes_threshold, mmse
+from setheory.theory.finite_size.probability import (
+    measurements_needed,
+    rho_finite_size,
+    success_probability,
+)
+from setheory.theory.minimax.global_bounds import global_minimax_risk
+from setheory.theory.minimax.risk import minimax_risk
+from setheory.theory.transition.thresholds import rho_se
 
 _TRIALS = 400
 _SMALL_PROBLEMS = (("signed", 20, 10, 4), ("positive", 20, 10, 5), ("box", 12, 8, 3))

@@ -9,10 +9,10 @@ from setheory.claims.formulas import proof
 from setheory.claims.ledger import BEYOND, Outcome, claim
 from setheory.experiments.recorded import recorded_transitions
 from setheory.model.laws import Discrete
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.finite_time import rho_finite_time
-from setheory.theory.noise import lasso, noise_sensitivity
-from setheory.theory.transition import rho_se
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.finite_size.finite_time import rho_finite_time
+from setheory.theory.noise.lasso import lasso, noise_sensitivity
+from setheory.theory.transition.thresholds import rho_se
 
 
 @claim(

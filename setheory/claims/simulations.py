@@ -11,8 +11,8 @@ from scipy.stats import kstest, zscore
 
 from setheory.claims.ledger import Outcome, claim
 from setheory.errors import ConvergenceError
-from setheory.experiments import catalogue, timing
-from setheory.experiments.catalogue import SEED
+from setheory.experiments import definitions, timing
+from setheory.experiments.definitions import SEED
 from setheory.experiments.ensembles import MATRICES, Suite
 from setheory.experiments.interference import interference
 from setheory.experiments.phase import run_phase
@@ -20,13 +20,13 @@ from setheory.experiments.simulation import OBSERVABLES, simulate
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.specification import PhaseExperiment
 from setheory.model.laws import AMPLITUDES
+from setheory.model.matrices.transforms import dense
 from setheory.model.problems import SIGNED
-from setheory.solvers.iteration import norm
-from setheory.solvers.message_passing import MessagePassing
-from setheory.solvers.one_pass import start_iteration
-from setheory.solvers.transforms import dense
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.transition import optimal_lambda, rho_se
+from setheory.solvers.iterations.amp import norm
+from setheory.solvers.iterations.message_passing import MessagePassing
+from setheory.solvers.iterations.one_pass import start_iteration
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.transition.thresholds import optimal_lambda, rho_se
 
 Curve = Callable[[float, str], float]
 
@@ -113,7 +113,7 @@ def amp_approximates_mp(onsager: bool = True) -> Outcome:
 @functools.cache
 def _normality(matrix: str) -> dict[str, float]:
     """For each kind of interference, the worst of Kolmogorov's statistics over the iterations."""
-    (delta, rho, size), times = catalogue.INTERFERENCE[matrix]
+    (delta, rho, size), times = definitions.INTERFERENCE[matrix]
     instance = Suite(matrix=matrix).draw(size, *dimensions(size, delta, rho), SEED, 0)
     snapshots = list(interference(instance, times))
     return {

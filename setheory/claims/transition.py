@@ -13,10 +13,11 @@ from setheory.model.problems import BOX, PROBLEMS, SIGNED, Problem
 from setheory.numerics.balls import bits_for
 from setheory.numerics.multiprecision import Multiprecision
 from setheory.numerics.symbolic import SYMBOLIC, Expr, at_infinity, decays_from_above, vanishes
-from setheory.theory import curve, polytope
-from setheory.theory.derivation import DELTA, MU, Z, point_formula
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.transition import rho_se
+from setheory.theory.evolution.derivation import DELTA, MU, Z, point_formula
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.geometry import polytope
+from setheory.theory.transition import curve
+from setheory.theory.transition.thresholds import rho_se
 
 ByKappa = Callable[[int], Expr]
 

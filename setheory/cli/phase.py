@@ -164,7 +164,7 @@ def fit(
     from setheory.model.problems import resolve_problem
     from setheory.numerics.exact import choice
     from setheory.publish.experiment_tables import fit_table
-    from setheory.solvers.algorithms import ALGORITHMS
+    from setheory.solvers.comparison.algorithms import ALGORITHMS
 
     _spare(source, out)
     given = {

@@ -35,7 +35,7 @@ def plan(
     from setheory.limits import MAX_SIZE
     from setheory.numerics.exact import whole
     from setheory.publish.practice_tables import plan_table
-    from setheory.theory import planning
+    from setheory.theory.finite_size import planning
 
     whole(nonzeros, "--nonzeros", 0, whole(size, "--size", 1, MAX_SIZE))
     law = read_amplitudes(amplitudes, problem)

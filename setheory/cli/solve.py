@@ -43,7 +43,7 @@ def solve(
     from setheory.files.arrays import WRITERS, write_vector
     from setheory.files.system import read_system
     from setheory.publish.table import Table
-    from setheory.solvers.amp import amp
+    from setheory.solvers.recovery.amp import amp
 
     for source in filter(None, (a_file, y_file)):
         if out and out.is_file() and source.is_file() and out.samefile(source):

@@ -40,7 +40,7 @@ def evolve(
     """Print what state evolution predicts at each iteration."""
     from setheory.files.amplitudes import read_amplitudes
     from setheory.publish.theory_tables import trajectory_table
-    from setheory.theory.evolution import StateEvolution
+    from setheory.theory.evolution.state_evolution import StateEvolution
 
     se = StateEvolution(
         delta,
@@ -66,7 +66,7 @@ def derive(
 ) -> None:
     """Print Ψ, Ψ′ and Ψ″ as sympy derives them from the code."""
     from setheory.numerics.exact import choice
-    from setheory.theory import derivation
+    from setheory.theory.evolution import derivation
 
     implied = "latex" if out and out.suffix.lower() == ".tex" else "text"
     as_latex = choice(format or implied, "--format", ("text", "latex")) == "latex"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from setheory.experiments.fit import Count, fit_transitions
 from setheory.experiments.specification import PhaseExperiment
-from setheory.theory.transition import rho_se
+from setheory.theory.transition.thresholds import rho_se
 
 
 class Place(NamedTuple):

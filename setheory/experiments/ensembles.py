@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from setheory.experiments.sizes import check_matrix
 from setheory.model.laws import resolve_law
+from setheory.model.matrices.transforms import Matrix, PartialDCT, PartialFourier
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import choice, whole
-from setheory.solvers.iteration import Vector
-from setheory.solvers.transforms import Matrix, PartialDCT, PartialFourier
+from setheory.solvers.iterations.amp import Vector
 
 
 def _gaussian(rng: Generator, n: int, size: int) -> Matrix:

@@ -5,8 +5,8 @@ from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from setheory.experiments.ensembles import Instance
-from setheory.solvers.iteration import Vector, norm
-from setheory.solvers.thresholding import optimal_iteration
+from setheory.solvers.comparison.thresholding import optimal_iteration
+from setheory.solvers.iterations.amp import Vector, norm
 
 
 class Interference(NamedTuple):

@@ -6,8 +6,8 @@ from typing import Any
 
 from setheory.experiments.timing import SCALING_POINT
 from setheory.model.laws import Discrete
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.finite_time import rho_finite_time
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.finite_size.finite_time import rho_finite_time
 
 
 # A value takes a tenth of a second, and a figure and its tables ask for the same ones.

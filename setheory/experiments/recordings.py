@@ -11,8 +11,8 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import zscore
 
-from setheory.experiments import catalogue, timing
-from setheory.experiments.catalogue import SEED
+from setheory.experiments import definitions, timing
+from setheory.experiments.definitions import SEED
 from setheory.experiments.designs import total_instances
 from setheory.experiments.ensembles import Suite
 from setheory.experiments.interference import Interference, interference
@@ -21,7 +21,7 @@ from setheory.experiments.simulation import simulate
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.workers import Progress, one_blas_thread
 from setheory.numerics.exact import exact_text
-from setheory.solvers.library import scikit_learn
+from setheory.solvers.comparison.library import scikit_learn
 
 Rows = Iterator[dict[str, Any]]
 
@@ -43,24 +43,24 @@ class Recording:
 
 
 def _phase_rows(name: str, context: Context) -> Rows:
-    experiment = catalogue.phase_experiment(name)
+    experiment = definitions.phase_experiment(name)
     result = run_phase(experiment, context.store, jobs=context.jobs, progress=context.progress)
     return (count._asdict() for count in result.counts)
 
 
 def _phase(name: str) -> Recording:
-    flags = " ".join(f"--{flag} {value}" for flag, value in catalogue.PHASES[name].items())
+    flags = " ".join(f"--{flag} {value}" for flag, value in definitions.PHASES[name].items())
     return Recording(
         name,
         f"setheory phase run {name}.sqlite {flags} --seed {SEED}",
-        lambda: total_instances(catalogue.phase_experiment(name)),
+        lambda: total_instances(definitions.phase_experiment(name)),
         partial(_phase_rows, name),
     )
 
 
 def _observables(name: str) -> Recording:
-    delta, rho, size = catalogue.OBSERVED[name]
-    instances, steps = catalogue.OBSERVED_INSTANCES, catalogue.OBSERVED_STEPS
+    delta, rho, size = definitions.OBSERVED[name]
+    instances, steps = definitions.OBSERVED_INSTANCES, definitions.OBSERVED_STEPS
 
     def rows(context: Context) -> Rows:
         columns = simulate(
@@ -83,7 +83,7 @@ def _observables(name: str) -> Recording:
 
 
 def _interference_rows(matrix: str, context: Context) -> Rows:
-    (delta, rho, size), times = catalogue.INTERFERENCE[matrix]
+    (delta, rho, size), times = definitions.INTERFERENCE[matrix]
     normal = np.arange(-12, 13) / 4
     with one_blas_thread:
         instance = Suite(matrix=matrix).draw(size, *dimensions(size, delta, rho), SEED, 0)
@@ -100,7 +100,7 @@ def _timing_rows(context: Context) -> Rows:
     scikit_learn()
     draw = Suite(matrix="fourier").draw
     for done, (size, n, k) in enumerate(timing.PAPER_TIMINGS, 1):
-        indices = range(catalogue.TIMED_INSTANCES)
+        indices = range(definitions.TIMED_INSTANCES)
         costs = [timing.amp_cost(draw(size, n, k, SEED, index)) for index in indices]
         yield {
             "N": size,
@@ -114,12 +114,12 @@ def _timing_rows(context: Context) -> Rows:
 
 
 def _timed() -> int:
-    return len(timing.PAPER_TIMINGS) * catalogue.TIMED_INSTANCES
+    return len(timing.PAPER_TIMINGS) * definitions.TIMED_INSTANCES
 
 
 def _scaling_rows(context: Context) -> Rows:
-    for done, size in enumerate(catalogue.SCALING_SIZES, 1):
-        indices = range(catalogue.SCALING_INSTANCES)
+    for done, size in enumerate(definitions.SCALING_SIZES, 1):
+        indices = range(definitions.SCALING_INSTANCES)
         runs = [timing.scaling_costs(size, SEED, index) for index in indices]
         for mse, costs in zip(timing.SCALING_TARGETS, zip(*runs, strict=True), strict=True):
             yield {
@@ -133,7 +133,7 @@ def _scaling_rows(context: Context) -> Rows:
 
 
 def _scaled() -> int:
-    return len(catalogue.SCALING_SIZES) * catalogue.SCALING_INSTANCES
+    return len(definitions.SCALING_SIZES) * definitions.SCALING_INSTANCES
 
 
 def _scripted(
@@ -145,11 +145,11 @@ def _scripted(
 RECORDINGS = {
     recording.name: recording
     for recording in (
-        *map(_phase, catalogue.PHASES),
-        *map(_observables, catalogue.OBSERVED),
+        *map(_phase, definitions.PHASES),
+        *map(_observables, definitions.OBSERVED),
         *(
             _scripted(f"interference-{matrix}", lambda: 1, partial(_interference_rows, matrix))
-            for matrix in catalogue.INTERFERENCE
+            for matrix in definitions.INTERFERENCE
         ),
         _scripted("timing", _timed, _timing_rows),
         _scripted("scaling", _scaled, _scaling_rows),

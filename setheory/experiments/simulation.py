@@ -14,14 +14,14 @@ from setheory.experiments.sizes import check_matrix, dimensions
 from setheory.experiments.specification import MAX_INSTANCES
 from setheory.experiments.workers import Progress, Workers
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_dense
+from setheory.model.matrices.transforms import dense
 from setheory.model.posterior import posterior_mean
 from setheory.numerics.exact import OPEN_UNIT, POSITIVE_UNIT, Range, choice, whole
-from setheory.solvers.iteration import Denoiser, Iteration, Vector
-from setheory.solvers.jumps import with_jumps_counted
-from setheory.solvers.message_passing import MessagePassing, check_messages
-from setheory.solvers.one_pass import start_iteration
-from setheory.solvers.transforms import dense
-from setheory.theory.evolution import StateEvolution
+from setheory.solvers.iterations.amp import Denoiser, Iteration, Vector
+from setheory.solvers.iterations.jumps import with_jumps_counted
+from setheory.solvers.iterations.message_passing import MessagePassing, check_messages
+from setheory.solvers.iterations.one_pass import start_iteration
+from setheory.theory.evolution.state_evolution import StateEvolution
 
 OBSERVABLES = ("mse", "msez", "msenz", "mdr", "far")
 STATISTICS = ("mean", "stderr", "median", "theory")

@@ -23,8 +23,8 @@ from setheory.numerics.exact import (
     shown,
     whole,
 )
-from setheory.solvers.algorithms import ALGORITHMS
-from setheory.solvers.settings import Settings, Solver
+from setheory.solvers.comparison.algorithms import ALGORITHMS
+from setheory.solvers.comparison.settings import Settings, Solver
 
 DEFAULT_POINTS = {"focused": 20, "general": 40, "adaptive": 8}
 MAX_INSTANCES = 10_000_000

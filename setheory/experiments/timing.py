@@ -12,11 +12,11 @@ from setheory.errors import ConvergenceError
 from setheory.experiments.ensembles import Instance, Suite
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.workers import one_blas_thread
-from setheory.solvers.iteration import Iteration, norm
-from setheory.solvers.library import lars, scikit_learn
-from setheory.solvers.settings import Settings
-from setheory.solvers.thresholding import optimal_iteration
-from setheory.solvers.transforms import dense
+from setheory.model.matrices.transforms import dense
+from setheory.solvers.comparison.library import lars, scikit_learn
+from setheory.solvers.comparison.settings import Settings
+from setheory.solvers.comparison.thresholding import optimal_iteration
+from setheory.solvers.iterations.amp import Iteration, norm
 
 PAPER_TIMINGS = {
     (4096, 820, 120): (0.19, 0.7),

@@ -10,8 +10,8 @@ from setheory.experiments.simulation import Simulation
 from setheory.experiments.tuning import Tuned
 from setheory.numerics.exact import exact, exact_text
 from setheory.publish.table import Table
-from setheory.solvers.algorithms import ALGORITHMS
-from setheory.theory.transition import rho_se
+from setheory.solvers.comparison.algorithms import ALGORITHMS
+from setheory.theory.transition.thresholds import rho_se
 
 _FIT = ("ld50", "ld50_low", "ld50_high", "width")
 

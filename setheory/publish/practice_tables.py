@@ -13,12 +13,16 @@ from setheory.numerics.exact import POSITIVE_UNIT, UNIT, check_digits, whole
 from setheory.numerics.printing import Digits, correctly_rounded, known_to
 from setheory.publish.precision import grid
 from setheory.publish.table import Table
-from setheory.theory.bayes import bayes_threshold
-from setheory.theory.finite_size import measurements_needed, rho_finite_size, success_probability
-from setheory.theory.global_minimax import global_minimax_risk, global_minimax_transition
-from setheory.theory.minimax import minimax_risk
-from setheory.theory.planning import Plan
-from setheory.theory.transition import rho_se
+from setheory.theory.bayes.mmse import bayes_threshold
+from setheory.theory.finite_size.planning import Plan
+from setheory.theory.finite_size.probability import (
+    measurements_needed,
+    rho_finite_size,
+    success_probability,
+)
+from setheory.theory.minimax.global_bounds import global_minimax_risk, global_minimax_transition
+from setheory.theory.minimax.risk import minimax_risk
+from setheory.theory.transition.thresholds import rho_se
 
 _SPARSITIES = "0.01,0.02,0.05,0.1:0.5:5"
 _BOUND_DIGITS = 5

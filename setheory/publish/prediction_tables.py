@@ -7,9 +7,9 @@ from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT, UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish.precision import grid, pairs, precise_rows
 from setheory.publish.table import Table
-from setheory.theory.finite_time import rho_finite_time
-from setheory.theory.noise import best_lasso, lasso, noise_sensitivity
-from setheory.theory.transition import rho_se
+from setheory.theory.finite_size.finite_time import rho_finite_time
+from setheory.theory.noise.lasso import best_lasso, lasso, noise_sensitivity
+from setheory.theory.transition.thresholds import rho_se
 
 
 def finite_time_table(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from setheory.experiments import catalogue, timing
+from setheory.experiments import definitions, timing
 from setheory.experiments.fit import Transition
 from setheory.experiments.prediction import iterations_to_reach, paper_finite_time
 from setheory.experiments.recorded import Folder, recorded_columns, recorded_transitions
@@ -13,9 +13,9 @@ from setheory.limits import MAX_DENSE_BYTES
 from setheory.model.problems import resolve_problem
 from setheory.publish.experiment_tables import fit_table, mean_gap
 from setheory.publish.table import Table
-from setheory.solvers.algorithms import ALGORITHMS
-from setheory.solvers.tuned_values import MALEKI_DONOHO
-from setheory.theory.transition import rho_se
+from setheory.solvers.comparison.algorithms import ALGORITHMS
+from setheory.solvers.comparison.tuned_values import MALEKI_DONOHO
+from setheory.theory.transition.thresholds import rho_se
 
 _INTERVAL = "ld50 is the ρ at which half the instances succeed, with its 95% confidence interval."
 _LD50 = ("delta", "ld50", "ld50_low", "ld50_high")
@@ -45,7 +45,7 @@ def amp_transition_table(problem: str = "signed", folder: Folder = None) -> Tabl
 def finite_time_gap_table(folder: Folder = None) -> Table:
     """How far AMP's measured transitions lie from ρ_SE, and from the finite-time curve."""
     rows = []
-    for problem in catalogue.PROBLEMS:
+    for problem in definitions.PROBLEMS:
         fits = recorded_transitions(f"amp-{problem}", folder)
         deltas = [fit.delta for fit in fits]
         gaps = (mean_gap(fits, curve(deltas, problem)) for curve in (rho_se, paper_finite_time))
@@ -95,7 +95,7 @@ def universality_table(folder: Folder = None) -> Table:
     """AMP's transition for each law of amplitudes and each matrix ensemble."""
     rows = [
         (*name.split("-"), fit.N, *_ld50(fit), _rounded(rho_se(fit.delta)))
-        for name in catalogue.PHASES
+        for name in definitions.PHASES
         if name.startswith(("amplitudes-", "matrix-"))
         for fit in recorded_transitions(name, folder)
     ]
@@ -117,7 +117,7 @@ def timing_table(folder: Folder = None) -> Table:
         rows,
         "AMP against LARS, to a relative residual of 1e-3",
         f"Partial Fourier matrices; processor seconds on one thread. AMP: the mean of "
-        f"{catalogue.TIMED_INSTANCES} instances. LARS: one instance. scikit-learn's LARS needs the "
+        f"{definitions.TIMED_INSTANCES} instances. LARS: one instance. scikit-learn's LARS needs the "
         "dense matrix, where the paper's used the fast transform, so the speedups are not alike.",
     )
 
@@ -137,7 +137,7 @@ def scaling_table(folder: Folder = None) -> Table:
         ("N", "n", "k", "iterations", "seconds", "dense_gib", "for_lars"),
         rows,
         f"What AMP needs for a mean squared error of {target:g} at (δ, ρ) = (1/6, 1/8)",
-        f"Partial Fourier matrices; means of {catalogue.SCALING_INSTANCES} instances; processor "
+        f"Partial Fourier matrices; means of {definitions.SCALING_INSTANCES} instances; processor "
         f"seconds. State evolution predicts {iterations_to_reach(target)} iterations for a "
         "Gaussian matrix. dense_gib is the size of the matrix that LARS would need.",
     )

@@ -19,8 +19,10 @@ from setheory.numerics.printing import correctly_rounded
 from setheory.publish.precision import Row, grid, pairs, precise_rows
 from setheory.publish.table import Table
 from setheory.theory.certificates import require_proof
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.minimax import (
+from setheory.theory.evolution.mse_map import Observables
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.geometry.polytope import rho_cg
+from setheory.theory.minimax.risk import (
     is_standard,
     minimax_risk,
     minimax_rule,
@@ -28,10 +30,8 @@ from setheory.theory.minimax import (
     resolve_family,
     rho_mm,
 )
-from setheory.theory.mse_map import Observables
-from setheory.theory.polytope import rho_cg
-from setheory.theory.transition import in_paper_units, rho_ls, rho_se
-from setheory.theory.worst_case import Target
+from setheory.theory.minimax.worst_case import Target
+from setheory.theory.transition.thresholds import in_paper_units, rho_ls, rho_se
 
 TENTHS = "0.1:0.9:9"
 SPARSITIES = "0.001,0.01,0.05,0.1,0.2,0.3,0.5"
@@ -280,7 +280,7 @@ def asymptotics_table(
     jobs: int | None = None,
 ) -> Table:
     """The relative errors of the series for ρ_SE or, given eps, for M*."""
-    from setheory.theory.asymptotics import series_value  # loads sympy
+    from setheory.theory.transition.asymptotics import series_value  # loads sympy
 
     if delta is not None and eps is not None:
         raise InputError("give delta or eps, not both")

@@ -9,10 +9,10 @@ import numpy as np
 from setheory.errors import InputError
 from setheory.numerics.exact import check_digits, exact, shown
 from setheory.numerics.printing import Digits, correctly_rounded
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.minimax import minimax_risk, minimax_threshold, rho_mm, worst_case_risk
-from setheory.theory.polytope import rho_cg
-from setheory.theory.transition import optimal_lambda, rho_ls, rho_se
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.geometry.polytope import rho_cg
+from setheory.theory.minimax.risk import minimax_risk, minimax_threshold, rho_mm, worst_case_risk
+from setheory.theory.transition.thresholds import optimal_lambda, rho_ls, rho_se
 
 _PROVED = (
     *(rho_se, optimal_lambda, rho_ls, rho_cg),

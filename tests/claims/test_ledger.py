@@ -14,7 +14,7 @@ from setheory.claims.ledger import METHODS, all_claims, judge
 from setheory.model.risk import point_risk
 from setheory.numerics.exact import exact
 from setheory.numerics.symbolic import Phi, phi
-from setheory.theory.derivation import DELTA, MU, TAU, A, Z
+from setheory.theory.evolution.derivation import DELTA, MU, TAU, A, Z
 
 SLIGHTLY = sympy.Rational(1001, 1000)
 

@@ -2,9 +2,9 @@ import pytest
 
 from setheory.claims import practice
 from setheory.claims.ledger import BEYOND, all_claims, judge
-from setheory.theory.bayes import bayes_threshold
-from setheory.theory.finite_size import measurements_needed, success_probability
-from setheory.theory.transition import rho_se
+from setheory.theory.bayes.mmse import bayes_threshold
+from setheory.theory.finite_size.probability import measurements_needed, success_probability
+from setheory.theory.transition.thresholds import rho_se
 
 
 @pytest.mark.parametrize("name", ["finite-size", "measurements-needed", "bayes-threshold"])

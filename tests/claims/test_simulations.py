@@ -4,7 +4,7 @@ import pytest
 
 from setheory.claims import simulations
 from setheory.experiments.timing import Cost, scaling_costs
-from setheory.theory.transition import rho_se
+from setheory.theory.transition.thresholds import rho_se
 
 
 def too_high(delta, problem):

@@ -14,7 +14,7 @@ from setheory.cli.phase import app
 from setheory.errors import InputError
 from setheory.experiments.phase import read_store, run_phase
 from setheory.experiments.specification import PhaseExperiment
-from setheory.theory.finite_time import rho_finite_time
+from setheory.theory.finite_size.finite_time import rho_finite_time
 
 FLAGS = ["--size", "60", "--delta", "0.5,0.8", "--instances", "12", "--iterations", "100"]
 EXPERIMENT = PhaseExperiment(60, "0.5,0.8", 12, iterations=100)

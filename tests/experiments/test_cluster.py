@@ -10,7 +10,7 @@ from setheory.errors import InputError
 from setheory.experiments import workers
 from setheory.experiments.phase import run_phase
 from setheory.experiments.specification import PhaseExperiment
-from setheory.solvers.thresholding import approximate_message_passing
+from setheory.solvers.comparison.thresholding import approximate_message_passing
 
 EXPERIMENT = PhaseExperiment(80, 0.5, 6, points=5, iterations=200)
 

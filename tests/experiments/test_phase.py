@@ -14,7 +14,7 @@ from setheory.errors import InputError
 from setheory.experiments.phase import SolverError, read_store, run_phase
 from setheory.experiments.specification import PhaseExperiment
 from setheory.experiments.workers import WorkerDiedError
-from setheory.solvers.thresholding import approximate_message_passing
+from setheory.solvers.comparison.thresholding import approximate_message_passing
 
 SMALL = PhaseExperiment(80, "0.4,0.7", 4, points=5, iterations=200, seed=3)
 ADAPTIVE = replace(SMALL, design="adaptive")

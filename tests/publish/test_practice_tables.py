@@ -4,7 +4,7 @@ import pytest
 
 from setheory.errors import InputError
 from setheory.publish import practice_tables as tables
-from setheory.theory.global_minimax import global_minimax_risk
+from setheory.theory.minimax.global_bounds import global_minimax_risk
 
 
 def test_the_probabilities_are_correctly_rounded():

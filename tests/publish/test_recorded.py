@@ -11,7 +11,7 @@ from typer.testing import CliRunner
 
 from setheory.cli.main import app
 from setheory.errors import InputError
-from setheory.experiments import catalogue
+from setheory.experiments import definitions
 from setheory.experiments.designs import total_instances
 from setheory.experiments.phase import run_phase
 from setheory.experiments.recorded import (
@@ -25,18 +25,18 @@ from setheory.publish import recorded_tables
 from setheory.publish.experiment_runs import rerun_all
 from setheory.publish.figures import experiments_phase, experiments_runs
 from setheory.publish.figures.style import save_figure
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.transition import rho_se
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.transition.thresholds import rho_se
 
 
 def ld50(name):
     return np.array([fit.ld50 for fit in recorded_transitions(name)])
 
 
-@pytest.mark.parametrize("name", catalogue.PHASES)
+@pytest.mark.parametrize("name", definitions.PHASES)
 def test_counts_are_complete(name):
     total = sum(count.M for count in recorded_counts(name))
-    assert total == total_instances(catalogue.phase_experiment(name))
+    assert total == total_instances(definitions.phase_experiment(name))
 
 
 def test_the_readme_has_every_command_and_the_folder_no_stray_file():
@@ -47,7 +47,7 @@ def test_the_readme_has_every_command_and_the_folder_no_stray_file():
 
 
 def test_a_slice_of_the_counts_is_reproduced():
-    experiment = catalogue.phase_experiment("amp-signed")
+    experiment = definitions.phase_experiment("amp-signed")
     again = run_phase(replace(experiment, delta=experiment.delta[0])).counts
     recorded = np.array(recorded_counts("amp-signed")[: len(again)])
     # Another BLAS may tip an instance that ends on the edge of the tolerance.
@@ -80,10 +80,10 @@ def test_the_linear_program_is_at_rho_se_and_amp_beats_the_other_iterations():
         assert (ld50("algorithm-amp") > ld50(f"algorithm-{name}")).all()
 
 
-@pytest.mark.parametrize("name", catalogue.OBSERVED)
+@pytest.mark.parametrize("name", definitions.OBSERVED)
 def test_mean_mse_is_within_five_percent_or_three_standard_errors_for_ten_iterations(name):
     columns = recorded_columns(name)
-    theory = StateEvolution(*catalogue.OBSERVED[name][:2]).trajectory(30).mse
+    theory = StateEvolution(*definitions.OBSERVED[name][:2]).trajectory(30).mse
     assert columns["mse_theory"] == pytest.approx(theory, rel=1e-5)
     allowed = np.maximum(0.05 * theory, 3 * columns["mse_stderr"])
     assert (abs(columns["mse"] - theory) <= allowed)[:11].all()
@@ -140,7 +140,7 @@ def test_a_rerun_gives_the_shipped_numbers_and_keeps_what_is_finished(tmp_path):
 
 def test_what_needs_a_missing_extra_is_skipped_until_it_is_there(tmp_path, monkeypatch):
     small = {"size": 20, "delta": 0.5, "instances": 1, "algorithm": "omp"}
-    monkeypatch.setitem(catalogue.PHASES, "algorithm-omp", small)
+    monkeypatch.setitem(definitions.PHASES, "algorithm-omp", small)
     with monkeypatch.context() as without:
         without.setitem(sys.modules, "sklearn.linear_model", None)
         messages = rerun_all(tmp_path, names=["algorithm-omp", "timing"], jobs=1)
@@ -151,11 +151,11 @@ def test_what_needs_a_missing_extra_is_skipped_until_it_is_there(tmp_path, monke
     assert recorded_counts("algorithm-omp", tmp_path)[0].N == 20
 
 
-@pytest.mark.parametrize("name", catalogue.PHASES)
+@pytest.mark.parametrize("name", definitions.PHASES)
 def test_a_listed_command_asks_for_the_recorded_experiment(name, monkeypatch):
     def stop(experiment, *_, **__):
         raise LookupError(experiment)
 
     monkeypatch.setattr("setheory.experiments.phase.run_phase", stop)
     result = CliRunner().invoke(app, shlex.split(RECORDINGS[name].command)[1:])
-    assert result.exception.args == (catalogue.phase_experiment(name),)
+    assert result.exception.args == (definitions.phase_experiment(name),)

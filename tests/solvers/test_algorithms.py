@@ -3,8 +3,8 @@ import pytest
 
 from setheory.errors import InputError
 from setheory.experiments.ensembles import Suite
-from setheory.solvers.algorithms import ALGORITHMS
-from setheory.solvers.settings import Settings
+from setheory.solvers.comparison.algorithms import ALGORITHMS
+from setheory.solvers.comparison.settings import Settings
 
 
 def error(name, problem, n, k, matrix="use", size=240, scale=1, index=0):

@@ -17,8 +17,8 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 from sklearn.linear_model import Lasso
 
 from setheory.errors import ConvergenceError, InputError
-from setheory.solvers import conditioning
-from setheory.solvers.amp import amp
+from setheory.solvers.recovery import conditioning
+from setheory.solvers.recovery.amp import amp
 
 n, N = 210, 300
 RNG = np.random.default_rng(1)

@@ -4,9 +4,9 @@ import pytest
 from setheory.errors import InputError
 from setheory.experiments.ensembles import Suite
 from setheory.model.problems import SIGNED
-from setheory.solvers import one_pass
-from setheory.solvers.iteration import Iteration
-from setheory.solvers.message_passing import MessagePassing
+from setheory.solvers.iterations import one_pass
+from setheory.solvers.iterations.amp import Iteration
+from setheory.solvers.iterations.message_passing import MessagePassing
 
 
 def soft(u, threshold):

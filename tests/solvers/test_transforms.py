@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from setheory.experiments.ensembles import MATRICES, Suite
 from setheory.experiments.sizes import OPERATORS
-from setheory.solvers.thresholding import optimal_iteration
-from setheory.solvers.transforms import PartialDCT, PartialFourier, dense
+from setheory.model.matrices.transforms import PartialDCT, PartialFourier, dense
+from setheory.solvers.comparison.thresholding import optimal_iteration
 
 
 @given(st.sampled_from(OPERATORS), st.integers(2, 40), st.data())

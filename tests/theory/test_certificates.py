@@ -7,7 +7,7 @@ from scipy import stats
 
 import setheory as st
 from setheory.numerics.multiprecision import Multiprecision
-from setheory.theory import curve
+from setheory.theory.transition import curve
 from tests import oracles
 from tests.oracles import context, number
 

@@ -10,10 +10,10 @@ from setheory.model.posterior import posterior_mean
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import OPEN_UNIT
 from setheory.publish.figures.style import COLORS, GREY, PROBLEM_COLORS, axes, panels, styled
-from setheory.theory.bayes import bayes_threshold, mmse
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.global_minimax import global_minimax_risk, witnesses
-from setheory.theory.minimax import minimax_risk
+from setheory.theory.bayes.mmse import bayes_threshold, mmse
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.minimax.global_bounds import global_minimax_risk, witnesses
+from setheory.theory.minimax.risk import minimax_risk
 
 _SPARSITIES = np.array(
     [1e-4, 1e-3, 0.004, 0.01, 0.025, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7]

@@ -21,9 +21,9 @@ from setheory.publish.figures.style import (
     phase_plane,
     styled,
 )
-from setheory.theory.minimax import minimax_risk, minimax_rule, minimax_threshold, rho_mm
-from setheory.theory.polytope import rho_cg
-from setheory.theory.transition import optimal_lambda, rho_se
+from setheory.theory.geometry.polytope import rho_cg
+from setheory.theory.minimax.risk import minimax_risk, minimax_rule, minimax_threshold, rho_mm
+from setheory.theory.transition.thresholds import optimal_lambda, rho_se
 
 SHARES = (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
 """From 0 to 1, dense at the ends, where the curves are steep."""
@@ -100,7 +100,10 @@ def plot_geometry(*, ax: Axes | None = None) -> Axes:
 @styled
 def plot_asymptotics(problem: Any = "signed", *, axs: Any = None) -> Any:
     """The relative errors of the series for ρ_SE and M*, down to 1e-100000."""
-    from setheory.theory.asymptotics import minimax_risk_asymptotic, rho_asymptotic  # loads sympy
+    from setheory.theory.transition.asymptotics import (  # loads sympy
+        minimax_risk_asymptotic,
+        rho_asymptotic,
+    )
 
     axs = panels(axs, 1, 2)
     exponents = np.unique(np.geomspace(1, 100_000, 41).round().astype(int))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.special import expit
 
-from setheory.experiments import catalogue
+from setheory.experiments import definitions
 from setheory.experiments.fit import Transition, fit_transitions
 from setheory.experiments.prediction import paper_finite_time
 from setheory.experiments.recorded import Folder, recorded_counts, recorded_transitions
@@ -22,8 +22,8 @@ from setheory.publish.figures.style import (
     phase_plane,
     styled,
 )
-from setheory.solvers.algorithms import ALGORITHMS
-from setheory.theory.transition import rho_se
+from setheory.solvers.comparison.algorithms import ALGORITHMS
+from setheory.theory.transition.thresholds import rho_se
 
 _DELTAS = np.linspace(0, 1, 201)
 _RHO_SE = r"$\rho_{\mathrm{SE}}$"
@@ -63,7 +63,7 @@ def plot_measured_transitions(folder: Folder = None, ax: Axes | None = None) -> 
     """AMP's measured transitions for the three problems, with ρ_SE and the finite-time curve."""
     ax = axes(ax)
     handles = []
-    for problem in catalogue.PROBLEMS:
+    for problem in definitions.PROBLEMS:
         color, fits = PROBLEM_COLORS[problem], recorded_transitions(f"amp-{problem}", folder)
         deltas = [fit.delta for fit in fits]
         handles += ax.plot(_DELTAS, rho_se(_DELTAS, problem), color=color, lw=1.2, label=problem)

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import NullLocator
 
-from setheory.experiments import catalogue, timing
+from setheory.experiments import definitions, timing
 from setheory.experiments.prediction import iterations_to_reach
 from setheory.experiments.recorded import Folder, recorded_columns
 from setheory.experiments.simulation import OBSERVABLES
@@ -32,7 +32,7 @@ def plot_observables(folder: Folder = None, axs: Any = None) -> Any:
     """AMP's five observables against state evolution in the paper's three cases, and the drift."""
     axs = panels(axs, 2, 3)
     *others, drift = axs.flat
-    for (file, point), color in zip(catalogue.OBSERVED.items(), COLORS, strict=False):
+    for (file, point), color in zip(definitions.OBSERVED.items(), COLORS, strict=False):
         columns = recorded_columns(file, folder)
         label = f"({float(point.delta):g}, {float(point.rho):g}, {point.size})"
         for ax, name in zip(others, OBSERVABLES, strict=True):
@@ -62,7 +62,7 @@ def plot_observables(folder: Folder = None, axs: Any = None) -> Any:
 @styled
 def plot_interference(matrix: str = "use", folder: Folder = None, axs: Any = None) -> Any:
     """QQ plots of the standardised interference at nine iterations, for "use" or "fourier"."""
-    matrix = choice(matrix, "matrix", catalogue.INTERFERENCE)
+    matrix = choice(matrix, "matrix", definitions.INTERFERENCE)
     columns = recorded_columns(f"interference-{matrix}", folder)
     axs = panels(axs, 3, 3)
     for ax, t in zip(axs.flat, np.unique(columns["t"]), strict=True):

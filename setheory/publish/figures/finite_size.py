@@ -7,8 +7,8 @@ import numpy as np
 from setheory.model.problems import PROBLEMS, resolve_problem
 from setheory.numerics.exact import OPEN_UNIT
 from setheory.publish.figures.style import COLORS, GREY, PROBLEM_COLORS, panels, styled
-from setheory.theory.finite_size import rho_finite_size, success_probability
-from setheory.theory.transition import rho_se
+from setheory.theory.finite_size.probability import rho_finite_size, success_probability
+from setheory.theory.transition.thresholds import rho_se
 
 _CURVE_SIZES = (20, 100, 1000, 10_000)
 _LIMIT_SIZES = np.array([10, 30, 100, 300, 1000, 3000])

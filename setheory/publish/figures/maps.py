@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from setheory.publish.figures.style import COLORS, GREY, axes, panels, styled
-from setheory.theory.evolution import StateEvolution
-from setheory.theory.transition import FIGURE_TWO, rho_se
+from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.transition.thresholds import FIGURE_TWO, rho_se
 
 
 @styled

@@ -18,8 +18,8 @@ from setheory.publish.ledger_tables import ledger_table
 from setheory.publish.report.outline import Exhibit, Section, read_outline
 from setheory.publish.report.page import render_page
 from setheory.publish.theory_tables import trajectory_table
-from setheory.theory.derivation import derive
-from setheory.theory.evolution import StateEvolution
+from setheory.theory.evolution.derivation import derive
+from setheory.theory.evolution.state_evolution import StateEvolution
 
 SLOW_CLAIMS = ("amp-transition", "coefficient-universality", "matrix-universality")
 """Left to a full report: they would double its time, and it shows larger runs of the same."""

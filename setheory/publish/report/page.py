@@ -13,11 +13,11 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from setheory.claims.ledger import all_claims
-from setheory.experiments.catalogue import SEED
+from setheory.experiments.definitions import SEED
 from setheory.publish.recorded_tables import recordings_table
 from setheory.publish.report.outline import Section
 from setheory.publish.table import cell_text
-from setheory.theory.derivation import Derivation
+from setheory.theory.evolution.derivation import Derivation
 from setheory.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "python-flint", "mpmath", "sympy", "matplotlib")

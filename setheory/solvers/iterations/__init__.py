@@ -1,0 +1,1 @@
+"""The iterations that the theory is about."""

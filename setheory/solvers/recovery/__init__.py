@@ -1,0 +1,1 @@
+"""The recovery of users' own systems."""

@@ -1,0 +1,1 @@
+"""The MSE map, its fixed points and its trajectories."""

@@ -1,0 +1,1 @@
+"""What holds for a given N, and for a given number of iterations."""

@@ -1,0 +1,133 @@
+"""The exact probability that the linear program recovers x₀, and the measurements it needs."""
+
+import math
+from bisect import bisect_left
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from setheory.limits import MAX_SIZE
+from setheory.model.problems import Problem, resolve_problem
+from setheory.numerics.arithmetic import Number
+from setheory.numerics.balls import Balls, export, resolve, settle
+from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.exact import UNIT, Range, exact, log_of, whole
+from setheory.theory.finite_size.volumes import recovery_ball
+
+_LENGTHS = Range(1, MAX_SIZE)
+_COUNTS = Range(0, MAX_SIZE)
+_TIE_DIGITS = 30
+"""A probability that agrees with its target to so many digits counts as equal to it."""
+
+
+def _ball(ar: Balls, N: int, n: int, k: int, problem: Problem) -> Number:
+    # Logarithms of size N must be right to the last bit, and each of the √N giant steps of the
+    # power sums may cost a complex ball half a bit.
+    guard = 32 + 2 * N.bit_length() + math.isqrt(math.isqrt(N * ar.bits))
+    with Balls(ar.bits + guard), np.errstate(all="ignore"):
+        return recovery_ball(N, min(n, N), k, problem, (ar.bits - 24) * math.log(2))
+
+
+def _sizes(N: Any, k: Any) -> tuple[int, int]:
+    N = whole(N, "N", 1, MAX_SIZE)
+    return N, whole(k, "k", 0, N)
+
+
+def success_probability(
+    N: Any, n: Any, k: Any, problem: Any = "signed", *, digits: int | None = None
+) -> Any:
+    """The probability that the linear program recovers x₀ from n Gaussian measurements.
+
+    x₀ has N entries, k of them special, and their values do not matter. For `signed`,
+
+        P = 2 Σ over m = n, n−2, … ≥ k of C(N−k, m−k) 2^(m−k) β(k, m) γ(m, N)
+
+    with the internal and external angles of the cross-polytope; `positive` has those of the
+    simplex, and `box` has P = P(Binomial(N−k−1, ½) < n−k). In float64 the relative error is below
+    1e-15 until P underflows.
+
+    >>> success_probability(20, [8, 10, 12], 4).round(10).tolist()
+    [0.2420495733, 0.5873530244, 0.8619968574]
+    >>> import mpmath
+    >>> mpmath.nstr(success_probability(100_000, 30_000, 19_285, digits=15), 15)
+    '3.57974261963365e-4300'
+    """
+    problem = resolve_problem(problem)
+
+    def compute(size: Fraction, rows: Fraction, special: Fraction, digits: int | None) -> Any:
+        N, k = _sizes(size, special)
+        n = whole(rows, "n", 0, MAX_SIZE)
+        return resolve(lambda ar: _ball(ar, N, n, k, problem), digits)
+
+    arguments = Argument(N, "N", _LENGTHS), Argument(n, "n", _COUNTS), Argument(k, "k", _COUNTS)
+    return tabulate(compute, digits, *arguments)
+
+
+def _reaches(N: int, n: int, k: int, problem: Problem, target: Fraction) -> bool:
+    rounded = float(target)
+    # A float is compared as a float, so that this inverts `success_probability` exactly.
+    as_float = rounded > 1e-300 and target in (Fraction(rounded), exact(rounded, "probability"))
+    digits = None if as_float else _TIE_DIGITS - math.floor(log_of(1 - target) / math.log(10))
+    (ball,) = settle(lambda ar: [_ball(ar, N, n, k, problem)], digits)
+    with Balls(ball.bits() + 64) as ar:
+        return export(ball, None) >= rounded if as_float else not ball < ar.number(target)
+
+
+def measurements_needed(N: Any, k: Any, problem: Any = "signed", *, probability: Any = 0.99) -> Any:
+    """The least n with `success_probability(N, n, k, problem)` at least `probability`.
+
+    Certainty takes n = N, unless k = 0 and x₀ is known to be zero.
+
+    >>> measurements_needed(1000, 50)
+    234
+    >>> measurements_needed(1000, 50, "positive", probability=[0.5, 1]).tolist()
+    [167, 1000]
+    """
+    problem = resolve_problem(problem)
+
+    def compute(size: Fraction, special: Fraction, target: Fraction, _: None) -> int:
+        N, k = _sizes(size, special)
+        if target == 0 or (k == 0 and problem.has_threshold):
+            return 0
+        if target == 1:
+            return N
+        return bisect_left(range(N), True, k, key=lambda n: _reaches(N, n, k, problem, target))
+
+    counts = tabulate(
+        compute,
+        None,
+        Argument(N, "N", _LENGTHS),
+        Argument(k, "k", _COUNTS),
+        Argument(probability, "probability", UNIT),
+    )
+    return counts.astype(np.int64) if counts.ndim else int(counts)
+
+
+def rho_finite_size(N: Any, n: Any, problem: Any = "signed") -> Any:
+    """The ρ = k/n at which the linear program succeeds half the time. It tends to ρ_SE(n/N).
+
+    Between whole k the probability is interpolated linearly in its normal quantile, or where it is
+    0 or 1 in itself. The result is 0 if even k = 0 fails more often than not, as for `box` it can.
+
+    >>> print(f"{rho_finite_size(1000, 500):.6f}")
+    0.386602
+    """
+    problem = resolve_problem(problem)
+
+    def compute(size: Fraction, rows: Fraction, _: None) -> float:
+        N = whole(size, "N", 1, MAX_SIZE)
+        n = whole(rows, "n", 1, N)
+        if n == N:
+            return 1.0
+        k = bisect_left(
+            range(n + 1), True, key=lambda k: success_probability(N, n, k, problem) < 0.5
+        )
+        if k == 0:
+            return 0.0
+        pair = success_probability(N, n, [k - 1, k], problem)
+        above, below = ndtri(pair) if 0 < pair[1] < pair[0] < 1 else pair - 0.5
+        return (k - 1 + above / (above - below)) / n
+
+    return tabulate(compute, None, Argument(N, "N", _LENGTHS), Argument(n, "n", _LENGTHS))

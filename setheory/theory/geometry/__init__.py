@@ -1,0 +1,1 @@
+"""The transitions of the linear program, from projected polytopes."""

@@ -1,0 +1,1 @@
+"""Worst-case and minimax risks, of one rule and of all rules."""

@@ -1,0 +1,1 @@
+"""Noisy measurements: the LASSO and the sensitivity to noise."""

@@ -1,0 +1,1 @@
+"""The phase transition of state evolution, its threshold and its series."""
