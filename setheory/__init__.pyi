@@ -21,7 +21,10 @@ from .files.counts import read_counts as read_counts
 from .files.system import read_system as read_system
 from .model.closed_laws import Discrete as Discrete
 from .model.denoisers import firm as firm
+from .model.formula_rule import Rule as Rule
+from .model.problems import Block as Block
 from .model.rules import PiecewiseLinear as PiecewiseLinear
+from .model.spectra import Spectrum as Spectrum
 from .publish.catalogue import plot as plot
 from .publish.catalogue import table as table
 from .publish.report.build import Report as Report
@@ -30,6 +33,9 @@ from .publish.table import Table as Table
 from .solvers.comparison.settings import Settings as Settings
 from .solvers.recovery.amp import AmpResult as AmpResult
 from .solvers.recovery.amp import amp as amp
+from .solvers.recovery.recover import Recovery as Recovery
+from .solvers.recovery.recover import recover as recover
+from .solvers.recovery.vamp import vamp as vamp
 from .theory.bayes.mmse import bayes_threshold as bayes_threshold
 from .theory.certificates import Certificate as Certificate
 from .theory.certificates import certify as certify
@@ -60,6 +66,7 @@ from .theory.noise.lasso import noise_sensitivity as noise_sensitivity
 from .theory.transition.asymptotics import expansion as expansion
 from .theory.transition.asymptotics import minimax_risk_asymptotic as minimax_risk_asymptotic
 from .theory.transition.asymptotics import rho_asymptotic as rho_asymptotic
+from .theory.transition.thresholds import delta_se as delta_se
 from .theory.transition.thresholds import optimal_lambda as optimal_lambda
 from .theory.transition.thresholds import rho_ls as rho_ls
 from .theory.transition.thresholds import rho_se as rho_se
