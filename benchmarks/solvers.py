@@ -11,7 +11,7 @@ import spgl1
 
 from benchmarks.harness import Row, best_time, best_times
 from setheory.experiments.designs import pending
-from setheory.experiments.ensembles import Instance, Suite
+from setheory.experiments.instances import Instance, Suite
 from setheory.experiments.phase import run_phase
 from setheory.experiments.specification import PhaseExperiment
 from setheory.experiments.timing import PAPER_TIMINGS, RESIDUAL, lars_seconds

@@ -7,7 +7,7 @@ import numpy as np
 
 from setheory.claims.formulas import proof
 from setheory.claims.ledger import BEYOND, Outcome, claim
-from setheory.experiments.recorded import recorded_transitions
+from setheory.experiments.recorded.reading import recorded_transitions
 from setheory.model.laws import Discrete
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.finite_size.finite_time import rho_finite_time

@@ -11,11 +11,12 @@ from scipy.stats import kstest, zscore
 
 from setheory.claims.ledger import Outcome, claim
 from setheory.errors import ConvergenceError
-from setheory.experiments import definitions, timing
-from setheory.experiments.definitions import SEED
-from setheory.experiments.ensembles import MATRICES, Suite
+from setheory.experiments import timing
+from setheory.experiments.instances import MATRICES, Suite
 from setheory.experiments.interference import interference
 from setheory.experiments.phase import run_phase
+from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded.definitions import SEED
 from setheory.experiments.simulation import OBSERVABLES, simulate
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.specification import PhaseExperiment

@@ -4,7 +4,7 @@ import math
 from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
-from setheory.experiments.ensembles import Instance
+from setheory.experiments.instances import Instance
 from setheory.solvers.comparison.thresholding import optimal_iteration
 from setheory.solvers.iterations.amp import Vector, norm
 

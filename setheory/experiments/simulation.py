@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Instance, Suite, check_seed
+from setheory.experiments.instances import Instance, Suite, check_seed
 from setheory.experiments.sizes import check_matrix, dimensions
 from setheory.experiments.specification import MAX_INSTANCES
 from setheory.experiments.workers import Progress, Workers

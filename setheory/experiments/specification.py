@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Suite, check_seed
+from setheory.experiments.instances import Suite, check_seed
 from setheory.experiments.sizes import check_matrix, dimensions
 from setheory.limits import MAX_GRID, MAX_SIZE, MAX_STEPS
 from setheory.model.laws import Discrete, resolve_law

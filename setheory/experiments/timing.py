@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from setheory.errors import ConvergenceError
-from setheory.experiments.ensembles import Instance, Suite
+from setheory.experiments.instances import Instance, Suite
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.workers import one_blas_thread
 from setheory.model.matrices.transforms import dense

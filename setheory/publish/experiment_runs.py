@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from setheory.errors import MissingExtraError
-from setheory.experiments.recorded import recorded_file
-from setheory.experiments.recordings import RECORDINGS, Context, Recording
+from setheory.experiments.recorded.making import RECORDINGS, Context, Recording
+from setheory.experiments.recorded.reading import recorded_file
 from setheory.experiments.store import make_folder
 from setheory.experiments.workers import Progress, split
 from setheory.files.atomic import atomic_write

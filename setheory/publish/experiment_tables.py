@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+from setheory.experiments.finite_time import finite_time_transition
 from setheory.experiments.fit import Count, Transition
-from setheory.experiments.prediction import finite_time_transition
 from setheory.experiments.simulation import Simulation
 from setheory.experiments.tuning import Tuned
 from setheory.numerics.exact import exact, exact_text

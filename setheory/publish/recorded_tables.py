@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import Any
 
-from setheory.experiments import definitions, timing
+from setheory.experiments import timing
+from setheory.experiments.finite_time import iterations_to_reach, paper_finite_time
 from setheory.experiments.fit import Transition
-from setheory.experiments.prediction import iterations_to_reach, paper_finite_time
-from setheory.experiments.recorded import Folder, recorded_columns, recorded_transitions
-from setheory.experiments.recordings import RECORDINGS
+from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded.making import RECORDINGS
+from setheory.experiments.recorded.reading import Folder, recorded_columns, recorded_transitions
 from setheory.experiments.sizes import dimensions
 from setheory.limits import MAX_DENSE_BYTES
 from setheory.model.problems import resolve_problem

@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Suite
+from setheory.experiments.instances import Suite
 from setheory.experiments.simulation import OBSERVABLES, simulate
 from setheory.model.laws import Discrete
 from setheory.model.rules import PiecewiseLinear

@@ -11,16 +11,16 @@ from typer.testing import CliRunner
 
 from setheory.cli.main import app
 from setheory.errors import InputError
-from setheory.experiments import definitions
 from setheory.experiments.designs import total_instances
 from setheory.experiments.phase import run_phase
-from setheory.experiments.recorded import (
+from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded.making import RECORDINGS
+from setheory.experiments.recorded.reading import (
     recorded_columns,
     recorded_counts,
     recorded_file,
     recorded_transitions,
 )
-from setheory.experiments.recordings import RECORDINGS
 from setheory.publish import recorded_tables
 from setheory.publish.experiment_runs import rerun_all
 from setheory.publish.figures import experiments_phase, experiments_runs

@@ -9,7 +9,7 @@ import pytest
 
 import setheory as st
 from setheory.claims import ledger
-from setheory.experiments.recorded import recorded_file
+from setheory.experiments.recorded.reading import recorded_file
 from setheory.publish import catalogue
 from setheory.publish.report import build
 from setheory.publish.report.outline import read_outline

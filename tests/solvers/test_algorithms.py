@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Suite
+from setheory.experiments.instances import Suite
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.comparison.settings import Settings
 

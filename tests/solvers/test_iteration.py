@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from setheory.errors import InputError
-from setheory.experiments.ensembles import Suite
+from setheory.experiments.instances import Suite
 from setheory.model.problems import SIGNED
 from setheory.solvers.iterations import one_pass
 from setheory.solvers.iterations.amp import Iteration

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from setheory.experiments.ensembles import MATRICES, Suite
+from setheory.experiments.instances import MATRICES, Suite
 from setheory.experiments.sizes import OPERATORS
 from setheory.model.matrices.transforms import PartialDCT, PartialFourier, dense
 from setheory.solvers.comparison.thresholding import optimal_iteration

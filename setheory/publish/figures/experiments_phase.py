@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from scipy.special import expit
 
-from setheory.experiments import definitions
+from setheory.experiments.finite_time import paper_finite_time
 from setheory.experiments.fit import Transition, fit_transitions
-from setheory.experiments.prediction import paper_finite_time
-from setheory.experiments.recorded import Folder, recorded_counts, recorded_transitions
+from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded.reading import Folder, recorded_counts, recorded_transitions
 from setheory.model.laws import AMPLITUDES
 from setheory.publish.figures.style import (
     COLORS,

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import NullLocator
 
-from setheory.experiments import definitions, timing
-from setheory.experiments.prediction import iterations_to_reach
-from setheory.experiments.recorded import Folder, recorded_columns
+from setheory.experiments import timing
+from setheory.experiments.finite_time import iterations_to_reach
+from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded.reading import Folder, recorded_columns
 from setheory.experiments.simulation import OBSERVABLES
 from setheory.numerics.exact import choice
 from setheory.publish.figures.style import COLORS, GREY, panels, styled

@@ -13,7 +13,7 @@ from latex2mathml.converter import convert
 from markupsafe import Markup, escape
 
 from setheory.claims.ledger import all_claims
-from setheory.experiments.definitions import SEED
+from setheory.experiments.recorded.definitions import SEED
 from setheory.publish.recorded_tables import recordings_table
 from setheory.publish.report.outline import Section
 from setheory.publish.table import cell_text

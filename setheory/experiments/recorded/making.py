@@ -11,12 +11,13 @@ import numpy as np
 from scipy.special import ndtr
 from scipy.stats import zscore
 
-from setheory.experiments import definitions, timing
-from setheory.experiments.definitions import SEED
+from setheory.experiments import timing
 from setheory.experiments.designs import total_instances
-from setheory.experiments.ensembles import Suite
+from setheory.experiments.instances import Suite
 from setheory.experiments.interference import Interference, interference
 from setheory.experiments.phase import run_phase
+from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded.definitions import SEED
 from setheory.experiments.simulation import simulate
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.workers import Progress, one_blas_thread

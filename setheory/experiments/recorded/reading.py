@@ -22,7 +22,7 @@ def recorded_file(name: str, folder: Folder = None) -> Traversable:
         return Path(folder, f"{name}.csv")
     shipped = files("setheory.experiments") / "recorded_data"
     if not shipped.is_dir():
-        shipped = Path(__file__).parents[2] / "tables" / "experiments"
+        shipped = Path(__file__).parents[3] / "tables" / "experiments"
     return shipped / f"{name}.csv"
 
 

@@ -1,4 +1,4 @@
-"""What theory predicts for a phase experiment."""
+"""Where state evolution puts what an experiment measures in a finite number of iterations."""
 
 import functools
 from collections.abc import Mapping, Sequence

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from setheory.experiments.ensembles import MATRICES, Suite
+from setheory.experiments.instances import MATRICES, Suite
 from setheory.experiments.sizes import dimensions
 from setheory.model.laws import AMPLITUDES
 
