@@ -40,8 +40,8 @@ def solve(
 
     If AMP fails, its best x is still written and the exit status is 1.
     """
-    from setheory.files.arrays import WRITERS, write_vector
     from setheory.files.system import read_system
+    from setheory.files.writing import WRITERS, write_vector
     from setheory.publish.table import Table
     from setheory.solvers.recovery.amp import amp
 

@@ -3,12 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import BinaryIO
 
-import numpy as np
-import scipy.io
-
-from setheory.files.atomic import atomic_write
 from setheory.files.market import BANNER, market_arrays
 from setheory.files.matlab import hdf5_arrays, mat_arrays
 from setheory.files.numpy_formats import npy_arrays, npz_arrays
@@ -18,22 +13,6 @@ from setheory.files.text import read_lines
 
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _MATLAB_HEADER = 512
-
-WRITERS: dict[str, Callable[[BinaryIO, np.ndarray], None]] = {
-    ".npy": lambda file, x: np.save(file, x),
-    ".npz": lambda file, x: np.savez(file, x=x),
-    ".mat": lambda file, x: scipy.io.savemat(file, {"x": x}, oned_as="column"),
-    ".mtx": lambda file, x: scipy.io.mmwrite(file, x[:, None], symmetry="general"),
-    **dict.fromkeys(
-        [".txt", ".dat", ".tsv"], lambda file, x: np.savetxt(file, x, "%.17g", header="x")
-    ),
-}
-
-
-def write_vector(path: PathLike, x: np.ndarray) -> None:
-    """Write x in the format of `WRITERS` that the extension names."""
-    with atomic_write(path) as file:
-        WRITERS[Path(path).suffix.lower()](file, x)
 
 
 @contextmanager

@@ -6,7 +6,7 @@ import re
 import secrets
 import stat
 import sys
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
@@ -21,7 +21,9 @@ def _unwritable(path: Path, cause: str) -> InputError:
 
 
 def _descriptor(path: Path) -> int | None:
-    """The open descriptor that a name such as /dev/stdout stands for."""
+    """The open descriptor that a name such as /dev/stdout, or -, stands for."""
+    if str(path) == "-":
+        return 1
     match = _DESCRIPTOR.fullmatch(path.as_posix())
     return None if match is None else int(match[2] or {"out": 1, "err": 2}[match[1]])
 
@@ -45,6 +47,8 @@ def _target(path: Path) -> Path:
     """The file that `path` names once its symbolic links are followed."""
     if "\0" in str(path):
         raise _unwritable(path, "its name contains a null character")
+    if str(path) == "-":
+        return path
     if path.is_dir():
         raise _unwritable(path, "it is a folder")
     target = Path(os.path.realpath(path))
@@ -73,12 +77,24 @@ def check_writable(path: str | os.PathLike[str]) -> None:
             trial.unlink()
 
 
+def check_extension(path: str | os.PathLike[str], known: Collection[str]) -> str:
+    """The extension in lower case, which must be among the `known`; "" for none, or a stream."""
+    extension = Path(path).suffix.lower()
+    if not extension or extension in known:
+        return extension
+    with _reported(Path(path)):
+        if _is_stream(Path(path)):
+            return ""
+    cause = f"the format {extension} is not on offer; the name may end in {', '.join(known)}"
+    raise _unwritable(Path(path), cause)
+
+
 @contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """A seekable binary file whose content appears at `path` when the block ends without error.
 
     An old file keeps its content until then, and its permissions and symbolic links after.
-    A pipe or a device receives the content in one piece.
+    A pipe, a device or standard output, which is named -, receives the content in one piece.
     """
     path = Path(path)
     with _reported(path):

@@ -27,7 +27,8 @@ def check_size(path: PathLike, size: int, limit: int, what: str) -> None:
 def opened(path: PathLike) -> Iterator[BinaryIO]:
     """A seekable binary file within the size limit. A pipe is read into memory."""
     try:
-        file = Path(path).open("rb")  # noqa: SIM115 (errors of the caller's block are not ours)
+        # Errors of the caller's block are not ours.
+        file = open(0, "rb", closefd=False) if str(path) == "-" else Path(path).open("rb")  # noqa: SIM115
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(f"cannot read {path}: {cause.lower()}") from error

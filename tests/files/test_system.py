@@ -16,8 +16,9 @@ import scipy.io
 import scipy.sparse
 
 from setheory.errors import InputError
-from setheory.files.arrays import open_arrays, write_vector
+from setheory.files.arrays import open_arrays
 from setheory.files.system import read_system
+from setheory.files.writing import write_vector
 
 A = np.array([[1.5, 0, -2, 0], [0, 0.1, 0, 3], [4, 0, 0, -1 / 3]])
 Y = np.array([0.5, -1, 2 / 3])
