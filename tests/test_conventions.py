@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 import setheory as st
-from setheory.publish.figures.style import figure_bytes
+from setheory.publish.style import figure_bytes
 
 A = np.random.default_rng(0).standard_normal((60, 120)) / np.sqrt(60)
 CALLS = {

@@ -40,6 +40,15 @@ OutOption = Annotated[
     Path | None,
     typer.Option(metavar="FILE", callback=_writable, help="Write here, not to standard output."),
 ]
+ColumnsOption = Annotated[
+    str | None, typer.Option(metavar="NAMES", help="The columns to keep, between commas.")
+]
+CaptionOption = Annotated[
+    str | None, typer.Option(metavar="TEXT", help="The caption, in place of the table's own.")
+]
+ShortenOption = Annotated[
+    int | None, typer.Option(metavar="D", help="Round the results to this many digits.")
+]
 DeltaOption = Annotated[str, typer.Option(metavar="D", help="Undersampling δ = n/N.")]
 RhoOption = Annotated[str, typer.Option(metavar="R", help="Sparsity ρ = k/n.")]
 DigitsOption = Annotated[
@@ -73,7 +82,14 @@ def write(text: str, out: Path | None) -> None:
         file.write(text.encode())
 
 
-def emit(table: "Table", format: str | None, out: Path | None) -> None:
+def emit(
+    table: "Table",
+    format: str | None,
+    out: Path | None,
+    columns: str | None = None,
+    caption: str | None = None,
+    digits: int | None = None,
+) -> None:
     """Print a table, or write it to `out`."""
     implied = _BY_EXTENSION.get(out.suffix.lower(), "text") if out else "text"
     write(table.render(format or implied), out)

@@ -98,7 +98,7 @@ def run(
     from setheory.experiments.phase import run_phase
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
-    from setheory.publish.experiment_tables import fit_table
+    from setheory.publish.subjects.experiments.results import fit_table
 
     _spare(store, out)
     experiment = PhaseExperiment(
@@ -133,7 +133,7 @@ def export(
 ) -> None:
     """Print the counts that a store holds so far."""
     from setheory.model.problems import resolve_problem
-    from setheory.publish.experiment_tables import counts_table
+    from setheory.publish.subjects.experiments.results import counts_table
 
     _spare(store, out)
     result = _read_store(store, problem=problem and resolve_problem(problem).name)
@@ -163,7 +163,7 @@ def fit(
     from setheory.files.counts import read_counts
     from setheory.model.problems import resolve_problem
     from setheory.numerics.exact import choice
-    from setheory.publish.experiment_tables import fit_table
+    from setheory.publish.subjects.experiments.results import fit_table
     from setheory.solvers.comparison.algorithms import ALGORITHMS
 
     _spare(source, out)
@@ -217,7 +217,7 @@ def tune(
     from setheory.experiments import tuning
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
-    from setheory.publish.experiment_tables import tuning_table
+    from setheory.publish.subjects.experiments.results import tuning_table
 
     experiment = PhaseExperiment(
         size,

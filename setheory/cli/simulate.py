@@ -55,7 +55,7 @@ def simulate(
     from setheory.cli.progress import progress_bar
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
-    from setheory.publish.experiment_tables import simulation_table
+    from setheory.publish.subjects.experiments.results import simulation_table
 
     with progress_bar("instances") as progress:
         result = simulation.simulate(

@@ -100,7 +100,7 @@ def plot(name: str, out: str | Path | None = None, **options: Any) -> Any:
 
     With `out`, the figure is also written there as PNG, SVG or PDF.
     """
-    from setheory.publish.figures.style import figure_format, save_figure
+    from setheory.publish.style import figure_format, save_figure
 
     if out is not None:
         figure_format(out)

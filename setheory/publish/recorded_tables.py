@@ -12,7 +12,7 @@ from setheory.experiments.recorded.reading import Folder, recorded_columns, reco
 from setheory.experiments.sizes import dimensions
 from setheory.limits import MAX_DENSE_BYTES
 from setheory.model.problems import resolve_problem
-from setheory.publish.experiment_tables import fit_table, mean_gap
+from setheory.publish.subjects.experiments.results import fit_table, mean_gap
 from setheory.publish.table import Table
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.comparison.tuned_values import MALEKI_DONOHO

@@ -22,9 +22,9 @@ from setheory.experiments.recorded.reading import (
     recorded_transitions,
 )
 from setheory.publish import recorded_tables
-from setheory.publish.experiment_runs import rerun_all
 from setheory.publish.figures import experiments_phase, experiments_runs
-from setheory.publish.figures.style import save_figure
+from setheory.publish.report.rerun import rerun_all
+from setheory.publish.style import save_figure
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.transition.thresholds import rho_se
 

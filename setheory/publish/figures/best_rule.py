@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from setheory.model.posterior import posterior_mean
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import OPEN_UNIT
-from setheory.publish.figures.style import COLORS, GREY, PROBLEM_COLORS, axes, panels, styled
+from setheory.publish.style import COLORS, GREY, PROBLEM_COLORS, axes, panels, styled
 from setheory.theory.bayes.mmse import bayes_threshold, mmse
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.minimax.global_bounds import global_minimax_risk, witnesses

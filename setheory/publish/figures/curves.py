@@ -11,7 +11,7 @@ from setheory.model.problems import PROBLEMS, resolve_problem
 from setheory.model.risk import point_risk
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.multiprecision import Multiprecision
-from setheory.publish.figures.style import (
+from setheory.publish.style import (
     COLORS,
     GREY,
     PROBLEM_COLORS,

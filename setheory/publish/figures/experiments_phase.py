@@ -13,7 +13,7 @@ from setheory.experiments.fit import Transition, fit_transitions
 from setheory.experiments.recorded import definitions
 from setheory.experiments.recorded.reading import Folder, recorded_counts, recorded_transitions
 from setheory.model.laws import AMPLITUDES
-from setheory.publish.figures.style import (
+from setheory.publish.style import (
     COLORS,
     GREY,
     PROBLEM_COLORS,

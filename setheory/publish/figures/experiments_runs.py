@@ -11,7 +11,7 @@ from setheory.experiments.recorded import definitions
 from setheory.experiments.recorded.reading import Folder, recorded_columns
 from setheory.experiments.simulation import OBSERVABLES
 from setheory.numerics.exact import choice
-from setheory.publish.figures.style import COLORS, GREY, panels, styled
+from setheory.publish.style import COLORS, GREY, panels, styled
 
 _SERIES = {
     "as_printed": (COLORS[1], "+", r"$(A^*A - I)(x_0 - x^t)$, without the Onsager term"),

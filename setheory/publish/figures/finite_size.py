@@ -6,7 +6,7 @@ import numpy as np
 
 from setheory.model.problems import PROBLEMS, resolve_problem
 from setheory.numerics.exact import OPEN_UNIT
-from setheory.publish.figures.style import COLORS, GREY, PROBLEM_COLORS, panels, styled
+from setheory.publish.style import COLORS, GREY, PROBLEM_COLORS, panels, styled
 from setheory.theory.finite_size.probability import rho_finite_size, success_probability
 from setheory.theory.transition.thresholds import rho_se
 

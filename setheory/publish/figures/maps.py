@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
-from setheory.publish.figures.style import COLORS, GREY, axes, panels, styled
+from setheory.publish.style import COLORS, GREY, axes, panels, styled
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.transition.thresholds import FIGURE_TWO, rho_se
 

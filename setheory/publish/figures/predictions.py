@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 
 from setheory.model.problems import resolve_problem
 from setheory.publish.figures.curves import SHARES
-from setheory.publish.figures.style import COLORS, GREY, axes, panels, phase_plane, styled
+from setheory.publish.style import COLORS, GREY, axes, panels, phase_plane, styled
 from setheory.theory.finite_size.finite_time import rho_finite_time
 from setheory.theory.noise.lasso import best_lasso, lasso, noise_sensitivity
 from setheory.theory.transition.thresholds import rho_se

@@ -12,11 +12,11 @@ from setheory.experiments.workers import Workers
 from setheory.files.atomic import atomic_write, check_writable
 from setheory.numerics.exact import check_digits
 from setheory.publish import catalogue
-from setheory.publish.experiment_runs import rerun_all
-from setheory.publish.figures.style import figure_bytes
 from setheory.publish.ledger_tables import ledger_table
 from setheory.publish.report.outline import Exhibit, Section, read_outline
 from setheory.publish.report.page import render_page
+from setheory.publish.report.rerun import rerun_all
+from setheory.publish.style import figure_bytes
 from setheory.publish.theory_tables import trajectory_table
 from setheory.theory.evolution.derivation import derive
 from setheory.theory.evolution.state_evolution import StateEvolution

@@ -1,0 +1,38 @@
+"""How a result shows itself: as a table in a notebook, and as a figure.
+
+A record takes one of these classes as a base. Its table is then `show_<its name>` and its figure
+`draw_<its name>` in `publish/subjects/`, which is loaded only when one of them is asked for.
+"""
+
+import importlib
+from typing import Any
+
+
+def _present(kind: str, record: object, **options: Any) -> Any:
+    return importlib.import_module("setheory.publish.catalogue").present(kind, record, **options)
+
+
+class Tabular:
+    """A result that a notebook shows as a table."""
+
+    __slots__ = ()
+
+    def to_table(self) -> Any:
+        """The result as a `Table`, which renders as text, CSV, JSON, Markdown or LaTeX."""
+        return _present("show", self)
+
+    def _repr_html_(self) -> str:
+        return str(self.to_table()._repr_html_())
+
+
+class Plottable(Tabular):
+    """A result that also has a figure."""
+
+    __slots__ = ()
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the result on `ax` or on new axes, and return the axes.
+
+        `out`, `width` and `font_size` are as for `setheory.plot`.
+        """
+        return _present("draw", self, ax=ax, **options)

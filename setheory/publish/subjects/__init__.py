@@ -1,0 +1,1 @@
+"""The tables and figures of each subject. `catalogue.py` says how they are found."""
