@@ -29,7 +29,7 @@ _MAX_ATOMS = 100_000
 
 def _named(name: str, problem: Problem) -> Law:
     if name == "unit":
-        return _UNIT[problem]
+        return _UNIT.get(problem, _UNIT[SIGNED])
     if name == "uniform":
         return Uniform((int(max(problem.support[0], -1)), 1))
     low, high = (int(end) if math.isfinite(end) else None for end in problem.support)

@@ -1,12 +1,32 @@
-"""The paper's three problems."""
+"""The paper's three problems, and complex and block signals."""
 
 import math
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any
 
 from setheory.errors import InputError
+from setheory.limits import MAX_BLOCK
+from setheory.model.block_rules import BlockSoft
 from setheory.model.rules import PiecewiseLinear
-from setheory.numerics.exact import choice
+from setheory.numerics.exact import choice, whole
+
+
+@dataclass(frozen=True)
+class Block:
+    """The problem whose entries come in consecutive blocks of `size`, each zero or not as a whole.
+
+    N, n and k count entries, and the amplitude of a block is its root mean square. `Block(1)` is
+    the signed problem.
+    """
+
+    size: int
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", whole(self.size, "the size of a block", 1, MAX_BLOCK))
+
+    def __str__(self) -> str:
+        return f"block:{self.size}"
 
 
 @dataclass(frozen=True)
@@ -14,12 +34,31 @@ class Problem:
     """What is known of the signal, and the rule that AMP uses for it."""
 
     name: str
-    rule: PiecewiseLinear = field(repr=False)
+    rule: Any = field(repr=False)
     support: tuple[float, float] = field(repr=False)
     kappa: int = field(repr=False)
     """The number of tails in which an ordinary entry can raise a false alarm."""
     ordinary: int = field(repr=False)
     """The size of an entry that is not special: zero, or the bound of the box."""
+    block: int = field(default=1, repr=False)
+    """The real numbers that are zero or not together."""
+    is_complex: bool = field(default=False, repr=False)
+
+    def __hash__(self) -> int:
+        return hash(self.name)
+
+    @property
+    def group(self) -> int:
+        """The entries of x in a block."""
+        return 1 if self.is_complex else self.block
+
+    def require_scalar(self, what: str) -> None:
+        if self.block > 1:
+            raise InputError(
+                f"problem = {self.name!r} has no theory of {what}: that is on offer for signed, "
+                "positive and box. Complex and block signals have rho_se, the minimax risk, state "
+                "evolution and the LASSO"
+            )
 
     @property
     def has_threshold(self) -> bool:
@@ -29,7 +68,7 @@ class Problem:
         if not self.has_threshold:
             raise InputError(
                 f"problem = {self.name!r} has no threshold, so {what} does not exist: "
-                "problem must be signed or positive"
+                "problem must be signed, positive, complex or a block"
             )
 
 
@@ -54,9 +93,19 @@ BOX = Problem(
     kappa=1,
     ordinary=1,
 )
+COMPLEX = Problem("complex", BlockSoft(2), SIGNED.support, 2, 0, block=2, is_complex=True)
 
 PROBLEMS = {problem.name: problem for problem in (SIGNED, POSITIVE, BOX)}
+"""The paper's three."""
+_NAMED = {**PROBLEMS, "complex": COMPLEX}
 _SYMBOLS = {"±": "signed", "+-": "signed", "+": "positive", "□": "box"}
+
+
+@lru_cache(maxsize=64)
+def _of_blocks(block: Block) -> Problem:
+    if block.size == 1:
+        return SIGNED
+    return Problem(str(block), BlockSoft(block.size), SIGNED.support, 2, 0, block=block.size)
 
 
 def resolve_problem(problem: Any) -> Problem:
@@ -64,5 +113,10 @@ def resolve_problem(problem: Any) -> Problem:
     if isinstance(problem, Problem):
         return problem
     if isinstance(problem, str):
+        kind, colon, size = problem.partition(":")
+        if colon and kind.strip().lower() == "block":
+            return _of_blocks(Block(size))  # type: ignore[arg-type]
         problem = _SYMBOLS.get(problem.strip(), problem)
-    return PROBLEMS[choice(problem, "problem", PROBLEMS)]
+    if isinstance(problem, Block):
+        return _of_blocks(problem)
+    return _NAMED[choice(problem, "problem", [*_NAMED, "block:SIZE"])]

@@ -1,0 +1,94 @@
+"""Rules that shrink a whole block towards zero and keep its direction.
+
+With S = ‖u‖/τ and a cut-off t, such a rule multiplies u by 1 − (t/S)ᵖ where S > t, and else by 0.
+Stein's formula turns its risk into truncated moments of S, which has a noncentral χ law.
+"""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from setheory.errors import InputError
+from setheory.model.rule import Denoiser, Quantity
+from setheory.numerics.arithmetic import Number
+from setheory.numerics.chi import central_tail
+
+
+@dataclass(frozen=True)
+class BlockRule(Denoiser):
+    """A rule on blocks of `block` real numbers. A complex number is a block of two."""
+
+    block: int
+    power: ClassVar[int]
+    knots = (1,)
+
+    @property
+    def _cut(self) -> int:
+        """t² at z = 1."""
+        return self.block
+
+    def apply(self, u: NDArray[Any], threshold: float) -> tuple[NDArray[Any], float]:
+        if np.iscomplexobj(u):
+            blocks, sizes = u[:, None], np.abs(u)
+        elif u.size % self.block:
+            raise InputError(f"{u.size} entries are no whole number of blocks of {self.block}")
+        else:
+            blocks = u.reshape(-1, self.block)
+            sizes = np.sqrt(np.einsum("ij,ij->i", blocks, blocks) / self.block)
+        cut = float(threshold) * (self._cut / self.block) ** 0.5
+        kept = sizes > cut
+        pull = np.divide(cut, sizes, out=np.ones_like(sizes), where=kept) ** self.power
+        slope = np.count_nonzero(kept) - (1 - self.power / self.block) * float(pull @ kept)
+        return (blocks * (1 - pull)[:, None]).reshape(u.shape), slope / len(sizes)
+
+    def mean(
+        self, ar: Any, quantity: Quantity, x: Number, tau2: Number, *parameters: Number
+    ) -> Number:
+        B, p = self.block, self.power
+        shift, t2 = B * x * x / tau2, self._cut * parameters[0] * parameters[0]
+        silent = ar.chi_head(B, 0, shift, t2)
+        if quantity in ("silent", "active"):
+            return silent if quantity == "silent" else 1 - silent
+        pull = ar.chi_moment(B, -p, shift) - ar.chi_head(B, -p, shift, t2)
+        pull = pull * (ar.sqrt(t2) if p == 1 else t2)  # E[(t/S)ᵖ; S > t]
+        if quantity == "slope":
+            return 1 - silent - pull * (B - p) / B
+        inside = B * ar.chi_head(B + 2, 0, shift, t2) + shift * ar.chi_head(B + 4, 0, shift, t2)
+        outside = t2 * (1 - silent if p == 1 else pull)
+        return tau2 * (1 - 2 * silent + (inside + outside - 2 * (B - p) * pull) / B)
+
+    def on_noise(self, ar: Any, quantity: Quantity, z: Number) -> Number:
+        """`mean` at x = 0 and τ = 1, from the tails of the central law, which cancel far less."""
+        B, p, t2 = self.block, self.power, self._cut * z * z
+        active = central_tail(ar, B, 0, t2)
+        if quantity in ("silent", "active"):
+            return active if quantity == "active" else 1 - active
+        tp = ar.sqrt(t2) if p == 1 else t2
+        if quantity == "slope":
+            return active - tp * central_tail(ar, B, -p, t2) * (B - p) / B
+        square, cross, last = (central_tail(ar, B, k, t2) for k in (2, 2 - p, 2 - 2 * p))
+        return (square - 2 * tp * cross + tp * tp * last) / B
+
+
+class BlockSoft(BlockRule):
+    """Shrinks the root mean square of each block by θ."""
+
+    name, power = "soft", 1
+
+    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+        return 1 + parameters[0] * parameters[0]
+
+
+class JamesStein(BlockRule):
+    """(1 − (B − 2)τ²/‖u‖²)₊·u, for B ≥ 3. It takes τ in the place of a threshold."""
+
+    name, power, has_threshold = "james-stein", 2, False
+
+    @property
+    def _cut(self) -> int:
+        return self.block - 2
+
+    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+        return ar.number(1)
