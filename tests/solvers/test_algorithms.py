@@ -72,3 +72,13 @@ def test_two_stage_thresholding_survives_repeated_columns():
 def test_cosamp_must_be_told_the_sparsity():
     with pytest.raises(InputError, match="sparsity"):
         ALGORITHMS["cosamp"].solve(np.eye(3), np.ones(3), Settings())
+
+
+@pytest.mark.parametrize("problem", ["signed", "positive"])
+@pytest.mark.parametrize("matrix", ["rademacher", "fourier"])
+def test_lars_keeps_its_path_through_tied_correlations(problem, matrix):
+    for index in range(8):
+        assert error("lars", problem, 40, 2, matrix, size=400, index=index) < 1e-4
+        A, y, _, _ = Suite(problem, matrix).draw(64, 16, 4, 0, index)
+        lars, program = (ALGORITHMS[name].solve(A, y, Settings(problem)) for name in ("lars", "lp"))
+        assert abs(lars).sum() == pytest.approx(abs(program).sum(), rel=1e-4)

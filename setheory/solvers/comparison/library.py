@@ -62,16 +62,20 @@ def orthogonal_matching_pursuit(A: Matrix, y: Vector, settings: Settings) -> Vec
 def lars(A: Matrix, y: Vector, settings: Settings) -> Vector:
     """LARS with the LASSO modification, down to a penalty that leaves an error far below tol."""
     n = len(y)
+    # LARS loses its path when two correlations tie, as they do for ±1 entries and amplitudes.
+    # Weights this near 1 part them, and move no unique minimum of ‖x‖₁.
+    weights = 1 + 1e-7 * np.random.default_rng(0).random(A.shape[1])
     # scikit-learn ends the path once max|Aᵀr|/n is below float32's epsilon. In this scale
     # that is when ‖r‖/‖y‖ is about tol/100.
     scale = (norm(y) or 1.0) * settings.tol / 100 / (n**1.5 * float(np.finfo(np.float32).eps))
     with _path_may_end_early():
         *_, x = scikit_learn().lars_path(
-            dense(A),
+            dense(A) * weights,
             y / scale,
             method="lasso",
             positive=settings.problem == "positive",
             max_iter=20 * n,
             return_path=False,
+            copy_X=False,
         )
-    return scale * x
+    return scale * weights * x
