@@ -6,6 +6,7 @@ from functools import partial
 
 from setheory.errors import InputError
 from setheory.limits import check_dense
+from setheory.model.problems import PROBLEMS
 from setheory.numerics.exact import OPEN_UNIT, Range
 from setheory.solvers.comparison import library, thresholding, two_stage
 from setheory.solvers.comparison.settings import Solver
@@ -47,12 +48,20 @@ class Algorithm:
     needs: Callable[[int, int], None] = _products_only
     """Raises if an n × N problem needs too much memory, or a package that is missing."""
     solves_box: bool = False
+    solves_blocks: bool = False
+    """Whether it takes complex and block signals."""
+
+    def solves(self, problem: str) -> bool:
+        if problem not in PROBLEMS:
+            return self.solves_blocks
+        return problem != "box" or self.solves_box
 
     def check(self, problem: str, n: int, size: int) -> None:
-        if problem == "box" and not self.solves_box:
-            able = ", ".join(name for name, other in ALGORITHMS.items() if other.solves_box)
+        if not self.solves(problem):
+            able = ", ".join(name for name, other in ALGORITHMS.items() if other.solves(problem))
             raise InputError(
-                f"{self.title} looks for sparse vectors: for box, algorithm must be one of: {able}"
+                f"{self.title} looks for sparse real entries: for {problem}, algorithm must be "
+                f"one of: {able}"
             )
         self.needs(n, size)
 
@@ -60,11 +69,13 @@ class Algorithm:
         return None if self.parameter is None or problem == "box" else _RANGES[self.parameter]
 
 
+_any_problem = partial(Algorithm, solves_box=True, solves_blocks=True)
 _plain, _tuned = thresholding.plain_thresholding, thresholding.tuned_thresholding
 ALGORITHMS = {
-    "amp": Algorithm("AMP", thresholding.approximate_message_passing, _THRESHOLD, solves_box=True),
-    "mp": Algorithm("MP", thresholding.message_passing, _THRESHOLD, check_messages, True),
-    "ist": Algorithm("plain IST", partial(_plain, "soft"), _THRESHOLD, solves_box=True),
+    "amp": _any_problem("AMP", thresholding.approximate_message_passing, _THRESHOLD),
+    "vamp": _any_problem("VAMP", thresholding.vector_amp, _THRESHOLD),
+    "mp": _any_problem("MP", thresholding.message_passing, _THRESHOLD, check_messages),
+    "ist": _any_problem("plain IST", partial(_plain, "soft"), _THRESHOLD),
     "iht": Algorithm("plain IHT", partial(_plain, "hard"), _THRESHOLD),
     "ist-tuned": Algorithm("tuned IST", partial(_tuned, "soft"), "false_alarm_rate"),
     "iht-tuned": Algorithm("tuned IHT", partial(_tuned, "hard"), "false_alarm_rate"),

@@ -1,4 +1,4 @@
-"""AMP, message passing and iterative thresholding, as a phase experiment runs them."""
+"""AMP, VAMP, message passing and iterative thresholding, as a phase experiment runs them."""
 
 import functools
 import math
@@ -15,6 +15,7 @@ from setheory.solvers.comparison.tuned_values import MALEKI_DONOHO
 from setheory.solvers.iterations.amp import Denoiser, Iteration, Vector
 from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
+from setheory.solvers.iterations.vamp import start_vamp
 from setheory.theory.transition.thresholds import optimal_lambda
 
 PLAIN_THRESHOLD_SD = {"soft": 2.5, "hard": 3.5}
@@ -33,7 +34,10 @@ class Run(Protocol):
 def _working_type(y: Vector, settings: Settings) -> Any:
     """float32 halves the cost of a product, where its seven digits and its range are ample."""
     ample = settings.tol >= 1e-4 and 1e-6 < abs(y).max() < 1e6
-    return np.float32 if settings.shortcuts and ample else np.float64
+    is_complex = np.iscomplexobj(y)
+    if settings.shortcuts and ample:
+        return np.complex64 if is_complex else np.float32
+    return np.complex128 if is_complex else np.float64
 
 
 def _finish(run: Run, settings: Settings, *, calibrated: bool) -> Vector:
@@ -86,6 +90,12 @@ def _iterate(
 def approximate_message_passing(A: Matrix, y: Vector, settings: Settings) -> Vector:
     """AMP, at the optimal threshold unless the parameter gives one in standard deviations."""
     return _iterate(A, y, settings, *_tuned_rule(A, settings), onsager=True)
+
+
+def vector_amp(A: Matrix, y: Vector, settings: Settings) -> Vector:
+    """VAMP, with AMP's threshold."""
+    run = start_vamp(A, y.astype(_working_type(y, settings)), *_tuned_rule(A, settings))
+    return _finish(run, settings, calibrated=isinstance(A, np.ndarray))
 
 
 def message_passing(A: Matrix, y: Vector, settings: Settings) -> Vector:

@@ -7,20 +7,22 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-Vector = NDArray[np.floating[Any]]
+Vector = NDArray[Any]
 Product = Callable[[Vector], Vector]
 
 
 class Denoiser(Protocol):
-    """The nonlinearity η, applied to each entry."""
+    """The nonlinearity η, applied to each entry or each block."""
 
     def apply(self, u: Vector, threshold: float, /) -> tuple[Vector, float]:
-        """η(u) in the type of u, and the mean of η′(u)."""
+        """η(u) in the type of u, and the mean of η′(u): its divergence per real coordinate."""
 
 
 def norm(vector: Vector) -> float:
     """The Euclidean norm, at a third of the cost of `numpy.linalg.norm` on short vectors."""
-    return math.sqrt(vector.dot(vector))
+    return math.sqrt(
+        (np.vdot(vector, vector) if vector.dtype.kind == "c" else vector.dot(vector)).real
+    )
 
 
 class Iteration:
@@ -31,6 +33,7 @@ class Iteration:
     `forward` is x ↦ Ax, `adjoint` is z ↦ Aᵀz and `size` is N. A denoiser that wants τ itself
     takes `threshold_sd=1`. Without the `onsager` term, the last one in z, this is iterative
     thresholding. The work is done in the type of `y`, and no array is changed once it is made.
+    If that type is complex, Aᵀ is the conjugate transpose and τ² is the mean of |z|².
     A run that diverges overflows in silence: watch `tau`, which is then no longer finite.
 
     >>> class Soft:

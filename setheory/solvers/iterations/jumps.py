@@ -2,8 +2,12 @@
 
 from dataclasses import dataclass
 
-from setheory.model.rules import PiecewiseLinear
+import numpy as np
+
 from setheory.solvers.iterations.amp import Denoiser, Vector
+
+_REACH = 1e3
+"""How many thresholds from zero a jump is looked for."""
 
 
 @dataclass(frozen=True)
@@ -13,7 +17,7 @@ class _CountingJumps:
     That is the derivative in Stein's lemma. With the slopes alone, AMP diverges.
     """
 
-    rule: PiecewiseLinear
+    rule: Denoiser
     threshold_sd: float
 
     def apply(self, u: Vector, threshold: float, /) -> tuple[Vector, float]:
@@ -22,14 +26,28 @@ class _CountingJumps:
         width = threshold / self.threshold_sd * len(u) ** -0.2
         if width > 0:
             above, below = (self.rule.apply(u + shift, threshold)[0] for shift in (width, -width))
-            slope = float((above - below).mean()) / (2 * width)
+            slope = float((above - below).real.mean()) / (2 * width)
         return x, slope
 
 
-def with_jumps_counted(rule: PiecewiseLinear, threshold_sd: float) -> Denoiser:
-    """The rule as AMP needs it. A continuous one is returned as it is."""
-    jumps = any(
-        (rule.slopes[j + 1] - rule.slopes[j]) * knot + rule.intercepts[j + 1] - rule.intercepts[j]
-        for j, knot in enumerate(rule.knots)
-    )
-    return _CountingJumps(rule, threshold_sd) if jumps and threshold_sd else rule
+def _jumps(rule: Denoiser) -> bool:
+    """Whether η still rises across some cell of a grid once bisection has made the cell tiny."""
+    block = getattr(rule, "block", 1)
+
+    def eta(points: Vector) -> Vector:
+        return rule.apply(points.repeat(block), 1.0)[0][::block]
+
+    grid = np.sinh(np.arcsinh(_REACH) * np.linspace(-1, 1, max(2048 // block, 64)))
+    left, right, at_left, at_right = grid[:-1], grid[1:], eta(grid[:-1]), eta(grid[1:])
+    for _ in range(32):
+        middle = (left + right) / 2
+        at_middle = eta(middle)
+        is_left = abs(at_middle - at_left) > abs(at_right - at_middle)
+        left, at_left = np.where(is_left, (left, at_left), (middle, at_middle))
+        right, at_right = np.where(is_left, (middle, at_middle), (right, at_right))
+    return bool(abs(at_right - at_left).max() > 1e-4)
+
+
+def with_jumps_counted(rule: Denoiser, threshold_sd: float) -> Denoiser:
+    """Any rule as AMP and VAMP need it. A continuous one is returned as it is."""
+    return _CountingJumps(rule, threshold_sd) if threshold_sd and _jumps(rule) else rule

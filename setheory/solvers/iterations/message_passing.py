@@ -31,7 +31,7 @@ class MessagePassing:
         check_messages(*A.shape)
         self._A, self._y = A.astype(y.dtype, copy=False), y
         self._denoiser, self._threshold_sd = denoiser, float(threshold_sd)
-        squares = self._A**2
+        squares = abs(self._A) ** 2
         self._energy = squares.sum(axis=0)
         self._energy_of_others = self._energy - squares
         self._to_variables = y[:, None]
@@ -44,7 +44,7 @@ class MessagePassing:
     def step(self) -> None:
         """Update every message once in each direction."""
         threshold = self._threshold_sd * self.tau
-        terms = self._A * self._to_variables
+        terms = self._A.conj() * self._to_variables
         sums = terms.sum(axis=0)
         self.u = sums / self._energy
         self.x, _ = self._denoiser.apply(self.u, threshold)

@@ -26,8 +26,10 @@ class OnePassIteration(Iteration):
     ) -> None:
         height = max(1, _BLOCK_BYTES // A[0].nbytes)
         self._blocks = [(slice(i, i + height), A[i : i + height]) for i in range(0, len(A), height)]
-        self._correlation = y @ A
-        super().__init__(A.dot, A.T.dot, y, A.shape[1], denoiser, threshold_sd, onsager=onsager)
+        self._correlation = (y.conj() @ A).conj()
+        super().__init__(
+            *products(A, y.dtype), y, A.shape[1], denoiser, threshold_sd, onsager=onsager
+        )
 
     def _correlate(self) -> Vector:
         return self._correlation
@@ -38,7 +40,7 @@ class OnePassIteration(Iteration):
         for rows, block in self._blocks:
             self.residual[rows] = self._y[rows] - block @ self.x
             self.z[rows] = self.residual[rows] + onsager_term[rows]
-            self._correlation += self.z[rows] @ block
+            self._correlation += (self.z[rows].conj() @ block).conj()
 
 
 def start_iteration(
