@@ -12,11 +12,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from setheory.errors import ConvergenceError, InputError
+from setheory.experiments.cluster import SchedulerLostError, WorkerDiedError
 from setheory.experiments.designs import Place, pending, total_instances
 from setheory.experiments.fit import Count, Transition, fit_transitions
+from setheory.experiments.identity import fingerprint
 from setheory.experiments.specification import PhaseExperiment
 from setheory.experiments.store import Outcome, Store
-from setheory.experiments.workers import Progress, WorkerDiedError, Workers
+from setheory.experiments.workers import Progress, Workers
 from setheory.numerics.exact import shown
 
 _UNSAVED_SECONDS = 0.2
@@ -111,11 +113,13 @@ def run_phase(
     jobs: int | None = 1,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    same_solver: bool = False,
 ) -> PhaseResult:
     """Solve the instances of `experiment` that the file `store` does not hold yet.
 
     The counts depend neither on `jobs` (None: all cores), nor on the Dask `scheduler`, nor on
     how often the run was interrupted. `progress(done, total)` is called after each instance.
+    A store refuses a solver whose values have changed, unless `same_solver` vouches for it.
 
     >>> experiment = PhaseExperiment(200, 0.5, 5, rho=[0.1, 0.7])
     >>> run_phase(experiment).counts
@@ -131,7 +135,9 @@ def run_phase(
         if progress:
             progress(done, total)
 
-    with Workers(jobs, scheduler) as workers, Store(store, experiment.description()) as opened:
+    wanted = experiment.description()
+    before = wanted.pop("fingerprint", None) if same_solver else wanted.get("fingerprint")
+    with Workers(jobs, scheduler) as workers, Store(store, wanted) as opened:
         while True:
             solved = opened.solved()
             tick(len(solved) - done)
@@ -144,6 +150,15 @@ def run_phase(
                 deaths += 1
                 if deaths == _MAX_DEATHS:
                     raise
+            except SchedulerLostError as error:
+                if store is None:
+                    raise
+                raise SchedulerLostError(
+                    f"{error}. Once it is back, the same command resumes from {store}"
+                ) from error
+            finally:
+                if before:
+                    opened.note_solver(before, fingerprint(experiment.algorithm))
 
 
 def read_store(path: str | os.PathLike[str]) -> PhaseResult:

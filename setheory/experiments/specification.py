@@ -1,7 +1,5 @@
 """Everything that decides the outcome of a phase experiment."""
 
-import functools
-import hashlib
 import inspect
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
@@ -10,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from setheory.errors import InputError
+from setheory.experiments.identity import fingerprint, solver_name
 from setheory.experiments.instances import Suite, check_seed
 from setheory.experiments.sizes import check_matrix, dimensions
 from setheory.limits import MAX_GRID, MAX_SIZE, MAX_STEPS
@@ -128,7 +127,7 @@ class PhaseExperiment:
 
     def __repr__(self) -> str:
         return (
-            f"<PhaseExperiment: {_describe_solver(self.algorithm)}, {self.problem}, "
+            f"<PhaseExperiment: {solver_name(self.algorithm)}, {self.problem}, "
             f"N = {self.size}, {len(self.delta)} of δ, M = {self.instances}>"
         )
 
@@ -150,12 +149,15 @@ class PhaseExperiment:
 
     def description(self) -> dict[str, Any]:
         """The fields as JSON values, which is how a store tells one experiment from another."""
-        return vars(self) | {
+        described = vars(self) | {
             "delta": [exact_text(delta) for delta in self.delta],
             "rho": self.rho and [exact_text(rho) for rho in self.rho],
-            "algorithm": _describe_solver(self.algorithm),
+            "algorithm": solver_name(self.algorithm),
             "amplitudes": _describe_law(self.amplitudes, self.problem),
         }
+        if callable(self.algorithm):
+            described["fingerprint"] = fingerprint(self.algorithm)
+        return described
 
 
 def _check_signature(solver: Any) -> None:
@@ -167,22 +169,6 @@ def _check_signature(solver: Any) -> None:
         ) from None
     except ValueError:
         pass  # A compiled function need not tell its signature.
-
-
-def _describe_solver(solver: Any) -> str:
-    """A user's solver goes by its name and a digest of its source, so that edits are noticed."""
-    if isinstance(solver, str):
-        return solver
-    if isinstance(solver, functools.partial):
-        return f"{_describe_solver(solver.func)} with {solver.args} {solver.keywords}"
-    named = solver if hasattr(solver, "__qualname__") else type(solver)
-    try:
-        source = inspect.getsource(named)
-    except (OSError, TypeError):
-        code = getattr(named, "__code__", None)
-        constants = [c for c in code.co_consts if not inspect.iscode(c)] if code else []
-        source = repr(code and (code.co_code, code.co_names, constants))
-    return f"{named.__qualname__}#{hashlib.sha256(source.encode()).hexdigest()[:8]}"
 
 
 def _describe_law(amplitudes: Any, problem: str) -> Any:

@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple, Self
 
@@ -15,11 +15,9 @@ from setheory.numerics.exact import shown
 from setheory.version import __version__
 
 FORMAT = 1
-_APPLICATION = b"SEth"
-"""SQLite keeps these four bytes at offset 68, where they can be read without opening it."""
-_SQLITE = b"SQLite format 3\0"
+_APPLICATION = int.from_bytes(b"SEth")
 _SCHEMA = (
-    f"PRAGMA application_id = {int.from_bytes(_APPLICATION)}",
+    f"PRAGMA application_id = {_APPLICATION}",
     f"PRAGMA user_version = {FORMAT}",
     "CREATE TABLE experiment (specification TEXT NOT NULL, created_by TEXT NOT NULL)",
     "CREATE TABLE outcome (n INTEGER, k INTEGER, instance INTEGER, success INTEGER NOT NULL, "
@@ -35,17 +33,39 @@ class Outcome(NamedTuple):
     seconds: float
 
 
-def _header(path: Path) -> bytes:
-    with path.open("rb") as file:
-        return file.read(72)
+def _connect(path: Path | None) -> sqlite3.Connection:
+    """Only SQLite may open the file: closing it elsewhere would drop this process's locks."""
+    address = ":memory:" if path is None else path.absolute()
+    return sqlite3.connect(address, timeout=60, isolation_level=None)
 
 
 def is_database(path: str | os.PathLike[str]) -> bool:
     """Whether `path` is an SQLite file, be it a store or not."""
     try:
-        return Path(path).is_file() and _header(Path(path)).startswith(_SQLITE)
+        if str(path) == "-" or not Path(path).is_file():
+            return False
+        with closing(_connect(Path(path))) as database:
+            return bool(database.execute("PRAGMA page_count").fetchone()[0])
+    except sqlite3.Error as error:
+        return error.sqlite_errorcode not in (sqlite3.SQLITE_NOTADB, sqlite3.SQLITE_CANTOPEN)
     except OSError:
         return False
+
+
+def _differences(found: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
+    """How the experiment in a store differs from the one wanted."""
+    found, wanted = dict(found), dict(wanted)
+    theirs, ours = found.pop("fingerprint", None), wanted.pop("fingerprint", None)
+    changed = []
+    if theirs and ours:
+        del wanted["algorithm"]  # The name can hold the address of an argument.
+        # None marks what the solver changes as it works.
+        changed = [k for k in theirs | ours if theirs.get(k, "") not in (None, ours.get(k))]
+    return [
+        f"{name} is {shown(found.get(name))} there and {shown(value)} here"
+        for name, value in wanted.items()
+        if found.get(name) != value
+    ] + [f"the algorithm differs in {', '.join(changed[:5])}"] * bool(changed)
 
 
 def make_folder(path: str | os.PathLike[str]) -> Path:
@@ -67,9 +87,11 @@ class Store:
         self, path: str | os.PathLike[str] | None, specification: dict[str, Any] | None = None
     ) -> None:
         self._name = "in memory" if path is None else str(path)
+        self._path = None if path is None else Path(path)
         with self._reported():
-            address = "file::memory:" if path is None else self._address(Path(path), specification)
-            self._database = sqlite3.connect(address, uri=True, timeout=60, isolation_level=None)
+            if self._path:
+                self._check_path(self._path, specification)
+            self._database = _connect(self._path)
         try:
             with self._transaction(write=specification is not None):
                 self.specification = self._open(specification)
@@ -83,16 +105,14 @@ class Store:
     def __exit__(self, *_: object) -> None:
         self._database.close()
 
-    def _address(self, path: Path, specification: dict[str, Any] | None) -> str:
+    def _check_path(self, path: Path, specification: dict[str, Any] | None) -> None:
         if not path.exists():
             if specification is None:
                 raise InputError(f"the store {path} does not exist")
             if not path.parent.is_dir():
                 raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
-        # An empty file is what a run leaves when it is killed before its first write.
-        elif not path.is_file() or (path.stat().st_size and _header(path)[68:] != _APPLICATION):
+        elif not path.is_file():
             raise self._no_store()
-        return path.absolute().as_uri()
 
     def _no_store(self) -> InputError:
         return InputError(f"{self._name} is not a store of a phase experiment; it is left as it is")
@@ -102,6 +122,8 @@ class Store:
         try:
             yield
         except (sqlite3.Error, OSError, json.JSONDecodeError) as error:
+            if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
+                raise self._no_store() from error
             raise InputError(f"cannot use the store {self._name}: {error}") from error
 
     @contextmanager
@@ -112,7 +134,11 @@ class Store:
 
     def _open(self, wanted: dict[str, Any] | None) -> dict[str, Any]:
         (version,) = self._database.execute("PRAGMA user_version").fetchone()
-        if version == 0 and wanted is not None:
+        (application,) = self._database.execute("PRAGMA application_id").fetchone()
+        if application != _APPLICATION:
+            # An empty file is what a run leaves when it is killed before its first write.
+            if wanted is None or (self._path and self._path.stat().st_size):
+                raise self._no_store()
             for statement in _SCHEMA:
                 self._database.execute(statement)
             row = (json.dumps(wanted), f"setheory {__version__}")
@@ -123,21 +149,29 @@ class Store:
                 f"the store {self._name} has format {version}, and this version of setheory "
                 f"reads formats up to {FORMAT}: upgrade it"
             )
-        rows = version and self._database.execute("SELECT specification FROM experiment").fetchall()
+        rows = self._database.execute("SELECT specification FROM experiment").fetchall()
         found = json.loads(rows[0][0]) if rows else None
         if not isinstance(found, dict) or "size" not in found:
             raise self._no_store()
-        differences = [
-            f"{name} is {shown(found.get(name))} there and {shown(value)} here"
-            for name, value in (wanted or {}).items()
-            if found.get(name) != value
-        ]
-        if differences:
+        if wanted and (differences := _differences(found, wanted)):
             raise InputError(
                 f"the store {self._name} holds a different experiment: {'; '.join(differences)}. "
                 "Repeat its specification to resume it, or name another file"
             )
         return found
+
+    def note_solver(self, before: dict[str, str], after: dict[str, str]) -> None:
+        """Record the fingerprint of a solver that has worked, less what its work has changed.
+
+        A count of calls or a cache does not make it another solver.
+        """
+        changed = dict.fromkeys(k for k in before | after if before.get(k) != after.get(k))
+        noted = self.specification.get("fingerprint", before) | changed
+        if noted != self.specification.get("fingerprint"):
+            self.specification = self.specification | {"fingerprint": noted}
+            with self._transaction(write=True):
+                query = "UPDATE experiment SET specification = ?"
+                self._database.execute(query, [json.dumps(self.specification)])
 
     def add(self, outcomes: Iterable[Outcome]) -> None:
         """Record outcomes. One that another run has recorded meanwhile is not counted again."""

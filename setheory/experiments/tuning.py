@@ -36,7 +36,9 @@ def _height(fit: Transition) -> float:
 
 
 def _store(folder: Path, experiment: PhaseExperiment) -> Path:
-    digest = hashlib.sha256(json.dumps(experiment.description()).encode()).hexdigest()
+    described = experiment.description()
+    described.pop("fingerprint", None)  # The store checks it, and older stores keep their names.
+    digest = hashlib.sha256(json.dumps(described).encode()).hexdigest()
     return folder / f"{experiment.matrix}-{experiment.parameter:g}-{digest[:8]}.sqlite"
 
 

@@ -1,4 +1,4 @@
-"""Work spread over processes by joblib, or over machines by its Dask backend."""
+"""Work spread over processes by joblib, or over a cluster."""
 
 import functools
 import os
@@ -8,7 +8,7 @@ import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor
-from contextlib import ExitStack, contextmanager, nullcontext
+from contextlib import AbstractContextManager, closing, contextmanager, nullcontext
 from multiprocessing import resource_tracker
 from typing import Any, TypeVar
 
@@ -16,9 +16,8 @@ import joblib
 import scipy.linalg  # noqa: F401  (loads SciPy's own BLAS, so that it is limited too)
 from threadpoolctl import ThreadpoolController
 
-from setheory.errors import ConvergenceError, InputError
-from setheory.extras import require
-from setheory.numerics.exact import shown, whole
+from setheory.experiments.cluster import Cluster, WorkerDiedError
+from setheory.numerics.exact import whole
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -26,11 +25,6 @@ Progress = Callable[[int, int], None]
 """Is told the number of instances done and their total."""
 
 MAX_JOBS = 1024
-_CONNECT_SECONDS = 10
-
-
-class WorkerDiedError(ConvergenceError):
-    """A worker ended in the middle of its work."""
 
 
 def split(progress: Progress | None, sizes: Sequence[int]) -> Iterator[Progress]:
@@ -109,56 +103,43 @@ class Workers:
     def __init__(self, jobs: int | None = 1, scheduler: str | None = None) -> None:
         every_core = jobs is None or jobs == -1
         self._jobs = joblib.cpu_count() if every_core else whole(jobs, "jobs", 1, MAX_JOBS)
-        self._scheduler, self._client = scheduler, None
-        self._stack = ExitStack()
-        self._deaths: tuple[type[Exception], ...] = (BrokenExecutor,)
+        self._scheduler = scheduler
+        self._cluster: Cluster | None = None
 
     def __enter__(self) -> "Workers":
         if self._scheduler is not None:
-            dask = require("distributed", "cluster", "a scheduler")
-            self._deaths += (dask.KilledWorker,)
-            try:
-                # Given no address, Dask would start a cluster of its own.
-                if not str(self._scheduler).strip():
-                    raise ValueError("the address is empty")
-                client = dask.Client(
-                    self._scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
-                )
-            except (OSError, ValueError, TypeError, RuntimeError) as error:
-                raise InputError(
-                    f"scheduler = {shown(self._scheduler)} cannot be reached ({error}): "
-                    "it must be the address of a running Dask scheduler, as tcp://HOST:PORT"
-                ) from error
-            self._client = self._stack.enter_context(client)
+            self._cluster = Cluster(self._scheduler)
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._stack.close()
+        if self._cluster:
+            self._cluster.close()
 
-    def _backend(self) -> joblib.parallel_config:
-        if self._client is not None:
-            return joblib.parallel_config("dask", n_jobs=-1, client=self._client)
-        return joblib.parallel_config("loky", n_jobs=self._jobs, inner_max_num_threads=1)
-
-    @contextmanager
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item]
-    ) -> Iterator[Iterator[Result]]:
+    ) -> AbstractContextManager[Iterator[Result]]:
         """The results, as they come. Leaving the block cancels the work that is left."""
-        has_children = self._client is None and self._jobs > 1 and os.name == "posix"
+        if self._cluster:
+            call = functools.partial(_call, function, parent=None)
+            return closing(self._cluster.map(call, items))
+        return self._map_here(function, items)
+
+    @contextmanager
+    def _map_here(
+        self, function: Callable[[Item], Result], items: Iterable[Item]
+    ) -> Iterator[Iterator[Result]]:
+        has_children = self._jobs > 1 and os.name == "posix"
         parent = os.getpid() if has_children else None
         calls = (joblib.delayed(_call)(function, item, parent) for item in items)
         results: Generator[Any] | None = None
         try:
-            with self._backend():
+            with joblib.parallel_config("loky", n_jobs=self._jobs, inner_max_num_threads=1):
                 parallel = joblib.Parallel(return_as="generator_unordered")
                 with _interrupts_held() if has_children else nullcontext():
                     results = parallel(calls)
                 yield results
-        except self._deaths as error:
-            raise WorkerDiedError(
-                "a worker died, perhaps for lack of memory: try fewer jobs"
-            ) from error
+        except BrokenExecutor as error:
+            raise WorkerDiedError from error
         finally:
             if results is not None:
                 with warnings.catch_warnings():

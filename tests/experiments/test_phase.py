@@ -1,6 +1,8 @@
 import os
 import signal
 import sqlite3
+import subprocess
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -11,9 +13,10 @@ import pytest
 from threadpoolctl import threadpool_info, threadpool_limits
 
 from setheory.errors import InputError
+from setheory.experiments.cluster import WorkerDiedError
 from setheory.experiments.phase import SolverError, read_store, run_phase
 from setheory.experiments.specification import PhaseExperiment
-from setheory.experiments.workers import WorkerDiedError
+from setheory.experiments.store import is_database
 from setheory.solvers.comparison.thresholding import approximate_message_passing
 
 SMALL = PhaseExperiment(80, "0.4,0.7", 4, points=5, iterations=200, seed=3)
@@ -177,6 +180,7 @@ def truncated(path):
     ("make", "match"),
     [
         (lambda path: path.write_text("N,n,k,M,S\n"), "not a store"),
+        (lambda path: path.write_text("\n"), "not a store"),
         (foreign_database, "not a store"),
         (later_format, "format 2"),
         (truncated, "cannot use"),
@@ -215,3 +219,14 @@ def test_a_store_in_the_first_format_opens_and_resumes(tmp_path):
     # The same place still stands for the same instance.
     run_phase(experiment, tmp_path / "new.sqlite")
     assert outcomes(tmp_path / "new.sqlite")[2] == pytest.approx(old[2])
+
+
+def test_reading_a_store_keeps_the_locks_of_this_process(tmp_path):
+    store = tmp_path / "file:a?mode=memory"
+    result = run_phase(SMALL, store)
+    write = "import sqlite3, sys; sqlite3.connect(sys.argv[1], 0).execute('BEGIN IMMEDIATE')"
+    with closing(sqlite3.connect(store, isolation_level=None)) as writer:
+        writer.execute("BEGIN IMMEDIATE")
+        assert is_database(store) and read_store(store) == result
+        other = subprocess.run([sys.executable, "-c", write, store], capture_output=True, text=True)
+    assert "database is locked" in other.stderr
