@@ -12,7 +12,7 @@ from scipy.stats import kstest, zscore
 from setheory.claims.ledger import Outcome, claim
 from setheory.errors import ConvergenceError
 from setheory.experiments import timing
-from setheory.experiments.instances import MATRICES, Suite
+from setheory.experiments.instances import Suite
 from setheory.experiments.interference import interference
 from setheory.experiments.phase import run_phase
 from setheory.experiments.recorded import definitions
@@ -198,7 +198,13 @@ def coefficient_universality(transition: Curve = rho_se) -> Outcome:
     method="simulation",
 )
 def matrix_universality(transition: Curve = rho_se) -> Outcome:
-    return _near_theory([(name, Suite(matrix=name), 0.2) for name in MATRICES], transition)
+    return _near_theory(
+        [
+            (name, Suite(matrix=name), 0.2)
+            for name in ("use", "gaussian", "rademacher", "fourier", "dct")
+        ],
+        transition,
+    )
 
 
 @claim(

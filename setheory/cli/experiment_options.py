@@ -22,11 +22,13 @@ JobsOption = Annotated[
 
 def refuse_oversize(size: int, deltas: str, matrix: str) -> None:
     """The library refuses the same, but only after the second that it takes to load."""
-    from setheory.experiments.sizes import check_matrix, dimensions
+    from setheory.experiments.sizes import dimensions
     from setheory.limits import MAX_SIZE
+    from setheory.model.matrices.resolve import MATRICES, resolve_matrix
     from setheory.numerics.exact import POSITIVE_UNIT, list_spans, whole
 
     size = whole(size, "size", 2, MAX_SIZE)
     ends = (max(x, x + step * (count - 1)) for x, step, count in list_spans(deltas, "delta"))
     delta = POSITIVE_UNIT.exact(max(ends), "delta")
-    check_matrix(matrix.strip().lower(), dimensions(size, delta)[0], size)
+    if matrix.strip().lower() in MATRICES:
+        resolve_matrix(matrix).check(dimensions(size, delta)[0], size)

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -19,18 +19,22 @@ class Place(NamedTuple):
     instance: int
 
 
+def _within(experiment: PhaseExperiment, k: int, n: int) -> int:
+    return experiment.suite.whole_blocks(min(max(k, 1), n))
+
+
 def _sparsities(experiment: PhaseExperiment, n: int) -> list[int]:
     """The distinct k = ⌈ρn⌉ from 1 to n of a design that is fixed beforehand."""
     points = experiment.points
     if points is None:
-        rhos = experiment.rho
+        rhos: Sequence[Fraction] = experiment.rhos
     elif experiment.design == "general":
         rhos = [Fraction(j + 1, points) for j in range(points)]
     else:
         # Rounded, so that the design does not hang on the last bit of a float.
         centre = Fraction(f"{rho_se(n / experiment.size, experiment.problem):.6f}")
         rhos = [centre + (Fraction(2 * j, points - 1) - 1) / 10 for j in range(points)]
-    return sorted({min(max(math.ceil(rho * n), 1), n) for rho in rhos})
+    return sorted({_within(experiment, math.ceil(rho * n), n) for rho in rhos})
 
 
 def total_instances(experiment: PhaseExperiment) -> int:
@@ -71,7 +75,7 @@ def _next_round(
         places = []
         for j in range(experiment.instances):
             rho = low + (high - low) * (j + 0.5) / experiment.instances
-            k = min(max(round(rho * n), 1), n)
+            k = _within(experiment, round(rho * n), n)
             places.append(Place(n, k, trials[k]))
             trials[k] += 1
         if not all(place in solved for place in places):

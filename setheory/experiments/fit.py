@@ -13,6 +13,7 @@ from scipy.special import expit, log_expit, ndtri
 
 from setheory.errors import InputError
 from setheory.numerics.exact import OPEN_UNIT, shown, whole
+from setheory.types import Exact
 
 _MAX_COUNT = 10**15
 _TO_THE_LAST_BIT = {"xtol": 1e-14, "maxiter": 1000}
@@ -68,7 +69,9 @@ def checked_count(row: Any) -> Count:
     )
 
 
-def fit_transitions(counts: Iterable[Sequence[int]], *, confidence: Any = 0.95) -> list[Transition]:
+def fit_transitions(
+    counts: Iterable[Sequence[int]], *, confidence: Exact = 0.95
+) -> list[Transition]:
     """Fit logit π = a + bρ by maximum likelihood to rows (N, n, k, M, S), for each N and n.
 
     >>> rows = [(200, 100, 30, 20, 19), (200, 100, 38, 20, 10), (200, 100, 46, 20, 1)]

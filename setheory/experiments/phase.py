@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from setheory.display import Plottable
 from setheory.errors import ConvergenceError, InputError
 from setheory.experiments.cluster import SchedulerLostError, WorkerDiedError
 from setheory.experiments.designs import Place, pending, total_instances
@@ -20,6 +21,7 @@ from setheory.experiments.specification import PhaseExperiment
 from setheory.experiments.store import Outcome, Store
 from setheory.experiments.workers import Progress, Workers
 from setheory.numerics.exact import shown
+from setheory.types import Exact
 
 _UNSAVED_SECONDS = 0.2
 """Outcomes wait for a write until they are worth this much work, as a write costs milliseconds."""
@@ -38,13 +40,13 @@ class _Raised(NamedTuple):
 
 
 @dataclass(frozen=True)
-class PhaseResult:
+class PhaseResult(Plottable):
     """The specification of an experiment, as JSON values, and its rows (N, n, k, M, S)."""
 
     specification: dict[str, Any]
     counts: list[Count]
 
-    def fit(self, *, confidence: Any = 0.95) -> list[Transition]:
+    def fit(self, *, confidence: Exact = 0.95) -> list[Transition]:
         """The transition at each δ."""
         return fit_transitions(self.counts, confidence=confidence)
 
@@ -61,13 +63,13 @@ def solve_instance(experiment: PhaseExperiment, place: Place) -> Outcome:
     start = time.perf_counter()
     n, k, index = place
     A, y, x0, _ = experiment.suite.draw(experiment.size, n, k, experiment.seed, index)
-    x = np.squeeze(experiment.solver(A, y, experiment.settings(k)))
+    x = np.squeeze(experiment.solver(A, y, experiment.settings(k, n)))
     if x.shape != x0.shape:
         raise InputError(f"the solver must return N = {len(x0)} numbers, not {shown(x)}")
     scale = abs(x0).max() or 1.0
     error = float(np.linalg.norm((x - x0) / scale) / (np.linalg.norm(x0 / scale) or 1.0))
     finite = error if math.isfinite(error) else None
-    return Outcome(place, error <= experiment.tol, finite, time.perf_counter() - start)
+    return Outcome(place, error <= float(experiment.tol), finite, time.perf_counter() - start)
 
 
 def _attempt(experiment: PhaseExperiment, place: Place) -> Outcome | _Raised:

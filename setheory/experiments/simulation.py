@@ -1,37 +1,60 @@
 """The observables of many runs of an algorithm, beside what state evolution predicts."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
+from setheory.display import Plottable
 from setheory.errors import InputError
 from setheory.experiments.instances import Instance, Suite, check_seed
-from setheory.experiments.sizes import check_matrix, dimensions
+from setheory.experiments.sizes import dimensions
 from setheory.experiments.specification import MAX_INSTANCES
 from setheory.experiments.workers import Progress, Workers
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_dense
 from setheory.model.matrices.transforms import dense
 from setheory.model.posterior import posterior_mean
-from setheory.numerics.exact import OPEN_UNIT, POSITIVE_UNIT, Range, choice, whole
-from setheory.solvers.iterations.amp import Denoiser, Iteration, Vector
+from setheory.numerics.exact import OPEN_UNIT, Range, choice, whole
+from setheory.solvers.comparison.algorithms import ALGORITHMS
+from setheory.solvers.iterations.amp import Denoiser, Vector
 from setheory.solvers.iterations.jumps import with_jumps_counted
-from setheory.solvers.iterations.message_passing import MessagePassing, check_messages
+from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
+from setheory.solvers.iterations.vamp import start_vamp
 from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.types import (
+    Amplitudes,
+    DenoiserLike,
+    Exact,
+    MatrixLike,
+    ProblemLike,
+    Threshold,
+    Units,
+)
 
 OBSERVABLES = ("mse", "msez", "msenz", "mdr", "far")
 STATISTICS = ("mean", "stderr", "median", "theory")
-SIMULATED = ("amp", "ist", "mp")
+ITERATIONS: dict[str, Callable[..., Any]] = {
+    "amp": lambda A, y, *rule, noise_variance: start_iteration(A, y, *rule),
+    "vamp": start_vamp,
+    "ist": lambda A, y, *rule, noise_variance: start_iteration(A, y, *rule, onsager=False),
+    "mp": lambda A, y, *rule, noise_variance: MessagePassing(dense(A), y, *rule),
+}
+"""How each starts. Only VAMP needs to be told the noise."""
+_USUAL_ITERATIONS = 20
 _NOISE = Range(0, 10**15)
 
 
 @dataclass(frozen=True, eq=False)
 class Observable:
-    """One observable at t = 0, …, steps. An instance that has diverged counts as infinite."""
+    """One observable at t = 0, …, iterations.
+
+    An instance that has diverged counts as infinite. A mean over no entries, as with k = N, is NaN.
+    """
 
     samples: NDArray[np.float64]
     """A row for each instance."""
@@ -64,7 +87,7 @@ class Observable:
 
 
 @dataclass(frozen=True, eq=False)
-class Simulation:
+class Simulation(Plottable):
     """The five observables, each with `.mean`, `.stderr`, `.median`, `.theory` and `.samples`."""
 
     algorithm: str
@@ -110,27 +133,22 @@ class _Trajectories:
     algorithm: str
     denoiser: Denoiser
     threshold_sd: float
-    steps: int
-
-    def _start(self, instance: Instance) -> Iteration | MessagePassing:
-        A, y, rule = instance.A, instance.y, (self.denoiser, self.threshold_sd)
-        if self.algorithm == "mp":
-            return MessagePassing(dense(A), y, *rule)
-        return start_iteration(A, y, *rule, onsager=self.algorithm == "amp")
+    iterations: int
 
     def _observe(self, x: Vector, instance: Instance) -> list[float]:
-        special, squares = instance.special, (x - instance.x0) ** 2
-        detected = abs(x) != 1 if self.suite.problem == "box" else x != 0
+        special, squares = instance.special, abs(x - instance.x0) ** 2
+        squares[np.isnan(squares)] = math.inf
+        detected = abs(x) != self.suite.signal.problem.ordinary
         parts = squares, squares[~special], squares[special], ~detected[special], detected[~special]
-        means = [float(part.mean()) for part in parts]
-        return [math.inf if math.isnan(mean) else mean for mean in means]
+        return [float(part.mean()) if part.size else math.nan for part in parts]
 
     @np.errstate(all="ignore")
     def follow(self, index: int) -> tuple[int, list[list[float]]]:
         instance = self.suite.draw(*self.shape, self.seed, index, self.noise_variance)
-        run = self._start(instance)
+        start, rule = ITERATIONS[self.algorithm], (self.denoiser, self.threshold_sd)
+        run = start(instance.A, instance.y, *rule, noise_variance=self.noise_variance)
         observed = [self._observe(run.x, instance)]
-        for _ in range(self.steps):
+        for _ in range(self.iterations):
             if math.isfinite(run.tau):
                 run.step()
                 observed.append(self._observe(run.x, instance))
@@ -140,65 +158,71 @@ class _Trajectories:
 
 
 def simulate(
-    delta: Any,
-    rho: Any,
-    problem: str = "signed",
+    delta: Exact,
+    rho: Exact,
+    problem: ProblemLike = "signed",
     *,
     size: int = 2000,
     instances: int = 20,
-    steps: int = 20,
-    algorithm: str = "amp",
-    matrix: str = "use",
-    amplitudes: Any = "unit",
-    lam: Any = "optimal",
-    units: str = "paper",
-    denoiser: Any = "soft",
-    noise_variance: Any = 0,
+    steps: int = _USUAL_ITERATIONS,
+    algorithm: Literal["amp", "vamp", "ist", "mp"] = "amp",
+    matrix: MatrixLike = "use",
+    amplitudes: Amplitudes = "unit",
+    lam: Threshold = "optimal",
+    units: Units = "paper",
+    denoiser: DenoiserLike | Literal["bayes"] = "soft",
+    noise_variance: Exact = 0,
     seed: int = 0,
     jobs: int | None = 1,
     progress: Progress | None = None,
+    iterations: int = _USUAL_ITERATIONS,
 ) -> Simulation:
-    """Run "amp", "ist" (no Onsager term) or "mp" on random instances, and observe every step.
+    """Run "amp", "vamp", "ist" (no Onsager term) or "mp" on random instances, and observe them.
 
-    The instances have N = `size`, n = ⌈δN⌉ and k = ⌈ρn⌉, and the prediction is that of
-    `StateEvolution` at n/N and k/n. The algorithm takes τ from its residual, not from the theory.
+    The instances have N = `size`, n = ⌈δN⌉ and k = ⌈ρn⌉, in whole blocks, and are followed for
+    `iterations`. The prediction is that of `StateEvolution` at n/N and k/n: for "vamp" with the
+    spectrum of `matrix`, and for the others that of AMP on a Gaussian matrix. The algorithm takes
+    τ from its residual, not from the theory.
 
-    >>> run = simulate(0.5, 0.2, size=1000, instances=10, steps=3)
+    >>> run = simulate(0.5, 0.2, size=1000, instances=10, iterations=3)
     >>> run.mse.theory.round(3).tolist(), bool(abs(run.mse.mean - run.mse.theory).max() < 0.005)
     ([0.1, 0.067, 0.046, 0.033], True)
     """
-    size = whole(size, "size", 2, MAX_SIZE)
-    n, k = dimensions(size, OPEN_UNIT.exact(delta, "delta"), POSITIVE_UNIT.exact(rho, "rho"))
+    size, share = whole(size, "size", 2, MAX_SIZE), OPEN_UNIT.exact(delta, "delta")
+    suite, workers = Suite(problem, matrix, amplitudes), Workers(jobs)
+    n, k = dimensions(size, share, Range(0, 1 / share, open_low=True).exact(rho, "rho"))
+    k = min(suite.whole_blocks(k), size)
     if n == size:
         raise InputError(f"size = {size} is too small: n = ⌈δN⌉ must be less than N")
     instances = whole(instances, "instances", 1, MAX_INSTANCES)
-    steps = whole(steps, "steps", 0, MAX_STEPS)
-    algorithm, seed = choice(algorithm, "algorithm", SIMULATED), check_seed(seed)
+    given = ("iterations", iterations) if steps == _USUAL_ITERATIONS else ("steps", steps)
+    iterations = whole(given[1], given[0], 0, MAX_STEPS)
+    name, seed = choice(algorithm, "algorithm", ITERATIONS), check_seed(seed)
     noise = _NOISE.exact(noise_variance, "noise_variance")
-    suite, workers = Suite(problem, matrix, amplitudes), Workers(jobs)
-    if algorithm == "mp":
-        check_messages(n, size)
-    check_matrix(suite.matrix, n, size)
-    check_dense(instances, steps + 1, "a record of instances × steps", 8 * len(OBSERVABLES))
+    ALGORITHMS[name].needs(n, size)
+    suite.check(n, size)
+    suite.ensemble.spectrum.check(share)
+    check_dense(instances, iterations + 1, "a record of instances × steps", 8 * len(OBSERVABLES))
 
-    options = {"lam": lam, "units": units, "denoiser": denoiser, "noise_variance": noise}
-    evolution = StateEvolution(
-        Fraction(n, size), Fraction(k, n), problem, amplitudes=amplitudes, **options
-    )
-    predicted = evolution.trajectory(steps)
+    options: dict[str, Any] = {"lam": lam, "units": units, "denoiser": denoiser}
+    if name == "vamp":
+        options |= {"algorithm": name, "matrix": suite.ensemble.at(n)}
+    point = Fraction(n, size), Fraction(k, n), problem
+    evolution = StateEvolution(*point, amplitudes=amplitudes, noise_variance=noise, **options)
+    predicted = evolution.trajectory(iterations)
     rule = _rule(evolution, suite)
-    runs = _Trajectories(suite, (size, n, k), seed, float(noise), algorithm, *rule, steps)
-    samples = np.empty((len(OBSERVABLES), instances, steps + 1))
+    runs = _Trajectories(suite, (size, n, k), seed, float(noise), name, *rule, iterations)
+    samples = np.empty((len(OBSERVABLES), instances, iterations + 1))
     with workers, workers.map(runs.follow, range(instances)) as results:
         for done, (index, observed) in enumerate(results, 1):
             samples[:, index] = np.transpose(observed)
             if progress:
                 progress(done, instances)
     observables = [
-        Observable(rows, np.asarray(getattr(predicted, name), float))
-        for name, rows in zip(OBSERVABLES, samples, strict=True)
+        Observable(rows, np.asarray(getattr(predicted, observable), float))
+        for observable, rows in zip(OBSERVABLES, samples, strict=True)
     ]
-    return Simulation(algorithm, size, n, k, *observables)
+    return Simulation(name, size, n, k, *observables)
 
 
 def _rule(evolution: StateEvolution, suite: Suite) -> tuple[Denoiser, float]:

@@ -1,16 +1,18 @@
 """Everything that decides the outcome of a phase experiment."""
 
+import functools
 import inspect
-from dataclasses import KW_ONLY, dataclass
+import math
+from dataclasses import KW_ONLY, dataclass, fields
 from fractions import Fraction
-from typing import Any
+from typing import Any, Literal, cast
 
 import numpy as np
 
 from setheory.errors import InputError
 from setheory.experiments.identity import fingerprint, solver_name
 from setheory.experiments.instances import Suite, check_seed
-from setheory.experiments.sizes import check_matrix, dimensions
+from setheory.experiments.sizes import dimensions
 from setheory.limits import MAX_GRID, MAX_SIZE, MAX_STEPS
 from setheory.model.laws import Discrete, resolve_law
 from setheory.numerics.exact import (
@@ -24,7 +26,12 @@ from setheory.numerics.exact import (
 )
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.comparison.settings import Settings, Solver
+from setheory.types import Amplitudes, Exact, MatrixLike, Numbers, ProblemLike, Units
 
+AlgorithmName = Literal[
+    "amp", "vamp", "mp", "ist", "iht", "ist-tuned", "iht-tuned", "tst", "cosamp",
+    "subspace-pursuit", "omp", "lars", "lp", "recover",
+]  # fmt: skip
 DEFAULT_POINTS = {"focused": 20, "general": 40, "adaptive": 8}
 MAX_INSTANCES = 10_000_000
 """Most instances in one experiment."""
@@ -48,27 +55,30 @@ class PhaseExperiment:
     `points` values of ρ: "focused" (20) within 0.1 of ρ_SE, "general" (40) over (0, 1], and
     "adaptive" (8) as rounds of `instances` that close in on the transition. `rho` lists them
     instead. `algorithm` is a name, or a function `solver(A, y, settings)` that returns x.
+    `lam` sets a threshold in `units`, and `parameter` whatever else an algorithm is tuned by.
 
     >>> PhaseExperiment(100, "0.07, 1/3", 20).measurements
     [7, 34]
     """
 
     size: int
-    delta: Any
+    delta: Numbers
     instances: int
     _: KW_ONLY
-    algorithm: str | Solver = "amp"
-    parameter: Any = None
-    problem: str = "signed"
-    matrix: str = "use"
-    amplitudes: Any = "unit"
-    design: str = "focused"
+    algorithm: AlgorithmName | Solver = "amp"
+    parameter: Exact | None = None
+    problem: ProblemLike = "signed"
+    matrix: MatrixLike = "use"
+    amplitudes: Amplitudes = "unit"
+    design: Literal["focused", "general", "adaptive"] = "focused"
     points: int | None = None
-    rho: Any = None
+    rho: Numbers | None = None
     iterations: int = 1000
-    tol: Any = 1e-4
+    tol: Exact = 1e-4
     seed: int = 0
     shortcuts: bool = True
+    lam: Literal["optimal"] | Exact = "optimal"
+    units: Units = "paper"
 
     def __post_init__(self) -> None:
         suite, design = self.suite, choice(self.design, "design", DEFAULT_POINTS)
@@ -84,6 +94,7 @@ class PhaseExperiment:
             "tol": float(Range(0, 1, True, True).exact(self.tol, "tol")),
             "seed": check_seed(self.seed),
             "shortcuts": bool(self.shortcuts),
+            "units": choice(self.units, "units", ("paper", "sd")),
         }
         if self.rho is None:
             points = DEFAULT_POINTS[design] if self.points is None else self.points
@@ -94,18 +105,18 @@ class PhaseExperiment:
             raise InputError("rho takes the place of design and points: give one or the other")
         for name, value in checked.items():
             object.__setattr__(self, name, value)
-        if self.tol < _SMALLEST_TOL:
+        if float(self.tol) < _SMALLEST_TOL:
             raise InputError(f"tol = {self.tol} is out of range: it must be in [1e-14, 1)")
         self._check_amount()
         self._check_algorithm()
 
     def _check_amount(self) -> None:
-        total = len(self.delta) * (self.points or len(self.rho)) * self.instances
+        total = len(self.deltas) * (self.points or len(self.rhos)) * self.instances
         if total > MAX_INSTANCES:
             raise InputError(
                 f"{total:,} instances in all are too many: the limit is {MAX_INSTANCES:,}"
             )
-        check_matrix(self.matrix, self.measurements[-1], self.size)
+        self.suite.check(self.measurements[-1], self.size)
 
     def _check_algorithm(self) -> None:
         allowed: Range | None = ANY_PARAMETER
@@ -114,47 +125,74 @@ class PhaseExperiment:
         else:
             name = choice(self.algorithm, "algorithm", ALGORITHMS)
             object.__setattr__(self, "algorithm", name)
-            ALGORITHMS[name].check(self.problem, self.measurements[-1], self.size)
-            allowed = ALGORITHMS[name].parameter_range(self.problem)
-        if self.parameter is None:
+            ALGORITHMS[name].check(self.suite.problem, self.measurements[-1], self.size)
+            allowed = ALGORITHMS[name].parameter_range(self.suite.problem)
+        is_optimal = isinstance(self.lam, str) and self.lam.strip().lower() == "optimal"
+        name, value = ("parameter", self.parameter) if is_optimal else ("lam", self.lam)
+        if is_optimal:
+            object.__setattr__(self, "lam", "optimal")
+        elif self.parameter is not None:
+            raise InputError("lam takes the place of parameter: give one or the other")
+        elif not callable(self.algorithm) and ALGORITHMS[self.algorithm].parameter != "lambda_sd":
+            allowed = None
+        if value is None:
             return
         if allowed is None:
             raise InputError(
-                f"parameter = {shown(self.parameter)} is not allowed: "
+                f"{name} = {shown(value)} is not allowed: "
                 f"{self.algorithm} has none for the {self.problem} problem"
             )
-        object.__setattr__(self, "parameter", float(allowed.exact(self.parameter, "parameter")))
+        object.__setattr__(self, name, float(allowed.exact(value, name)))
 
     def __repr__(self) -> str:
         return (
             f"<PhaseExperiment: {solver_name(self.algorithm)}, {self.problem}, "
-            f"N = {self.size}, {len(self.delta)} of δ, M = {self.instances}>"
+            f"N = {self.size}, {len(self.deltas)} of δ, M = {self.instances}>"
         )
 
-    @property
+    @functools.cached_property
     def suite(self) -> Suite:
         return Suite(self.problem, self.matrix, self.amplitudes)
 
     @property
+    def deltas(self) -> tuple[Fraction, ...]:
+        return cast(tuple[Fraction, ...], self.delta)
+
+    @property
+    def rhos(self) -> tuple[Fraction, ...]:
+        """The values of ρ that take the place of a design, if any do."""
+        return cast(tuple[Fraction, ...], self.rho or ())
+
+    @property
     def measurements(self) -> list[int]:
         """The distinct values of n."""
-        return sorted({dimensions(self.size, delta)[0] for delta in self.delta})
+        return sorted({dimensions(self.size, delta)[0] for delta in self.deltas})
 
     @property
     def solver(self) -> Solver:
         return self.algorithm if callable(self.algorithm) else ALGORITHMS[self.algorithm].solve
 
-    def settings(self, k: int) -> Settings:
-        return Settings(self.problem, self.iterations, self.tol, self.parameter, k, self.shortcuts)
+    def settings(self, k: int, n: int | None = None) -> Settings:
+        """What the solver is told. A threshold reaches it in standard deviations, which needs n."""
+        value = self.parameter if self.lam == "optimal" else self.lam
+        parameter = None if value is None else float(value)
+        if self.lam != "optimal" and self.units == "paper":
+            parameter = float(self.lam) * math.sqrt(whole(n, "n", 1, self.size) / self.size)
+        problem, tol = self.suite.problem, float(self.tol)
+        return Settings(problem, self.iterations, tol, parameter, k, self.shortcuts)
 
     def description(self) -> dict[str, Any]:
         """The fields as JSON values, which is how a store tells one experiment from another."""
-        described = vars(self) | {
-            "delta": [exact_text(delta) for delta in self.delta],
-            "rho": self.rho and [exact_text(rho) for rho in self.rho],
+        described = {field.name: getattr(self, field.name) for field in fields(self)} | {
+            "delta": [exact_text(delta) for delta in self.deltas],
+            "rho": [exact_text(rho) for rho in self.rhos] or None,
             "algorithm": solver_name(self.algorithm),
-            "amplitudes": _describe_law(self.amplitudes, self.problem),
+            "matrix": self.suite.ensemble.description(),
+            "amplitudes": _describe_law(self.amplitudes, self.suite.problem),
         }
+        lam, units = described.pop("lam"), described.pop("units")
+        if lam != "optimal":  # In standard deviations, it is the parameter of older stores.
+            described["parameter" if units == "sd" else "lam"] = lam
         if callable(self.algorithm):
             described["fingerprint"] = fingerprint(self.algorithm)
         return described

@@ -58,13 +58,13 @@ def _differences(found: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     theirs, ours = found.pop("fingerprint", None), wanted.pop("fingerprint", None)
     changed = []
     if theirs and ours:
-        del wanted["algorithm"]  # The name can hold the address of an argument.
+        del found["algorithm"], wanted["algorithm"]  # The name can hold the address of an argument.
         # None marks what the solver changes as it works.
         changed = [k for k in theirs | ours if theirs.get(k, "") not in (None, ours.get(k))]
     return [
-        f"{name} is {shown(found.get(name))} there and {shown(value)} here"
-        for name, value in wanted.items()
-        if found.get(name) != value
+        f"{name} is {shown(found.get(name))} there and {shown(wanted.get(name))} here"
+        for name in wanted | found
+        if found.get(name) != wanted.get(name)
     ] + [f"the algorithm differs in {', '.join(changed[:5])}"] * bool(changed)
 
 

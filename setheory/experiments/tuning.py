@@ -1,6 +1,7 @@
 """The parameter that gives an algorithm its highest transition, in one suite and in the worst."""
 
 import hashlib
+import itertools
 import json
 import os
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ from setheory.experiments.phase import run_phase
 from setheory.experiments.specification import ANY_PARAMETER, PhaseExperiment, exact_list
 from setheory.experiments.store import make_folder
 from setheory.experiments.workers import Progress, split
+from setheory.model.spectra import Spectrum
+from setheory.types import Amplitudes, MatrixLike, Numbers, Units
 
 MAX_TRIALS = 10_000
 """Most combinations of a parameter and a suite."""
@@ -35,19 +38,21 @@ def _height(fit: Transition) -> float:
     return fit.ld50 or fit.ld50_low or (fit.ld50_high or 0) - 1
 
 
-def _store(folder: Path, experiment: PhaseExperiment) -> Path:
+def _store(folder: Path, experiment: PhaseExperiment, value: float) -> Path:
     described = experiment.description()
     described.pop("fingerprint", None)  # The store checks it, and older stores keep their names.
     digest = hashlib.sha256(json.dumps(described).encode()).hexdigest()
-    return folder / f"{experiment.matrix}-{experiment.parameter:g}-{digest[:8]}.sqlite"
+    return folder / f"{experiment.suite.ensemble.name}-{value:g}-{digest[:8]}.sqlite"
 
 
 def tune(
     experiment: PhaseExperiment,
-    parameters: Any,
+    parameters: Numbers | None = None,
     *,
-    matrices: Sequence[str] = (),
-    amplitudes: Sequence[Any] = (),
+    lam: Numbers | None = None,
+    units: Units = "paper",
+    matrices: MatrixLike | Sequence[MatrixLike] = (),
+    amplitudes: Sequence[Amplitudes] = (),
     stores: str | os.PathLike[str] | None = None,
     jobs: int | None = 1,
     scheduler: str | None = None,
@@ -57,34 +62,46 @@ def tune(
 
         argmax over Λ of LD50(Λ, S), for each S,   and   argmax over Λ of min over S of LD50(Λ, S).
 
+    Λ is a threshold from `lam`, in `units`, or else one of `parameters`.
     The suites are all pairs of `matrices` and `amplitudes`, by default the experiment's own. All
     parameters meet the same instances. With a folder for `stores`, the search can be resumed.
 
     >>> experiment = PhaseExperiment(100, 0.5, 5, design="adaptive", iterations=200)
-    >>> [best.parameter for best in tune(experiment, [0.1, 1, 3])]
+    >>> [best.parameter for best in tune(experiment, lam=[0.1, 1, 3], units="sd")]
     [1.0]
     """
-    values = exact_list(parameters, "parameter", ANY_PARAMETER)
-    matrices = [matrices] if isinstance(matrices, str) else matrices or [experiment.matrix]
+    if (parameters is None) == (lam is None):
+        raise InputError("give the values to try, either as lam or as parameters")
+    field, given = ("parameter", parameters) if lam is None else ("lam", lam)
+    values = exact_list(given, field, ANY_PARAMETER)
+    if isinstance(matrices, str | Spectrum):
+        matrices = [matrices]
+    matrices = matrices or [experiment.matrix]
     laws = [amplitudes] if isinstance(amplitudes, str) else amplitudes or [experiment.amplitudes]
     if (trials := len(values) * len(matrices) * len(laws)) > MAX_TRIALS:
         raise InputError(
             f"{trials:,} pairs of a parameter and a suite are too many: the limit is {MAX_TRIALS:,}"
         )
     runs: dict[tuple[str, float], PhaseExperiment] = {}
-    for matrix in matrices:
-        for number, law in enumerate(laws, 1):
-            for value in values:
-                run = replace(experiment, matrix=matrix, amplitudes=law, parameter=float(value))
-                name = run.amplitudes if isinstance(law, str) else f"law {number}"
-                runs[f"{run.matrix}, {name}", float(value)] = run
+    for (i, matrix), (j, law), value in itertools.product(
+        enumerate(matrices, 1), enumerate(laws, 1), map(float, values)
+    ):
+        tried: dict[str, Any] = {"parameter": None, "lam": "optimal", "units": units, field: value}
+        run = replace(experiment, matrix=matrix, amplitudes=law, **tried)
+        matrix_name = run.matrix if isinstance(matrix, str) else f"spectrum {i}"
+        law_name = run.amplitudes if isinstance(law, str) else f"law {j}"
+        runs[f"{matrix_name}, {law_name}", value] = run
     folder = None if stores is None else make_folder(stores)
     parts = split(progress, [total_instances(run) for run in runs.values()])
     results = [
         run_phase(
-            run, folder and _store(folder, run), jobs=jobs, scheduler=scheduler, progress=part
+            run,
+            folder and _store(folder, run, value),
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=part,
         )
-        for run, part in zip(runs.values(), parts, strict=True)
+        for ((_, value), run), part in zip(runs.items(), parts, strict=True)
     ]
     return [
         best

@@ -2,9 +2,8 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from scipy import stats
 
-from setheory.experiments.instances import MATRICES, Suite
+from setheory.experiments.instances import Suite
 from setheory.experiments.sizes import dimensions
 from setheory.model.laws import AMPLITUDES
 
@@ -13,15 +12,6 @@ def test_ceilings_are_exact_where_floats_round_up():
     assert np.ceil(0.07 * 100) == 8
     assert dimensions(100, Fraction("0.07"), Fraction(1, 7)) == (7, 1)
     assert dimensions(1024, Fraction(1, 6), Fraction(1, 8)) == (171, 22)
-
-
-def test_dense_ensembles_have_their_laws():
-    draw = {name: MATRICES[name](np.random.default_rng(0), 50, 200) for name in MATRICES}
-    assert stats.kstest(draw["gaussian"].ravel() * 50**0.5, "norm").pvalue > 0.001
-    np.testing.assert_allclose(np.linalg.norm(draw["use"], axis=0), 1)
-    assert stats.kstest(draw["use"][0] ** 2, stats.beta(0.5, 24.5).cdf).pvalue > 0.001
-    np.testing.assert_allclose(abs(draw["rademacher"]), 50**-0.5)
-    assert stats.binomtest(int((draw["rademacher"] > 0).sum()), 10_000).pvalue > 0.001
 
 
 @pytest.mark.parametrize("amplitudes", AMPLITUDES)

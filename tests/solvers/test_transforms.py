@@ -5,16 +5,18 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from setheory.experiments.instances import MATRICES, Suite
-from setheory.experiments.sizes import OPERATORS
+from setheory.experiments.instances import Suite
+from setheory.model.matrices.resolve import resolve_matrix
 from setheory.model.matrices.transforms import PartialDCT, PartialFourier, dense
 from setheory.solvers.comparison.thresholding import optimal_iteration
+
+OPERATORS = ("fourier", "dct")
 
 
 @given(st.sampled_from(OPERATORS), st.integers(2, 40), st.data())
 def test_rows_are_orthogonal_and_the_adjoint_is_the_transpose(name, size, data):
     n = data.draw(st.integers(1, size))
-    A = MATRICES[name](np.random.default_rng(size), n, size)
+    A = resolve_matrix(name).draw(np.random.default_rng(size), n, size)
     entries = A @ np.eye(size)
     assert entries.shape == (n, size)
     np.testing.assert_allclose(dense(A), entries, atol=1e-13)
@@ -33,13 +35,13 @@ def test_entries_are_the_cosines_and_sines():
 
 @pytest.mark.parametrize("size", [63, 64])
 def test_fourier_columns_have_unit_norm_for_an_even_number_of_real_measurements(size):
-    A = dense(MATRICES["fourier"](np.random.default_rng(0), 20, size))
+    A = dense(resolve_matrix("fourier").draw(np.random.default_rng(0), 20, size))
     np.testing.assert_allclose(np.linalg.norm(A, axis=0), 1)
 
 
 @pytest.mark.parametrize("name", OPERATORS)
 def test_products_keep_float32_and_leave_their_input_alone(name):
-    A = MATRICES[name](np.random.default_rng(0), 7, 16)
+    A = resolve_matrix(name).draw(np.random.default_rng(0), 7, 16)
     x, z = np.ones(16, np.float32), np.ones(7, np.float32)
     assert A.matvec(x).dtype == A.rmatvec(z).dtype == np.float32
     assert (x == 1).all()

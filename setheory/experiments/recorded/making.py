@@ -69,7 +69,7 @@ def _observables(name: str) -> Recording:
             rho,
             size=size,
             instances=instances,
-            steps=steps,
+            iterations=steps,
             seed=SEED,
             jobs=context.jobs,
             progress=context.progress,
@@ -78,7 +78,7 @@ def _observables(name: str) -> Recording:
 
     command = (
         f"setheory simulate --delta {exact_text(delta)} --rho {exact_text(rho)} --size {size} "
-        f"--instances {instances} --steps {steps} --seed {SEED}"
+        f"--instances {instances} --iterations {steps} --seed {SEED}"
     )
     return Recording(name, command, lambda: instances, rows)
 

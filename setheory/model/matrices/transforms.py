@@ -11,9 +11,9 @@ from scipy.sparse.linalg import LinearOperator
 
 from setheory.limits import check_dense
 
-Vector = NDArray[np.floating[Any]]
+Vector = NDArray[Any]
 Product = Callable[[Vector], Vector]
-Matrix: TypeAlias = NDArray[np.floating[Any]] | LinearOperator
+Matrix: TypeAlias = NDArray[Any] | LinearOperator
 
 
 class PartialTransform(LinearOperator):
@@ -22,10 +22,19 @@ class PartialTransform(LinearOperator):
     Products take O(N log N) time and O(N) memory, and keep a float32 vector in float32.
     """
 
+    entries: type = np.float64
+
     def __init__(self, size: int, rows: NDArray[np.integer[Any]]) -> None:
-        super().__init__(np.float64, (len(rows), size))
+        super().__init__(self.entries, (len(rows), size))
         self.rows = np.sort(rows)
         self.scale = math.sqrt(size / len(rows))
+
+    def _spread(self, z: Vector) -> Vector:
+        """All N coefficients, with zeros for the rows that are not measured."""
+        scaled = z.ravel() * self.scale
+        spectrum = np.zeros(self.shape[1], scaled.dtype)
+        spectrum[self.rows] = scaled
+        return spectrum
 
 
 class PartialDCT(PartialTransform):
@@ -35,10 +44,19 @@ class PartialDCT(PartialTransform):
         return scipy.fft.dct(x.ravel(), norm="ortho")[self.rows] * self.scale
 
     def _rmatvec(self, z: Vector) -> Vector:
-        scaled = z.ravel() * self.scale
-        spectrum = np.zeros(self.shape[1], scaled.dtype)
-        spectrum[self.rows] = scaled
-        return scipy.fft.idct(spectrum, norm="ortho", overwrite_x=True)
+        return scipy.fft.idct(self._spread(z), norm="ortho", overwrite_x=True)
+
+
+class ComplexFourier(PartialTransform):
+    """The given rows of the unitary discrete Fourier transform."""
+
+    entries = np.complex128
+
+    def _matvec(self, x: Vector) -> Vector:
+        return scipy.fft.fft(x.ravel(), norm="ortho")[self.rows] * self.scale
+
+    def _rmatvec(self, z: Vector) -> Vector:
+        return scipy.fft.ifft(self._spread(z), norm="ortho", overwrite_x=True)
 
 
 class PartialFourier(PartialTransform):
@@ -67,20 +85,22 @@ class PartialFourier(PartialTransform):
 
 
 def products(A: Matrix, dtype: Any = np.float64) -> tuple[Product, Product]:
-    """x ↦ Ax and z ↦ Aᵀz, for vectors of the given type."""
+    """x ↦ Ax and z ↦ Aᵀz, for vectors of the given type. A complex Aᵀ is conjugated."""
     if isinstance(A, np.ndarray):
         array = A.astype(dtype, copy=False)
+        if np.iscomplexobj(array):
+            return array.dot, lambda z: z.conj().dot(array).conj()
         return array.dot, array.T.dot
     return A.matvec, A.rmatvec
 
 
-def dense(A: Matrix) -> NDArray[np.floating[Any]]:
+def dense(A: Matrix) -> NDArray[Any]:
     """The entries of A, for the algorithms that need them."""
     if isinstance(A, np.ndarray):
         return A
-    n, size = A.shape
-    check_dense(n, size, "a dense matrix")
-    entries = np.empty((n, size))
+    (n, size), dtype = A.shape, np.result_type(A.dtype, float)
+    check_dense(n, size, "a dense matrix", dtype.itemsize)
+    entries = np.empty((n, size), dtype)
     for row in range(n):
-        entries[row] = A.rmatvec(np.eye(1, n, row)[0])
+        entries[row] = A.rmatvec(np.eye(1, n, row)[0]).conj()
     return entries
