@@ -2,14 +2,17 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from setheory.publish.options import AMPLITUDES, DENOISER, PROBLEM
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table
 
 _BY_EXTENSION = {".csv": "csv", ".json": "json", ".md": "markdown", ".tex": "latex"}
+_BY_EXTENSION |= {".xlsx": "xlsx", ".txt": "text", ".dat": "text", ".out": "text", ".log": "text"}
 
 
 def _known_format(value: str | None) -> str | None:
@@ -27,7 +30,7 @@ def _writable(path: Path | None) -> Path | None:
     return path
 
 
-ProblemOption = Annotated[str, typer.Option(metavar="P", help="signed, positive or box.")]
+ProblemOption = Annotated[str, typer.Option(metavar="P", help=PROBLEM)]
 FormatOption = Annotated[
     str | None,
     typer.Option(
@@ -38,7 +41,9 @@ FormatOption = Annotated[
 ]
 OutOption = Annotated[
     Path | None,
-    typer.Option(metavar="FILE", callback=_writable, help="Write here, not to standard output."),
+    typer.Option(
+        metavar="FILE", callback=_writable, help="Write here, and not to standard output."
+    ),
 ]
 ColumnsOption = Annotated[
     str | None, typer.Option(metavar="NAMES", help="The columns to keep, between commas.")
@@ -60,11 +65,8 @@ LamOption = Annotated[
 UnitsOption = Annotated[
     str, typer.Option(metavar="U", help="paper (θ = λσ) or sd (θ = zτ, standard deviations).")
 ]
-AmplitudesOption = Annotated[
-    str,
-    typer.Option(metavar="LAW", help="unit, uniform, gaussian, cauchy, or a file with a sample."),
-]
-DenoiserOption = Annotated[str, typer.Option(metavar="NAME", help="soft, hard, firm or bayes.")]
+AmplitudesOption = Annotated[str, typer.Option(metavar="LAW", help=AMPLITUDES)]
+DenoiserOption = Annotated[str, typer.Option(metavar="NAME", help=DENOISER)]
 NoiseOption = Annotated[
     str, typer.Option(metavar="V", help="Variance of the noise on each measurement.")
 ]
@@ -82,6 +84,15 @@ def write(text: str, out: Path | None) -> None:
         file.write(text.encode())
 
 
+def check_out(out: Path | None, format: str | None) -> Any:
+    """The format of a table. Call it before long work, since it refuses an unknown extension."""
+    from setheory.files.atomic import check_extension
+
+    if format is not None or out is None:
+        return format or "text"
+    return _BY_EXTENSION.get(check_extension(out, _BY_EXTENSION), "text")
+
+
 def emit(
     table: "Table",
     format: str | None,
@@ -91,8 +102,28 @@ def emit(
     digits: int | None = None,
 ) -> None:
     """Print a table, or write it to `out`."""
-    implied = _BY_EXTENSION.get(out.suffix.lower(), "text") if out else "text"
-    write(table.render(format or implied), out)
+    from setheory.publish.editing import edit
+    from setheory.publish.formats import terminal
+    from setheory.publish.table import terminal_width
+
+    table, chosen = edit(table, columns, caption, digits), check_out(out, format)
+    if chosen == "xlsx":
+        _write_workbook(table, Path(str(out)))
+    elif chosen == "text" and (out is None or str(out) == "-"):
+        write(terminal.text(table, terminal_width()), None)
+    else:
+        write(table.render(chosen), out)
+
+
+def _write_workbook(table: "Table", out: Path) -> None:
+    from setheory.files.atomic import atomic_write
+    from setheory.files.workbook import write_workbook
+    from setheory.publish.cells import plain_cell
+    from setheory.publish.formats.symbols import explained
+
+    rows = [[plain_cell(cell) for cell in row] for row in table.rows]
+    with atomic_write(out) as file:
+        write_workbook(file, table.columns, rows, (table.title, explained(table)))
 
 
 def tell(message: str) -> None:

@@ -8,25 +8,28 @@ from typing import Annotated
 import typer
 
 from setheory.cli import phase
+from setheory.cli.catalogue import group
 from setheory.cli.common import tell
+from setheory.cli.evolution import derive, evolve
 from setheory.cli.plan import plan
-from setheory.cli.publishing import plot, report, table
+from setheory.cli.report import report
 from setheory.cli.simulate import simulate
 from setheory.cli.solve import solve
-from setheory.cli.theory import derive, evolve, verify
+from setheory.cli.verify import verify
 from setheory.errors import InputError, SetheoryError
 from setheory.version import __version__
 
 app = typer.Typer(
     help="State evolution for approximate message passing (Donoho, Maleki and Montanari, 2009).",
     no_args_is_help=True,
-    add_completion=False,
     pretty_exceptions_enable=False,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _command in (report, table, evolve, derive, verify, plot, simulate, plan, solve):
+for _command in (report, evolve, derive, verify, simulate, plan, solve):
     app.command()(_command)
+app.add_typer(group("table", "Print a table, with every digit right."), name="table")
+app.add_typer(group("plot", "Draw a figure."), name="plot")
 app.add_typer(phase.app, name="phase")
 
 

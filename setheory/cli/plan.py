@@ -34,7 +34,7 @@ def plan(
     from setheory.files.amplitudes import read_amplitudes
     from setheory.limits import MAX_SIZE
     from setheory.numerics.exact import whole
-    from setheory.publish.practice_tables import plan_table
+    from setheory.publish.subjects.finite_size import show_plan
     from setheory.theory.finite_size import planning
 
     whole(nonzeros, "--nonzeros", 0, whole(size, "--size", 1, MAX_SIZE))
@@ -42,5 +42,5 @@ def plan(
     answer = planning.plan(
         size, nonzeros, problem, probability=probability, amplitudes=law, tol=tol
     )
-    emit(plan_table(answer), format, out)
+    emit(show_plan(answer), format, out)
     tell(answer.advice)

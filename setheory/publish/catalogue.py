@@ -1,110 +1,142 @@
-"""Every table and figure by its name. A module is loaded only when its entry is asked for."""
+"""Every table and figure by its name.
 
+A function `table_global_minimax` in `subjects/` is the table `global-minimax`, and `plot_...` is a
+figure. Its parameters are its flags and its docstring is its help. The names are read from the
+source, so that a command loads only the subject that it needs.
+"""
+
+import ast
 import importlib
 import inspect
+import re
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from setheory.errors import InputError
+from setheory.publish.options import Caption, Columns, Digits, Problems
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table
 
-TABLES = {
-    "transition": "theory_tables.transition_table",
-    "minimax": "theory_tables.minimax_table",
-    "rates": "theory_tables.rates_table",
-    "stability": "theory_tables.stability_table",
-    "map": "theory_tables.map_table",
-    "geometry": "theory_tables.geometry_table",
-    "asymptotics": "theory_tables.asymptotics_table",
-    "rules": "theory_tables.rules_table",
-    "global-minimax": "practice_tables.global_minimax_table",
-    "global-transition": "practice_tables.global_transition_table",
-    "finite-size": "practice_tables.finite_size_table",
-    "half-point": "practice_tables.half_point_table",
-    "measurements": "practice_tables.measurements_table",
-    "finite-time": "prediction_tables.finite_time_table",
-    "noise": "prediction_tables.noise_table",
-    "lasso": "prediction_tables.lasso_table",
-    "bayes": "practice_tables.bayes_table",
-    "measured": "recorded_tables.amp_transition_table",
-    "measured-gap": "recorded_tables.finite_time_gap_table",
-    "algorithms": "recorded_tables.algorithms_table",
-    "published": "recorded_tables.published_table",
-    "universality": "recorded_tables.universality_table",
-    "timing": "recorded_tables.timing_table",
-    "scaling": "recorded_tables.scaling_table",
-    "recordings": "recorded_tables.recordings_table",
-}
-
-FIGURES = {
-    "transition": "figures.curves.plot_transition",
-    "map": "figures.maps.plot_map",
-    "cobweb": "figures.maps.plot_cobweb",
-    "lambda": "figures.curves.plot_lambda",
-    "minimax": "figures.curves.plot_minimax",
-    "geometry": "figures.curves.plot_geometry",
-    "asymptotics": "figures.curves.plot_asymptotics",
-    "rules": "figures.curves.plot_rules",
-    "global-minimax": "figures.best_rule.plot_global_minimax",
-    "finite-size": "figures.finite_size.plot_finite_size",
-    "finite-time": "figures.predictions.plot_finite_time",
-    "noise": "figures.predictions.plot_noise",
-    "lasso": "figures.predictions.plot_lasso",
-    "bayes": "figures.best_rule.plot_best_rules",
-    "bayes-map": "figures.best_rule.plot_bayes_map",
-    "observables": "figures.experiments_runs.plot_observables",
-    "measured": "figures.experiments_phase.plot_measured_transitions",
-    "algorithms": "figures.experiments_phase.plot_algorithms",
-    "interference": "figures.experiments_runs.plot_interference",
-    "coefficients": "figures.experiments_phase.plot_coefficient_universality",
-    "matrices": "figures.experiments_phase.plot_matrix_universality",
-    "scaling": "figures.experiments_runs.plot_scaling",
-}
+OLD_NAMES = {"steps": "iterations"}
 
 
-def lookup(entries: Mapping[str, str], name: str) -> Callable[..., Any]:
+class Item(NamedTuple):
+    """Where a function is, and the first line of its docstring."""
+
+    module: str
+    function: str
+    summary: str
+
+
+def _find() -> dict[str, dict[str, Item]]:
+    found: dict[str, dict[str, Item]] = {"table": {}, "plot": {}, "show": {}, "draw": {}}
+    here = Path(__file__).parent
+    for path in sorted((here / "subjects").rglob("*.py")):
+        module = ".".join([__package__, *path.relative_to(here).with_suffix("").parts])
+        for node in ast.parse(path.read_bytes()).body:
+            if isinstance(node, ast.FunctionDef):
+                kind, _, name = node.name.partition("_")
+                summary = (ast.get_docstring(node) or "").partition("\n")[0]
+                found.get(kind, {})[name.replace("_", "-")] = Item(module, node.name, summary)
+    return {kind: dict(sorted(items.items())) for kind, items in found.items()}
+
+
+ITEMS = _find()
+TABLES, FIGURES = ITEMS["table"], ITEMS["plot"]
+
+
+def lookup(items: Mapping[str, Item], name: str) -> Callable[..., Any]:
     """The function behind a name in `TABLES` or `FIGURES`."""
     from setheory.numerics.exact import choice  # loads numpy, which --help does without
 
-    module, _, function = entries[choice(name, "name", entries)].rpartition(".")
-    return getattr(importlib.import_module(f"setheory.publish.{module}"), function)  # type: ignore[no-any-return]
+    item = items[choice(name, "name", items)]
+    return getattr(importlib.import_module(item.module), item.function)  # type: ignore[no-any-return]
 
 
-def _call(entries: Mapping[str, str], name: str, options: dict[str, Any]) -> Any:
-    function = lookup(entries, name)
-    accepted = inspect.signature(function).parameters
+def _of_any_table(digits: Digits = None, columns: Columns = None, caption: Caption = None) -> None:
+    """The options that `table` serves itself."""
+
+
+def parameters(kind: str, name: str) -> dict[str, inspect.Parameter]:
+    """The options of a table or a figure."""
+    own = dict(inspect.signature(lookup(ITEMS[kind], name)).parameters)
+    if kind == "plot":
+        return own
+    if "problem" in own:
+        own["problem"] = own["problem"].replace(annotation=Problems)
+    return own | dict(inspect.signature(_of_any_table).parameters)
+
+
+def _checked(kind: str, name: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    accepted = parameters(kind, name)
     for option in options:
-        if option not in accepted:
-            takes = ", ".join(accepted) or "no options"
+        if OLD_NAMES.get(option, option) not in accepted:
+            takes = ", ".join(accepted)
             raise InputError(f"{option} does not apply to {name!r}, which takes: {takes}")
+    return {OLD_NAMES.get(option, option): value for option, value in options.items()}
+
+
+def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    if isinstance(options.get("amplitudes"), str):
+        from setheory.files.amplitudes import read_amplitudes
+
+        law = read_amplitudes(options["amplitudes"], options.get("problem", "signed"))
+        options = options | {"amplitudes": law}
     return function(**options)
 
 
 def table(name: str, **options: Any) -> "Table":
     """The table that `setheory table NAME` prints. The options are its flags.
 
+    Every table takes `digits`, `columns` and `caption`, and `problem` may name several.
+
     >>> table("transition", delta="0.1,1/2", digits=20)["rho_se"]
     ['0.18942936775967360659', '0.38568966618148091930']
     """
-    from setheory.publish.precision import check_request
+    from setheory.publish import editing, precision
 
-    check_request(options)
-    return _call(TABLES, name, options)  # type: ignore[no-any-return]
+    precision.check_request(options)
+    function, options = lookup(TABLES, name), _checked("table", name, options)
+    columns, caption = options.pop("columns", None), options.pop("caption", None)
+    exact = "digits" in inspect.signature(function).parameters
+    digits = None if exact else options.pop("digits", None)
+
+    def one(**problem: Any) -> "Table":
+        return editing.edit(_call(function, options | problem), columns, None, digits)
+
+    problems = editing.problems_of(options.get("problem"))
+    if problems is None:
+        return editing.edit(one(), caption=caption)
+    tables = {problem.name: one(problem=problem) for problem in problems}
+    return editing.edit(editing.join(tables), caption=caption)
+
+
+def _draw(function: Callable[..., Any], out: str | Path | None, options: dict[str, Any]) -> Any:
+    from setheory.publish.style import figure_format, save_figure
+
+    if out is not None:
+        figure_format(out)
+    drawn = _call(function, options)
+    if out is not None:
+        save_figure(drawn, out)
+    return drawn
 
 
 def plot(name: str, out: str | Path | None = None, **options: Any) -> Any:
     """Draw a figure on `ax=` (or `axs=`, if it has panels) or on new axes, and return the axes.
 
-    With `out`, the figure is also written there as PNG, SVG or PDF.
+    New axes take a `width`, such as "3.4in", and a `font_size`; your own keep your style. With
+    `out`, the figure is also written there as PNG, SVG, PDF, EPS or PGF.
     """
-    from setheory.publish.style import figure_format, save_figure
+    return _draw(lookup(FIGURES, name), out, _checked("plot", name, options))
 
-    if out is not None:
-        figure_format(out)
-    drawn = _call(FIGURES, name, options)
-    if out is not None:
-        save_figure(drawn, out)
-    return drawn
+
+def present(kind: str, record: object, out: str | Path | None = None, **options: Any) -> Any:
+    """The table ("show") or the figure ("draw") of a result, by the name of its class."""
+    names = (re.sub(r"\B([A-Z])", r"-\1", cls.__name__).lower() for cls in type(record).__mro__)
+    function = lookup(ITEMS[kind], next(name for name in names if name in ITEMS[kind]))
+    if kind == "show":
+        return function(record)
+    return _draw(lambda **given: function(record, **given), out, options)

@@ -3,21 +3,27 @@
 import math
 import time
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from typing import Any
 
+import mpmath
+
 from setheory.errors import InputError
 from setheory.limits import MAX_GRID, check_total_digits
-from setheory.numerics.balls import resolve
 from setheory.numerics.exact import Range, as_list, check_digits, exact_text, list_spans, whole
 from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.publish.table import Table
 
 DEFAULT_DIGITS = 15
 _WORTH_WORKERS = 3.0  # seconds of work left, against about one to start them
 
-Row = Callable[[Any, int], Sequence[Any]]
-"""From an input and a number of digits to mpfs. Any other cell is passed through."""
+_RADIUS = " A `radius` is a proved bound on the error of the number as printed."
+_LISTS = ("delta", "rho", "eps", "sigma2", "lam", "penalty", "condition", "ridge")
+
+Row = Callable[..., Sequence[Any]]
+"""From the inputs and `digits=` to mpfs. Any other cell is passed through."""
 
 
 def grid(values: Any, name: str, allowed: Range, default: str) -> list[Fraction]:
@@ -35,7 +41,7 @@ def _check_rows(rows: int) -> None:
 
 def check_request(options: Mapping[str, Any]) -> None:
     """Refuse too large a table before its ranges are expanded, which alone can take seconds."""
-    ranges = {k: v for k, v in options.items() if k != "folder" and isinstance(v, str) and ":" in v}
+    ranges = {k: v for k, v in options.items() if k in _LISTS and isinstance(v, str) and ":" in v}
     rows = math.prod(sum(span[2] for span in list_spans(v, k)) for k, v in ranges.items())
     _check_rows(rows)
     if options.get("digits") is not None:
@@ -55,21 +61,23 @@ def _input_cell(value: Fraction, digits: int) -> Digits:
         return Digits(text)
 
     def compute(known: int) -> list[Any]:
-        return [resolve(lambda ar: ar.number(value), known)]
+        context = mpmath.mp.clone()
+        context.dps = known + 2
+        return [context.mpf(value.numerator) / value.denominator]
 
     return correctly_rounded(compute, max(digits, DEFAULT_DIGITS))[0].text
 
 
 def _rounded_row(row: Row, point: Any, digits: int, radii: Sequence[int]) -> list[Any]:
     cells: list[Any] = []
+    inputs = point if isinstance(point, tuple) else (point,)
 
     def numbers(known: int) -> list[Any]:
-        cells[:] = row(point, known)
+        cells[:] = row(*inputs, digits=known)
         return [cell for cell in cells if hasattr(cell, "_mpf_")]
 
     rounded = iter(correctly_rounded(numbers, digits))
     printed = {i: next(rounded) for i, cell in enumerate(cells) if hasattr(cell, "_mpf_")}
-    inputs = point if isinstance(point, tuple) else (point,)
     return [
         *(_input_cell(value, digits) for value in inputs),
         *(printed[i].text if i in printed else cell for i, cell in enumerate(cells)),
@@ -77,10 +85,20 @@ def _rounded_row(row: Row, point: Any, digits: int, radii: Sequence[int]) -> lis
     ]
 
 
-def precise_rows(
-    row: Row, points: Sequence[Any], digits: Any, radii: Sequence[int] = (), jobs: Any = None
+def precise_table(
+    about: Table, row: Row, points: Sequence[Any], digits: Any, jobs: Any = None, certified: int = 0
+) -> Table:
+    """`about`, with a row for each point. The first `certified` results get a column of radii."""
+    rows = _rows(row, points, digits, range(certified), jobs)
+    results = about.columns[2 if points and isinstance(points[0], tuple) else 1 :]
+    radii = ["radius", *(f"{name}_radius" for name in results[1:])][:certified]
+    note = about.note + _RADIUS * bool(certified)
+    return replace(about, columns=(*about.columns, *radii), rows=rows, note=note)
+
+
+def _rows(
+    row: Row, points: Sequence[Any], digits: Any, radii: Sequence[int], jobs: Any
 ) -> list[list[Any]]:
-    """For each point: its inputs, the rounded cells of `row`, and the radii of some of those."""
     digits = DEFAULT_DIGITS if digits is None else check_digits(digits)
     jobs = -1 if jobs is None else whole(jobs, "jobs", 1, 4096)
     check_total_digits(len(points), digits)

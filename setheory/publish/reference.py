@@ -10,7 +10,7 @@ from setheory.claims import ledger
 from setheory.files.atomic import atomic_write
 from setheory.model.problems import PROBLEMS
 from setheory.publish.catalogue import table
-from setheory.publish.ledger_tables import errata_page
+from setheory.publish.subjects.ledger import errata_page
 
 DIGITS = 50
 GRID = ",".join([*(f"1e-{power}" for power in range(100, 2, -1)), "0.01:0.99:99"])

@@ -1,87 +1,176 @@
-"""One style for every figure, applied without touching the caller's matplotlib settings."""
+"""One style for our own figures. The caller's matplotlib settings, and axes, keep theirs."""
 
 import functools
+import inspect
 import io
+import re
+import shutil
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, ParamSpec, TypeVar
+from typing import TYPE_CHECKING, Any
 
-import matplotlib.style
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
-from matplotlib.rcsetup import cycler
 
+import setheory as st
 from setheory.errors import InputError
 from setheory.files.atomic import atomic_write
+from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import Range, shown
+from setheory.publish.options import FontSize, Width
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes as Axes
+else:  # a subject's tables must not wait for matplotlib
+    Axes = Any
 
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
-PROBLEM_COLORS = {"signed": COLORS[0], "positive": COLORS[1], "box": COLORS[2]}
-PROBLEM_LINES = {"signed": "-", "positive": "--", "box": "-."}
 GREY = COLORS[7]
+LINES = ("-", "--", "-.", ":")
+RHO_SE = r"$\rho_\mathrm{SE}$"
+SHARES = (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
+"""From 0 to 1, dense at the ends, where the curves are steep."""
 
-_STYLE: dict[Any, Any] = {
-    "axes.prop_cycle": cycler(color=COLORS),
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.titlesize": 11,
-    "font.family": "STIXGeneral",
-    "font.size": 11,
-    "mathtext.fontset": "stix",
-    "legend.frameon": False,
-    "legend.fontsize": 10,
-    "lines.linewidth": 1.6,
-    "lines.markersize": 4,
-    "pdf.fonttype": 42,
-    "savefig.dpi": 200,
-    "svg.hashsalt": "setheory",
-}
-_NO_DATES: dict[str, dict[str, None]] = {
+_NO_DATES: dict[str, Any] = {
     "png": {},
     "svg": {"Date": None, "Creator": None},
     "pdf": {"CreationDate": None},
+    "eps": {},
+    "pgf": None,
 }
+_PER_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
 _LOCK = threading.RLock()
 
-P = ParamSpec("P")
-T = TypeVar("T")
+
+def _settings(font: float) -> dict[Any, Any]:
+    from matplotlib.rcsetup import cycler
+
+    return {
+        "axes.prop_cycle": cycler(color=COLORS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": "medium",
+        "font.family": "STIXGeneral",
+        "font.size": font,
+        "mathtext.fontset": "stix",
+        "legend.frameon": False,
+        "legend.fontsize": 0.9 * font,
+        "lines.linewidth": font / 7,
+        "lines.markersize": font / 2.75,
+        "pdf.fonttype": 42,
+        "ps.fonttype": 42,
+        "pgf.texsystem": "pdflatex",
+        "pgf.rcfonts": False,
+        "savefig.dpi": 200,
+        "svg.hashsalt": "setheory",
+    }
 
 
 @contextmanager
-def _style() -> Iterator[None]:
-    with _LOCK, matplotlib.style.context(["default", _STYLE]), np.errstate(under="ignore"):
+def styled(font: float) -> Iterator[None]:
+    import matplotlib.style
+
+    with _LOCK, matplotlib.style.context(["default", _settings(font)]):
         yield
 
 
-def styled(draw: Callable[P, T]) -> Callable[P, T]:
-    """Run a drawing function under the project's style."""
-
-    @functools.wraps(draw)
-    def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
-        with _style():
-            return draw(*args, **kwargs)
-
-    return wrapper
-
-
-def axes(ax: Axes | None) -> Axes:
-    """The caller's axes, or those of a new figure."""
-    return Figure(figsize=(6.0, 4.0), layout="constrained").subplots() if ax is None else ax
+def _inches(width: Any) -> float:
+    number, unit = re.findall(r"(?s)^(.*?)(in|cm|mm|pt|)$", str(width).strip().lower())[0]
+    try:
+        inches = float(number) / _PER_INCH[unit]
+    except ValueError:
+        inches = 0
+    if not 1.5 <= inches <= 40:
+        raise InputError(
+            f"width = {shown(width)} must be from 1.5in to 40in, in the units in, cm, mm or pt"
+        )
+    return inches
 
 
-def panels(axs: Any, rows: int, columns: int) -> Any:
-    """The caller's axes, or those of a new figure, as an array of shape (rows, columns)."""
-    if axs is None:
-        width = 8.4 if columns > 1 else 6.0
-        height = rows * (3.4 if rows == 1 else 2.7 if rows == 2 else 2.3)
-        figure = Figure(figsize=(width, height), layout="constrained")
-        return figure.subplots(rows, columns, squeeze=False)
-    if np.size(axs) != rows * columns:
-        raise InputError(f"axs must hold {rows * columns} axes, not {np.size(axs)}")
-    return np.reshape(np.asarray(axs, dtype=object), (rows, columns))
+def _in_a_notebook() -> bool:
+    return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
+
+
+def _new_panels(rows: int, columns: int, inches: float, font: float) -> Any:
+    """A new figure's axes. Panels that would be too narrow for their text go below each other."""
+    from setheory.publish.styled_figure import StyledFigure
+
+    count = rows * columns
+    least = (22 if rows == 1 else 13) * font / 72
+    across = max(1, min(columns, int(inches / least)))
+    down = -(-count // across)
+    height = inches / across * (2 / 3 if across == 1 else 0.8 if rows == 1 else 0.9)
+    size = (inches, down * max(height, (23 if rows == 1 else 13) * font / 72))
+    make: Any = StyledFigure
+    if _in_a_notebook():  # which shows the figures of pyplot when a cell ends
+        from matplotlib import pyplot
+
+        pyplot.close(pyplot.figure())  # starts the backend, whose settings must outlive our style
+        make = functools.partial(pyplot.figure, FigureClass=StyledFigure)
+    with styled(font):
+        made = make(figsize=size, layout="constrained")
+        made.font_size = font
+        return [made.add_subplot(down, across, i + 1) for i in range(count)]
+
+
+def figure(rows: int = 1, columns: int = 1) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a figure of a function that draws on its first argument: axes, or an array of them."""
+    count = rows * columns
+    key = "ax" if count == 1 else "axs"
+
+    def decorate(draw: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(draw)
+        def wrapper(
+            *args: Any, width: Width = None, font_size: FontSize = None, **more: Any
+        ) -> Any:
+            given, font = more.pop(key, None), None
+            if given is None:
+                inches = (8.4 if columns > 1 else 6.0) if width is None else _inches(width)
+                usual = 8 if inches < 4.5 else 11 if width is None else 10
+                font = float(
+                    Range(4, 40).exact(usual if font_size is None else font_size, "font_size")
+                )
+                given = _new_panels(rows, columns, inches, font)
+            elif width is not None or font_size is not None:
+                raise InputError(f"width and font_size are for a new figure: {key} keeps its own")
+            if np.size(given) != count:
+                raise InputError(f"{key} must hold {count} axes, not {np.size(given)}")
+            panels = np.reshape(np.asarray(given, dtype=object), (rows, columns))
+            drawn = panels if count > 1 else panels[0, 0]
+            with _LOCK if font is None else styled(font), np.errstate(under="ignore"):
+                draw(drawn, *args, **more)
+            return drawn
+
+        _, *own = inspect.signature(draw).parameters.values()
+        _, *sizes, _ = inspect.signature(wrapper, follow_wrapped=False).parameters.values()
+        axes = inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None)
+        wrapper.__signature__ = inspect.Signature([*own, axes, *sizes])  # type: ignore[attr-defined]
+        return wrapper
+
+    return decorate
+
+
+def look(problem: str) -> dict[str, Any]:
+    """The colour, the line and the label of a problem's curve."""
+    usual = ("signed", "positive", "box", "complex", "block:4", "block:8")
+    index = usual.index(problem) if problem in usual else 6
+    return {"color": COLORS[index], "ls": LINES[index % 4], "label": problem}
+
+
+def tint(color: str, share: float) -> tuple[float, ...]:
+    """A pale colour. It stands for transparency, which EPS does not have."""
+    return tuple(1 - share * (1 - part / 255) for part in bytes.fromhex(color[1:]))
+
+
+def legend(ax: Axes, **options: Any) -> None:
+    """A legend with each label once, however many figures were drawn on the axes."""
+    handles, labels = ax.get_legend_handles_labels()
+    unique = dict(zip(labels, handles, strict=True))
+    if unique:
+        ax.legend(unique.values(), list(unique), **options)
 
 
 def phase_plane(ax: Axes, top: float = 1) -> Axes:
@@ -91,19 +180,41 @@ def phase_plane(ax: Axes, top: float = 1) -> Axes:
     return ax
 
 
+def transition_line(ax: Axes, problem: Any) -> None:
+    """The phase plane with ρ_SE on it."""
+    label = f"{RHO_SE}, {resolve_problem(problem).name}"
+    phase_plane(ax).plot(SHARES, st.rho_se(SHARES, problem), color="black", label=label)
+
+
+def smooth(
+    curve: Callable[..., Any], *args: Any, low: int = 0, nodes: int = 19, **more: Any
+) -> Any:
+    """A costly curve at `SHARES[low:]`, interpolated between a few of them."""
+    from scipy.interpolate import PchipInterpolator
+
+    # The transitions rise like 1/log near 0, so the nodes crowd there.
+    places = np.unique((low + (400 - low) * np.linspace(0, 1, nodes) ** 1.3).round().astype(int))
+    return PchipInterpolator(places, curve(SHARES[places], *args, **more))(np.arange(low, 401))
+
+
 def figure_format(path: str | Path) -> str:
     """The format that a file's extension asks for."""
     extension = Path(path).suffix.lower().lstrip(".")
     if extension not in _NO_DATES:
-        raise InputError(f"out = {str(path)!r} must end in .png, .svg or .pdf")
+        raise InputError(f"out = {str(path)!r} must end in .eps, .pgf, .png, .svg or .pdf")
+    if extension == "pgf" and not shutil.which("pdflatex"):
+        raise InputError(f"out = {str(path)!r} needs pdflatex to measure its text: install LaTeX")
     return extension
 
 
-@styled
 def figure_bytes(drawn: Any, extension: str) -> bytes:
-    """The figure of some axes as the content of a PNG, SVG or PDF file."""
-    figure, content = np.ravel(np.asarray(drawn, dtype=object))[0].figure, io.BytesIO()
-    figure.savefig(content, format=extension, metadata=_NO_DATES[extension])
+    """The figure of some axes as the content of a file."""
+    import matplotlib
+
+    whole, content = np.ravel(np.asarray(drawn, dtype=object))[0].figure.figure, io.BytesIO()
+    dates = {} if extension == "pgf" else {"metadata": _NO_DATES[extension]}
+    with _LOCK, matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
+        whole.savefig(content, format=extension, **dates)
     return content.getvalue()
 
 

@@ -1,51 +1,31 @@
 """A table of results, and its five formats."""
 
 import csv
-import html
 import io
 import json
 import math
 import re
+import shutil
 import sys
-import textwrap
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, get_args
 
 from setheory.extras import require
-from setheory.numerics.exact import choice, exact_text
+from setheory.numerics.exact import choice
 from setheory.numerics.printing import Digits
-from setheory.publish.latex_text import BREAKABLE_DIGITS, latex_columns, latex_number, latex_text
+from setheory.publish.cells import Formula, cell_text, is_text, plain_cell
+from setheory.publish.formats import latex, terminal, web
+from setheory.publish.formats.symbols import explained
 
-FORMATS = ("text", "csv", "json", "markdown", "latex")
-_WRAP_AT = 100
-
-
-def _is_text(cell: Any) -> bool:
-    return isinstance(cell, str) and not isinstance(cell, Digits)
+Format = Literal["text", "csv", "json", "markdown", "latex"]
+FORMATS: tuple[str, ...] = get_args(Format)
 
 
-def _plain(cell: Any) -> Any:
-    """A cell as None, bool, int, float, Digits or text."""
-    if isinstance(cell, np.generic):
-        return cell.item()
-    if isinstance(cell, Fraction):
-        text = exact_text(cell)
-        return float(cell) if "/" in text else Digits(text)
-    return cell
-
-
-def cell_text(cell: Any, float_digits: int = 12) -> str:
-    """A cell as it is printed. A float shows only the digits that float64 results promise."""
-    cell = _plain(cell)
-    if cell is None:
-        return ""
-    if isinstance(cell, bool):
-        return str(cell).lower()
-    return f"{cell:.{float_digits}g}" if isinstance(cell, float) else str(cell)
+def terminal_width() -> int | None:
+    """The columns of the terminal, if standard output is one."""
+    is_terminal = sys.stdout is not None and sys.stdout.isatty()
+    return max(shutil.get_terminal_size().columns, 40) if is_terminal else None
 
 
 def _fits_float(text: Digits) -> bool:
@@ -54,22 +34,28 @@ def _fits_float(text: Digits) -> bool:
 
 
 def _json_value(cell: Any) -> Any:
-    cell = _plain(cell)
+    cell = plain_cell(cell)
     if isinstance(cell, Digits):
         return float(cell) if _fits_float(cell) and "inf" not in cell else str(cell)
+    if isinstance(cell, complex):
+        return str(cell).strip("()")
     return str(cell) if isinstance(cell, float) and not math.isfinite(cell) else cell
 
 
 def _csv_value(cell: Any) -> str:
-    cell = _plain(cell)
-    if _is_text(cell) and cell.lstrip().startswith(("=", "+", "-", "@")):
+    cell = plain_cell(cell)
+    if is_text(cell) and cell.lstrip().startswith(("=", "+", "-", "@")):
         return "'" + cell  # a spreadsheet would run it as a formula
-    return repr(cell) if isinstance(cell, float) else cell_text(cell)
+    if isinstance(cell, float | complex):
+        return str(cell).strip("()")
+    return cell if is_text(cell) else cell_text(cell)
 
 
 def _markdown_value(cell: Any) -> str:
+    if isinstance(cell, Formula):
+        return f"$`{cell}`$".replace("|", r"\|")
     text = " ".join(cell_text(cell).split())
-    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", text) if _is_text(cell) else text
+    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", text) if is_text(cell) else text
 
 
 @dataclass(frozen=True, repr=False)
@@ -86,7 +72,15 @@ class Table:
     rows: Sequence[Sequence[Any]]
     title: str = ""
     note: str = ""
-    """The units, and whatever else a reader needs. The formats meant for people print it."""
+    """The units, and whatever else a reader needs. The formats meant for people print it.
+
+    A column's name between backticks appears as its symbol in LaTeX and HTML.
+    """
+    heads: Mapping[str, str] = field(default_factory=dict)
+    """Symbols for columns, in LaTeX and HTML: text with mathematics between dollar signs."""
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({"heads": {}} | state)  # older pickles have none
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -101,47 +95,26 @@ class Table:
         return [row[index] for row in self.rows]
 
     def __repr__(self) -> str:
-        return self.render().rstrip("\n")
+        return terminal.text(self, terminal_width()).rstrip("\n")
 
     def _repr_html_(self) -> str:
-        return self.html()
+        return self.html() + f"<p><small>{web.note_html(self)}</small></p>" * bool(self.note)
 
     def to_pandas(self, *, exact: bool = False) -> Any:
         """A DataFrame of float64 columns or, with `exact`, of the digits as strings."""
         convert = str if exact else float
         rows = [
-            [convert(cell) if isinstance(cell, Digits) else cell for cell in map(_plain, row)]
+            [convert(cell) if isinstance(cell, Digits) else cell for cell in map(plain_cell, row)]
             for row in self.rows
         ]
         return require("pandas", "pandas", "to_pandas").DataFrame(rows, columns=list(self.columns))
 
-    def render(self, format: str = "text") -> str:
+    def render(self, format: Format = "text") -> str:
         """The table as text, csv, json, markdown or latex."""
         return str(getattr(self, f"_{choice(format, 'format', FORMATS)}")())
 
-    def _text_columns(self) -> list[bool]:
-        return [any(_is_text(row[i]) for row in self.rows) for i in range(len(self.columns))]
-
     def _text(self) -> str:
-        lines = [list(self.columns), *([cell_text(cell) for cell in row] for row in self.rows)]
-        widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-        if any(w > 60 and text for w, text in zip(widths, self._text_columns(), strict=True)):
-            body = self._records(lines[1:])
-        else:
-            body = ["  ".join(map(str.ljust, line, widths)).rstrip() for line in lines]
-        notes = (line for text in (self.title, self.note) for line in textwrap.wrap(text, _WRAP_AT))
-        return "\n".join([*(f"# {line}" for line in notes), *body]) + "\n"
-
-    def _records(self, lines: list[list[str]]) -> list[str]:
-        """Prose is unreadable in columns, so each row becomes a paragraph."""
-        indent = max(map(len, self.columns)) + 2
-        body = []
-        for line in lines:
-            body.append("")
-            for name, text in zip(self.columns, line, strict=True):
-                first, later = name.ljust(indent), " " * indent
-                body += textwrap.wrap(text, _WRAP_AT, initial_indent=first, subsequent_indent=later)
-        return body
+        return terminal.text(self)
 
     def _csv(self) -> str:
         buffer = io.StringIO()
@@ -157,39 +130,12 @@ class Table:
         header = [n if n.isidentifier() else _markdown_value(n) for n in self.columns]
         lines = [header, ["---"] * len(header), *(map(_markdown_value, r) for r in self.rows)]
         body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
-        caption = _markdown_value(". ".join(filter(None, (self.title, self.note))))
+        caption = _markdown_value(". ".join(filter(None, (self.title, explained(self)))))
         return f"{body}\n{caption}\n" if caption else body
 
     def _latex(self) -> str:
-        def entry(cell: Any) -> str:
-            is_number = isinstance(_plain(cell), Digits | float)
-            return (latex_number if is_number else latex_text)(cell_text(cell))
-
-        columns = latex_columns(
-            map(cell_text, c) for c in zip(self.columns, *self.rows, strict=True)
-        )
-        wraps = "p" in columns
-        head, *body = (" & ".join(map(entry, row)) + r" \\" for row in (self.columns, *self.rows))
-        lines = [
-            *(f"% {latex_text(text)}" for text in (self.title, self.note) if text),
-            *([BREAKABLE_DIGITS] if wraps else []),
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\hline",
-            head,
-            r"\hline",
-            *body,
-            r"\hline",
-            r"\end{tabular}" + r"\endgroup" * wraps,
-        ]
-        return "\n".join(lines) + "\n"
+        return latex.latex(self)
 
     def html(self, float_digits: int = 12) -> str:
         """An HTML table in which every cell is escaped."""
-
-        def row(tag: str, cells: Sequence[Any]) -> str:
-            texts = (html.escape(cell_text(cell, float_digits)) for cell in cells)
-            return "<tr>" + "".join(f"<{tag}>{text}</{tag}>" for text in texts) + "</tr>"
-
-        caption = f"<caption>{html.escape(self.title)}</caption>" if self.title else ""
-        head, body = row("th", self.columns), "\n".join(row("td", cells) for cells in self.rows)
-        return f"<table>{caption}<thead>{head}</thead><tbody>\n{body}\n</tbody></table>"
+        return web.page(self, float_digits)

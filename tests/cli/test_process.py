@@ -69,7 +69,7 @@ def test_ctrl_c_keeps_the_old_file(tmp_path):
         text=True,
         preexec_fn=lambda: signal.signal(signal.SIGINT, signal.default_int_handler),
     ) as process:
-        next(line for line in process.stderr if "setheory.theory.geometry.polytope" in line)
+        next(line for line in process.stderr if "setheory.theory.transition" in line)
         time.sleep(0.5)  # past the last imports, and into the rows
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()

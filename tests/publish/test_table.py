@@ -11,7 +11,7 @@ from hypothesis import strategies as strategy
 
 import setheory as st
 from setheory.numerics.printing import Digits
-from setheory.publish.latex_text import latex_number, latex_text
+from setheory.publish.formats.latex_text import latex_number, latex_text
 
 HOSTILE = ["=1+1", "<script>x</script>", r"\input{secret} 5% & $x^2$ #_~", "a|b*c*", '"a",\nb']
 NUMBERS = st.Table(

@@ -12,14 +12,13 @@ from setheory.experiments.workers import Workers
 from setheory.files.atomic import atomic_write, check_writable
 from setheory.numerics.exact import check_digits
 from setheory.publish import catalogue
-from setheory.publish.ledger_tables import ledger_table
 from setheory.publish.report.outline import Exhibit, Section, read_outline
 from setheory.publish.report.page import render_page
 from setheory.publish.report.rerun import rerun_all
 from setheory.publish.style import figure_bytes
-from setheory.publish.theory_tables import trajectory_table
+from setheory.publish.subjects.evolution import evolution_table
+from setheory.publish.subjects.ledger import show_ledger
 from setheory.theory.evolution.derivation import derive
-from setheory.theory.evolution.state_evolution import StateEvolution
 
 SLOW_CLAIMS = ("amp-transition", "coefficient-universality", "matrix-universality")
 """Left to a full report: they would double its time, and it shows larger runs of the same."""
@@ -42,8 +41,7 @@ def _make(exhibit: Exhibit) -> Any:
     if exhibit.kind == "derive":
         return derive(**options)
     if exhibit.kind == "evolve":
-        steps = options.pop("steps")
-        return trajectory_table(StateEvolution(**options), steps)
+        return evolution_table(**options)
     return catalogue.table(exhibit.subject, **options)
 
 
@@ -95,7 +93,7 @@ def write_report(
             progress(done, len(jobs), "report")
     entries = [results[id] for id in checked]
     files = _files(sections, results)
-    files["tables/ledger.csv"] = ledger_table(entries).render("csv").encode()
+    files["tables/ledger.csv"] = show_ledger(entries).render("csv").encode()
     files["index.html"] = render_page(sections, results, full, messages).encode()
     for name, content in files.items():
         with atomic_write(folder / name) as file:

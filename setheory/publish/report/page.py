@@ -14,9 +14,9 @@ from markupsafe import Markup, escape
 
 from setheory.claims.ledger import all_claims
 from setheory.experiments.recorded.definitions import SEED
-from setheory.publish.recorded_tables import recordings_table
+from setheory.publish.catalogue import table
+from setheory.publish.cells import cell_text
 from setheory.publish.report.outline import Section
-from setheory.publish.table import cell_text
 from setheory.theory.evolution.derivation import Derivation
 from setheory.version import __version__
 
@@ -77,7 +77,7 @@ def render_page(
         verdicts=Counter(results[id].verdict if id in results else "unchecked" for id in claims),
         full=full,
         messages=messages,
-        recordings=recordings_table(),
+        recordings=table("recordings"),
         seed=SEED,
         versions={
             "setheory": __version__,

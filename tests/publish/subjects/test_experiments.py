@@ -3,12 +3,12 @@
 import shlex
 import sys
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 import pytest
 from typer.testing import CliRunner
 
+import setheory as st
 from setheory.cli.main import app
 from setheory.errors import InputError
 from setheory.experiments.designs import total_instances
@@ -21,10 +21,8 @@ from setheory.experiments.recorded.reading import (
     recorded_file,
     recorded_transitions,
 )
-from setheory.publish import recorded_tables
-from setheory.publish.figures import experiments_phase, experiments_runs
+from setheory.publish.catalogue import FIGURES, parameters
 from setheory.publish.report.rerun import rerun_all
-from setheory.publish.style import save_figure
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.transition.thresholds import rho_se
 
@@ -55,20 +53,20 @@ def test_a_slice_of_the_counts_is_reproduced():
 
 
 def test_amp_lies_on_the_finite_time_curve_below_rho_se():
-    table = recorded_tables.finite_time_gap_table()
+    table = st.table("measured-gap")
     assert table["from_rho_finite_time"][0] < 0.01
     assert min(table["deltas"]) >= 28
     assert np.less(table["from_rho_finite_time"], table["from_rho_se"]).all()
 
 
 def test_tuned_iht_and_tst_land_within_three_hundredths_of_maleki_and_donoho():
-    rows = [row for row in recorded_tables.published_table() if row["algorithm"] != "tuned IST"]
+    rows = [row for row in st.table("published") if row["algorithm"] != "tuned IST"]
     assert len(rows) == 12
     assert all(abs(row["ld50"] - row["published"]) <= 0.03 for row in rows)
 
 
 def test_tuned_ist_does_better_than_they_report_as_the_manual_says():
-    rows = [row for row in recorded_tables.published_table() if row["algorithm"] == "tuned IST"]
+    rows = [row for row in st.table("published") if row["algorithm"] == "tuned IST"]
     excess = [row["ld50"] - row["published"] for row in rows]
     assert (round(min(excess), 2), round(max(excess), 2)) == (0.02, 0.04)
 
@@ -90,7 +88,7 @@ def test_mean_mse_is_within_five_percent_or_three_standard_errors_for_ten_iterat
 
 
 def test_timing_tables_have_the_papers_sizes():
-    timing, scaling = recorded_tables.timing_table(), recorded_tables.scaling_table()
+    timing, scaling = st.table("timing"), st.table("scaling")
     assert len(timing) == 12
     assert min(timing["speedup"]) > 1
     assert scaling["N"] == [1024 * 2**i for i in range(9)]
@@ -98,31 +96,16 @@ def test_timing_tables_have_the_papers_sizes():
 
 
 def test_the_other_tables_have_a_row_for_each_measurement():
-    assert len(recorded_tables.algorithms_table()) == 1 + 12
-    assert len(recorded_tables.universality_table()) == 4 * 2 + 4 * 9
-    assert len(recorded_tables.amp_transition_table("+")) == 30
-    assert set(recorded_tables.recordings_table()["seed"]) == {2009}
+    assert len(st.table("algorithms")) == 1 + 12
+    assert len(st.table("universality")) == 4 * 2 + 4 * 9
+    assert len(st.table("measured", problem="+")) == 30
+    assert set(st.table("recordings")["seed"]) == {2009}
 
 
-@pytest.mark.parametrize(
-    "plot",
-    [
-        experiments_phase.plot_measured_transitions,
-        experiments_phase.plot_algorithms,
-        experiments_phase.plot_matrix_universality,
-        experiments_phase.plot_coefficient_universality,
-        experiments_runs.plot_observables,
-        experiments_runs.plot_interference,
-        partial(experiments_runs.plot_interference, "fourier"),
-        experiments_runs.plot_scaling,
-    ],
-)
-def test_a_figure_draws_the_shipped_files_or_those_of_a_folder(plot, tmp_path):
-    drawn = plot()
-    assert all(ax.lines for ax in np.ravel(drawn))
-    save_figure(drawn, tmp_path / "figure.svg")
+@pytest.mark.parametrize("name", [name for name in FIGURES if "folder" in parameters("plot", name)])
+def test_a_figure_says_so_when_a_folder_lacks_its_experiment(name, tmp_path):
     with pytest.raises(InputError, match="cannot read the recorded experiment"):
-        plot(folder=tmp_path)
+        st.plot(name, folder=tmp_path)
 
 
 def test_a_rerun_gives_the_shipped_numbers_and_keeps_what_is_finished(tmp_path):

@@ -4,11 +4,12 @@ import textwrap
 from collections.abc import Sequence
 
 from setheory.claims.ledger import Entry
+from setheory.publish.cells import Formula
 from setheory.publish.table import Table
 
 
-def ledger_table(entries: Sequence[Entry]) -> Table:
-    """A row for each claim. `printed` and `right` are LaTeX source."""
+def show_ledger(entries: Sequence[Entry]) -> Table:
+    """A row for each claim. For programs, `printed` and `right` are LaTeX source."""
     rows = [
         (
             entry.id,
@@ -17,7 +18,7 @@ def ledger_table(entries: Sequence[Entry]) -> Table:
             entry.method,
             entry.verdict,
             f"{entry.evidence} {entry.counterexample}".strip(),
-            *(entry.misprint or (None, None)),
+            *(map(Formula, entry.misprint) if entry.misprint else (None, None)),
         )
         for entry in entries
     ]

@@ -1,1 +1,0 @@
-"""Figures. Each function takes matplotlib axes, or makes its own, and returns them."""

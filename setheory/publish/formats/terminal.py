@@ -1,0 +1,73 @@
+"""A table as plain text: for programs as it is, and for a terminal within its width."""
+
+import textwrap
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from setheory.publish.cells import FLOAT_DIGITS, cell_text, is_text
+from setheory.publish.formats.symbols import explained, keys
+
+if TYPE_CHECKING:
+    from setheory.publish.table import Table
+
+_WRAP_AT, _PROSE, _GLANCE_DIGITS = 100, 60, 6
+
+
+def panels(
+    names: Sequence[str], widths: Sequence[float], room: float, inputs: int
+) -> list[list[int]] | None:
+    """Groups of columns that fit, each led by the inputs. None if some column fits in no group.
+
+    Columns such as `mse` and `mse_median` stay together if they can.
+    """
+    lead = list(range(min(max(inputs, 1), len(names) - 1)))
+    stems = [name.partition("_")[0] for name in names]
+    groups = [list(lead)]
+    for i in range(len(lead), len(names)):
+        kin = [j for j in range(i, len(names)) if stems[j] == stems[i]]
+        whole = stems[i] != stems[i - 1] and sum(widths[j] for j in (*lead, *kin)) <= room
+        if sum(widths[j] for j in (*groups[-1], *(kin if whole else [i]))) > room:
+            if sum(widths[j] for j in (*lead, i)) > room:
+                return None
+            groups.append(list(lead))
+        groups[-1].append(i)
+    return groups
+
+
+def _records(lines: list[list[str]], width: int) -> list[str]:
+    """Prose and long numbers are unreadable in columns, so each row becomes a paragraph."""
+    indent = max(map(len, lines[0])) + 2
+    body = []
+    for line in lines[1:]:
+        body.append("")
+        for name, text in zip(lines[0], line, strict=True):
+            first, later = name.ljust(indent), " " * indent
+            body += textwrap.wrap(text, width, initial_indent=first, subsequent_indent=later)
+    return body
+
+
+def _cells(table: "Table", digits: int) -> tuple[list[list[str]], list[int]]:
+    lines = [list(table.columns), *([cell_text(c, digits) for c in row] for row in table.rows)]
+    return lines, [max(map(len, column)) for column in zip(*lines, strict=True)]
+
+
+def text(table: "Table", width: int | None = None) -> str:
+    """With a `width`, a table that is wider shows 6 digits of a float, and is cut into panels."""
+    lines, widths = _cells(table, FLOAT_DIGITS)
+    groups: list[list[int]] | None = [list(range(len(widths)))]
+    if width is not None and sum(widths) + 2 * len(widths) > width + 2:
+        lines, widths = _cells(table, _GLANCE_DIGITS)
+        groups = panels(table.columns, [w + 2 for w in widths], width + 2, len(keys(table)))
+    prose = (w > _PROSE and any(is_text(r[i]) for r in table.rows) for i, w in enumerate(widths))
+    wrap_at = min(width or _WRAP_AT, _WRAP_AT)
+    if groups is None or any(prose):
+        body = _records(lines, wrap_at)
+    else:
+        blocks = (
+            "\n".join("  ".join(line[i].ljust(widths[i]) for i in group).rstrip() for line in lines)
+            for group in groups
+        )
+        body = ["\n\n".join(blocks)]
+    notes = (table.title, explained(table))
+    comments = (line for note in notes for line in textwrap.wrap(note, wrap_at - 2 * bool(width)))
+    return "\n".join([*(f"# {line}" for line in comments), *body]) + "\n"

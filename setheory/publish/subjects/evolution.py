@@ -1,0 +1,207 @@
+"""The MSE map, and the evolution along it."""
+
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import setheory as st
+from setheory.errors import InputError
+from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, POSITIVE_UNIT, exact_text
+from setheory.numerics.printing import correctly_rounded
+from setheory.publish import options as o
+from setheory.publish.precision import grid, pairs, precise_table
+from setheory.publish.style import COLORS, GREY, Axes, figure, legend
+from setheory.publish.table import Table
+from setheory.theory.transition.thresholds import FIGURE_TWO
+
+OBSERVABLES = ("mse", "msez", "msenz", "mdr", "far")
+
+
+def table_map(
+    problem: o.Problem = "signed",
+    delta: o.Delta = "0.5",
+    rho: o.Rho = "0.2",
+    sigma2: o.Errors = None,
+    amplitudes: o.Amplitudes = "unit",
+    lam: o.Lam = "optimal",
+    units: o.Units = "paper",
+    denoiser: o.Denoiser = "soft",
+    noise_variance: o.Noise = 0,
+    digits: o.Digits = None,
+    certify: o.Certify = False,
+    jobs: o.Jobs = None,
+) -> Table:
+    """The MSE map Ψ and its two derivatives at one (δ, ρ).
+
+    By default σ² = 0, 0.001, 0.01, 0.1 and 1.
+    """
+    model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
+    se = st.StateEvolution(
+        delta, rho, problem, noise_variance=noise_variance, digits=digits, **model
+    )
+    if certify:
+        st.certify(se.psi, 1, digits=1)  # refuses what has no proof
+
+    def row(sigma2: Fraction, digits: int) -> list[Any]:
+        try:
+            evolution = se.with_digits(digits)
+        except InputError:  # it works in float64 only, and no digits were asked for
+            evolution = se
+        return [evolution.psi(sigma2, order) for order in range(3)]
+
+    about = Table(
+        ["sigma2", "psi", "first", "second"],
+        [],
+        f"The MSE map: {se.description}",
+        "The derivatives are with respect to σ².",
+        {"first": r"$\Psi'$", "second": r"$\Psi''$"},
+    )
+    points = grid(sigma2, "sigma2", NONNEGATIVE, "0,0.001,0.01,0.1,1")
+    return precise_table(about, row, points, digits, jobs, certified=3 * certify)
+
+
+def table_rates(
+    problem: o.Problem = "signed",
+    delta: o.Deltas = None,
+    rho: o.Rhos = None,
+    tol: o.Tol = "1e-4",
+    digits: o.Digits = None,
+    certify: o.Certify = False,
+    jobs: o.Jobs = None,
+) -> Table:
+    """How fast the error falls, and the iterations needed.
+
+    By default δ = 0.1, 0.3, …, 0.9 and ρ = 0.1, 0.2 and 0.4.
+    """
+    name, tol = resolve_problem(problem).name, OPEN_UNIT.exact(tol, "tol")
+
+    def row(delta: Fraction, rho: Fraction, **precision: Any) -> list[Any]:
+        se = st.StateEvolution(delta, rho, problem, **precision)
+        adaptive = st.StateEvolution(delta, rho, problem, lam="minimax", **precision)
+        rate = se.rate
+        bound = se.iteration_bound(tol) if rate > 0 else None
+        return [se.contraction, rate, adaptive.contraction, bound, se.region]
+
+    about = Table(
+        ["delta", "rho", "contraction", "rate", "contraction_minimax", "iterations", "region"],
+        [],
+        f"Convergence in the {name} problem",
+        "`contraction` is Ψ′(0) with the optimal threshold, `contraction_minimax` with the one "
+        "that knows ρ. `rate` is −log `contraction`. `iterations` bring the relative error to "
+        f"{exact_text(tol)} for any amplitudes.",
+        {"contraction": "$c$", "rate": "$b$", "contraction_minimax": r"$c_{\mathrm{MM}}$"},
+    )
+    deltas = grid(delta, "delta", POSITIVE_UNIT, "0.1:0.9:5")
+    points = pairs(deltas, grid(rho, "rho", POSITIVE_UNIT, "0.1,0.2,0.4"))
+    return precise_table(about, row, points, digits, jobs, certified=3 * certify)
+
+
+def evolution_table(iterations: int, **model: Any) -> Table:
+    """What `setheory evolve` prints: the five observables, to the digits of the evolution."""
+    se, width = st.StateEvolution(**model), len(OBSERVABLES)
+
+    def cells(evolution: Any) -> list[Any]:
+        return [
+            cell
+            for row in show_trajectory(evolution.trajectory(iterations)).rows
+            for cell in row[1:]
+        ]
+
+    if se.digits is None:
+        flat = cells(se)
+    else:
+        rounded = correctly_rounded(lambda known: cells(se.with_digits(known)), se.digits)
+        flat = [entry.text for entry in rounded]
+    rows = [(t, *flat[width * t : width * (t + 1)]) for t in range(len(flat) // width)]
+    return Table(("t", *OBSERVABLES), rows, f"State evolution: {se.description}")
+
+
+def show_trajectory(trajectory: Any) -> Table:
+    columns = [getattr(trajectory, name) for name in OBSERVABLES]
+    if np.ndim(columns[0]) > 1:
+        shape = np.shape(columns[0])
+        rows = [
+            (t, i, *(c[t].flat[i] for c in columns))
+            for t, i in np.ndindex(shape[0], columns[0][0].size)
+        ]
+        note = f"`point` counts through the grid of shape {shape[1:]}, row by row."
+        return Table(("t", "point", *OBSERVABLES), rows, "State evolution", note)
+    rows = list(zip(range(len(columns[0])), *columns, strict=True))
+    return Table(("t", *OBSERVABLES), rows, "State evolution")
+
+
+@figure()
+def draw_trajectory(ax: Axes, trajectory: Any, label: str = "") -> None:
+    mse = np.array(trajectory.mse, dtype=float)
+    ax.plot(mse.reshape(len(mse), -1), marker="o" if len(mse) < 40 else None, label=label)
+    ax.set(xlabel="iteration $t$", ylabel=r"MSE $\sigma^2_t$")
+    ax.set_yscale("log" if (mse > 0).any() else "linear")
+    ax.locator_params(axis="x", integer=True)
+    if label:
+        legend(ax)
+
+
+@figure(2, 3)
+def plot_map(axs: Any, amplitudes: o.Amplitudes = "unit") -> None:
+    """Ψ(σ²) − σ² below, at and above ρ_SE: Figure 2."""
+    for ax, (problem, delta) in zip(axs.T.flat, FIGURE_TWO, strict=True):
+        factors, critical = (1.05, 1, 0.95), float(st.rho_se(delta, problem))
+        maps = [
+            st.StateEvolution(delta, factor * critical, problem, amplitudes=amplitudes)
+            for factor in factors
+        ]
+        second = maps[0].fixed_points()[-1].mse
+        sigma2 = np.linspace(0, 1.4 * second, 200)
+        ax.axhline(0, color=GREY, lw=0.7)
+        lines = zip(maps, factors, (COLORS[2], COLORS[0], COLORS[1]), ("--", "-", ":"), strict=True)
+        for se, factor, color, line in lines:
+            label = rf"$\rho = {'' if factor == 1 else factor}\,\rho_\mathrm{{SE}}$"
+            ax.plot(sigma2, se.psi(sigma2) - sigma2, line, color=color, label=label)
+        ax.plot([second], [0], "o", color=COLORS[2])
+        ax.set(title=rf"{problem.name}, $\delta = {float(delta)}$", xlabel=r"$\sigma^2$")
+        ax.set_xlim(0, sigma2[-1])
+        ax.locator_params(nbins=3)
+        if ax.get_subplotspec() is None or ax.get_subplotspec().is_first_col():
+            ax.set_ylabel(r"$\Psi(\sigma^2) - \sigma^2$")
+    legend(axs[0, 0], loc="lower left", borderaxespad=0.1, labelspacing=0.2, handlelength=1.5)
+
+
+@figure()
+def plot_cobweb(
+    ax: Axes,
+    delta: o.Delta = "0.5",
+    rho: o.Rho = "0.2",
+    problem: o.Problem = "signed",
+    iterations: o.Iterations = 12,
+    amplitudes: o.Amplitudes = "unit",
+    lam: o.Lam = "optimal",
+    units: o.Units = "paper",
+    denoiser: o.Denoiser = "soft",
+    noise_variance: o.Noise = 0,
+) -> None:
+    """The path of the error between the map and the diagonal."""
+    model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
+    se = st.StateEvolution(delta, rho, problem, noise_variance=noise_variance, **model)
+    mse = se.trajectory(iterations).mse
+    mse = mse[mse < 1e100]
+    reach = 1.08 * (mse.max(initial=0) or 1)
+    if ax.lines:
+        reach = max(reach, ax.get_xlim()[1])
+    else:
+        ax.axline((0, 0), slope=1, color=GREY, lw=0.8, label=r"$\sigma^2_{t+1} = \sigma^2_t$")
+    sigma2, corners = np.linspace(0, reach, 200), np.repeat(mse, 2)
+    label = rf"$\Psi$, {se.problem}, $\delta = {float(se.delta):g}$, $\rho = {float(se.rho):g}$"
+    color = ax.plot(sigma2, se.psi(sigma2), label=label)[0].get_color()
+    ax.plot(
+        corners[:-1],
+        corners[1:],
+        color=color,
+        lw=0.7,
+        marker="o",
+        markevery=[0][: len(corners) - 1],
+    )
+    ax.set(xlabel=r"MSE $\sigma^2_t$", ylabel=r"next MSE $\sigma^2_{t+1}$")
+    ax.set(xlim=(0, reach), ylim=(0, reach))
+    legend(ax, loc="upper left")

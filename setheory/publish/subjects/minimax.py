@@ -1,0 +1,202 @@
+"""Minimax risks, for soft thresholding, for other rules, and for the best rule of all."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+import setheory as st
+from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import UNIT, check_digits
+from setheory.publish import options as o
+from setheory.publish.editing import edit, problem_names, rounded
+from setheory.publish.precision import grid, precise_table
+from setheory.publish.style import COLORS, LINES, SHARES, figure, legend, look, phase_plane, smooth
+from setheory.publish.table import Table
+
+SPARSITIES = "0.01,0.02,0.05,0.1:0.5:5"
+_RULES: Any = ("soft", "hard", "firm")
+_BOUND_DIGITS = 5
+
+
+def table_minimax(
+    problem: o.Problem = "signed",
+    eps: o.Epsilons = None,
+    denoiser: o.Denoiser = "soft",
+    digits: o.Digits = None,
+    certify: o.Certify = False,
+    jobs: o.Jobs = None,
+) -> Table:
+    """The minimax risk M*(ε), and the threshold that attains it.
+
+    Other rules than soft thresholding also get their worst amplitude. By default ε goes from 0.001
+    to 0.5.
+    """
+    problem = resolve_problem(problem)
+    if certify:  # refuses what has no proof
+        st.certify(st.minimax_risk, "1/2", problem, denoiser=denoiser, digits=1)
+    named = isinstance(denoiser, str)
+    name = denoiser.strip().lower() if named else denoiser.name
+    outputs = ["risk", "threshold", "amplitude", "upper_threshold"]
+    outputs = outputs[: 2 if name == "soft" else 4 if named and name == "firm" else 3]
+
+    def row(eps: Fraction, **precision: Any) -> list[Any]:
+        if not problem.has_threshold or name == "james-stein":
+            risk = st.minimax_risk(eps, problem, denoiser=denoiser, **precision)
+            return [risk, *[None] * (len(outputs) - 1)]
+        rule = st.minimax_rule(eps, problem, denoiser=denoiser, **precision)
+        return [getattr(rule, output) for output in outputs]
+
+    about = Table(
+        ["eps", *outputs],
+        [],
+        f"The minimax risk of the {name if problem.has_threshold else 'clip'} rule in the "
+        f"{problem.name} problem",
+        "Thresholds and amplitudes are in standard deviations, the risk in noise variances.",
+        {"risk": "$M^*$", "threshold": "$z$", "amplitude": r"$\mu$", "upper_threshold": "$z_2$"},
+    )
+    points = grid(eps, "eps", UNIT, "0.001,0.01,0.05,0.1,0.2,0.3,0.5")
+    return precise_table(about, row, points, digits, jobs, certified=2 * certify)
+
+
+def table_rules(
+    problem: o.Problem = "signed",
+    delta: o.Deltas = None,
+    digits: o.Digits = None,
+    jobs: o.Jobs = None,
+) -> Table:
+    """The transitions of soft, hard and firm thresholding.
+
+    Each rule has its minimax threshold. By default δ = 0.1, 0.3, …, 0.9.
+    """
+    problem = resolve_problem(problem)
+    problem.require_threshold("a choice of rules")
+
+    def row(delta: Fraction, **precision: Any) -> list[Any]:
+        return [st.rho_mm(delta, problem, denoiser=name, **precision) for name in _RULES]
+
+    about = Table(
+        ["delta", *(f"rho_{name}" for name in _RULES)],
+        [],
+        f"Minimax transitions of three rules in the {problem.name} problem",
+        "State evolution need not describe AMP for hard thresholding, which jumps.",
+    )
+    return precise_table(about, row, grid(delta, "delta", UNIT, "0.1:0.9:5"), digits, jobs)
+
+
+def _outwards(bounds: Any, digits: Any) -> list[Any]:
+    """Bounds rounded so that they are still bounds."""
+    digits = _BOUND_DIGITS if digits is None else check_digits(digits)
+    ways = zip(map(float, bounds), (ROUND_FLOOR, ROUND_CEILING), strict=True)
+    return [rounded(bound, digits, way) for bound, way in ways]
+
+
+def table_global_minimax(
+    problem: o.Problem = "signed", eps: o.Epsilons = None, digits: o.Digits = None
+) -> Table:
+    """Bounds on the minimax risk over all rules.
+
+    They stand beside the risk of soft thresholding. By default ε goes from 0.01 to 0.5.
+    """
+    rows = [
+        (e, *_outwards(st.global_minimax_risk(e, problem), digits), st.minimax_risk(e, problem))
+        for e in grid(eps, "eps", UNIT, SPARSITIES)
+    ]
+    table = Table(
+        ["eps", "lower", "upper", "risk_soft"],
+        rows,
+        f"M**(ε), the minimax risk over all rules: {resolve_problem(problem).name}",
+        "`lower` is the Bayes risk of a prior, and `upper` the worst-case risk of a rule. Both "
+        "are rounded outwards.",
+        {"risk_soft": "$M^*$"},
+    )
+    return edit(table, digits=digits)
+
+
+def table_global_transition(
+    problem: o.Problem = "signed", delta: o.Deltas = None, digits: o.Digits = None
+) -> Table:
+    """Bounds on the transition of the best minimax rule.
+
+    By default δ = 0.1, 0.3, …, 0.9.
+    """
+    rows = [
+        (d, *_outwards(st.global_minimax_transition(d, problem), digits), st.rho_se(d, problem))
+        for d in grid(delta, "delta", UNIT, "0.1:0.9:5")
+    ]
+    table = Table(
+        ["delta", "lower", "upper", "rho_se"],
+        rows,
+        f"ρ**(δ), the transition of the best minimax rule: {resolve_problem(problem).name}",
+        "The root of M**(ρδ) = δ lies between `lower` and `upper`, which are rounded outwards.",
+    )
+    return edit(table, digits=digits)
+
+
+@figure(1, 2)
+def plot_minimax(axs: Any, problem: o.Problems = "signed,positive,box") -> None:
+    """The minimax risk M*(ε), and the threshold that attains it."""
+    risk, threshold = axs.flat
+    for name in problem_names(problem):
+        risk.plot(SHARES, st.minimax_risk(SHARES, name), **look(name))
+        if resolve_problem(name).has_threshold:
+            threshold.plot(SHARES[1:], st.minimax_threshold(SHARES[1:], name), **look(name))
+    risk.set(ylabel=r"minimax risk $M^*(\epsilon)$", ylim=(0, 1.02))
+    threshold.set(ylabel="minimax threshold, standard deviations", ylim=(0, 3))
+    for ax in axs.flat:
+        ax.set(xlabel=r"share of special entries $\epsilon$", xlim=(0, 1))
+        legend(ax)
+
+
+def _risk(mu: Any, problem: Any, denoiser: Any, z: float) -> Any:
+    """R(μ) = Ψ/τ² for a signal that is 1 throughout, so that μ = 1/τ."""
+    se = st.StateEvolution(1, 1, problem, denoiser=denoiser, lam=z, units="sd")
+    return se.psi(mu**-2) * mu**2
+
+
+@figure(1, 2)
+def plot_rules(axs: Any, problem: o.Problem = "signed") -> None:
+    """The risks and transitions of soft, hard and firm rules."""
+    risk, plane = axs.flat
+    mu = np.linspace(0.001, 12, 241)
+    for name, color, line in zip(_RULES, COLORS, LINES, strict=False):
+        best = st.minimax_rule(0.05, problem, denoiser=name)
+        rule = st.firm(best.upper_threshold / best.threshold, problem) if name == "firm" else name
+        style = {"color": color, "ls": line, "label": name}
+        risk.plot(mu, _risk(mu, problem, rule, best.threshold), **style)
+        plane.plot(SHARES, smooth(st.rho_mm, problem, denoiser=name), **style)
+    risk.set(xlabel=r"amplitude $\mu$, standard deviations", xlim=(0, 12), ylim=(0, None))
+    risk.set_ylabel(r"risk $R(\mu)$ of the minimax rule, $\epsilon = 0.05$")
+    legend(risk)
+    legend(phase_plane(plane), loc="upper left")
+
+
+@figure(1, 2)
+def plot_global_minimax(axs: Any, problem: o.Problems = "signed,positive") -> None:
+    """Bounds on the best rule's risk, and a prior that gives one."""
+    from setheory.theory.minimax.global_bounds import witnesses  # loads scipy.optimize
+
+    left, right = axs.flat
+    eps = np.array([1e-4, 1e-3, 0.004, 0.01, 0.025, 0.05, 0.1, 0.2, 0.3, 0.5, 0.7])
+    for name in problem_names(problem):
+        color = look(name)["color"]
+        lower, upper = st.global_minimax_risk(eps, name) / st.minimax_risk(eps, name)
+        left.semilogx(eps, lower, color=color, label=f"{name}, lower bound")
+        left.semilogx(eps, upper, "v", color=color, label=f"{name}, upper bound")
+        values, weights = witnesses(0.1, name).law.floats
+        shown = (values > 0) & (values < 9)
+        shares = np.cumsum(weights[shown]) / weights[values > 0].sum()
+        right.plot(values[shown], shares, color=color, drawstyle="steps-post", label=name)
+    left.set(
+        xlabel=r"$\epsilon$",
+        ylabel=r"$M^{**}(\epsilon)\,/\,M^*(\epsilon)$",
+        title="The best rule's risk, over soft thresholding's",
+    )
+    right.set(
+        xlabel=r"amplitude $\mu$, in standard deviations",
+        ylabel=r"share of nonzeros with $|X| \leq \mu$",
+        title=r"The prior of the lower bound, $\epsilon$ = 0.1",
+    )
+    legend(left)
+    legend(right, loc="lower right")
