@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from setheory.cli.common import FormatOption, OutOption, check_out, emit, tell
+from setheory.cli.common import FormatOption, OutOption, check_out, emit, offering, tell
 from setheory.errors import InputError
 from setheory.publish import catalogue
 from setheory.publish.options import Flag
@@ -20,14 +20,14 @@ _FigureFile = Annotated[
 
 def _print_table(name: str, format: str | None, out: Path | None, **options: Any) -> None:
     check_out(out, format)
-    emit(catalogue.table(name, **options), format, out)
+    emit(catalogue.make_table(name, options), format, out)
 
 
 def _write_figure(name: str, out: Path, **options: Any) -> None:
     from setheory.files.atomic import check_writable
 
     check_writable(out)
-    catalogue.plot(name, out, **options)
+    catalogue.make_figure(name, options, out)
     tell(f"wrote {out}")
 
 
@@ -45,6 +45,7 @@ def _option(name: str, flag: Flag, default: Any, hidden: bool = False) -> inspec
         + (f" Default: {default}." if default not in (None, "") and flag.metavar else ""),
         show_default=False,
         hidden=hidden,
+        autocompletion=offering(flag.choices) if flag.choices else None,
     )
     return _parameter(name, Annotated[flag.type | None, option])
 

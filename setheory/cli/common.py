@@ -1,12 +1,13 @@
 """The options that commands share, and how rows leave the program."""
 
 import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from setheory.publish.options import AMPLITUDES, DENOISER, PROBLEM
+from setheory.publish.options import AMPLITUDES, DENOISER, DENOISERS, LAWS, PROBLEM, PROBLEMS
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table
@@ -30,12 +31,20 @@ def _writable(path: Path | None) -> Path | None:
     return path
 
 
-ProblemOption = Annotated[str, typer.Option(metavar="P", help=PROBLEM)]
+def offering(words: Sequence[str]) -> Callable[[], list[str]]:
+    """The values that a shell completes."""
+    return lambda: list(words)
+
+
+ProblemOption = Annotated[
+    str, typer.Option(metavar="P", help=PROBLEM, autocompletion=offering(PROBLEMS))
+]
 FormatOption = Annotated[
     str | None,
     typer.Option(
         metavar="F",
         callback=_known_format,
+        autocompletion=offering(("text", "csv", "json", "markdown", "latex")),
         help="text, csv, json, markdown or latex. Default: by the extension of --out, else text.",
     ),
 ]
@@ -65,8 +74,8 @@ LamOption = Annotated[
 UnitsOption = Annotated[
     str, typer.Option(metavar="U", help="paper (θ = λσ) or sd (θ = zτ, standard deviations).")
 ]
-AmplitudesOption = Annotated[str, typer.Option(metavar="LAW", help=AMPLITUDES)]
-DenoiserOption = Annotated[str, typer.Option(metavar="NAME", help=DENOISER)]
+AmplitudesOption = Annotated[str, typer.Option(metavar="LAW", help=AMPLITUDES, autocompletion=offering(LAWS))]
+DenoiserOption = Annotated[str, typer.Option(metavar="NAME", help=DENOISER, autocompletion=offering(DENOISERS))]
 NoiseOption = Annotated[
     str, typer.Option(metavar="V", help="Variance of the noise on each measurement.")
 ]

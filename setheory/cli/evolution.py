@@ -18,6 +18,7 @@ from setheory.cli.common import (
     ProblemOption,
     RhoOption,
     UnitsOption,
+    check_out,
     emit,
     write,
 )
@@ -44,6 +45,7 @@ def evolve(
     from setheory.files.amplitudes import read_amplitudes
     from setheory.publish.subjects.evolution import evolution_table
 
+    check_out(out, format)
     table = evolution_table(
         iterations if steps is None else steps,
         delta=delta,
@@ -61,7 +63,7 @@ def evolve(
 
 def derive(
     problem: ProblemOption = "signed",
-    denoiser: Annotated[str, typer.Option(metavar="NAME", help="soft, hard or firm.")] = "soft",
+    denoiser: Annotated[str, typer.Option(metavar="NAME", help="soft, hard, firm or scad.")] = "soft",
     format: Annotated[
         str | None, typer.Option(metavar="F", help="text or latex. Default: by --out, else text.")
     ] = None,
@@ -69,9 +71,10 @@ def derive(
 ) -> None:
     """Print Ψ, Ψ′ and Ψ″ as sympy derives them from the code."""
     from setheory.numerics.exact import choice
+    from setheory.publish.table import terminal_width
     from setheory.theory.evolution import derivation
 
-    implied = "latex" if out and out.suffix.lower() == ".tex" else "text"
-    as_latex = choice(format or implied, "--format", ("text", "latex")) == "latex"
+    as_latex = choice(check_out(out, format), "--format", ("text", "latex")) == "latex"
     result = derivation.derive(problem, denoiser=denoiser)
-    write(f"\\[\n{result.latex()}\n\\]\n" if as_latex else result.text() + "\n", out)
+    width = terminal_width() if out is None else None
+    write((result.latex(display=True) if as_latex else result.text(width)) + "\n", out)

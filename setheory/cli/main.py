@@ -9,6 +9,7 @@ import typer
 
 from setheory.cli import phase
 from setheory.cli.catalogue import group
+from setheory.cli.cite import cite
 from setheory.cli.common import tell
 from setheory.cli.evolution import derive, evolve
 from setheory.cli.plan import plan
@@ -26,7 +27,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _command in (report, evolve, derive, verify, simulate, plan, solve):
+for _command in (report, evolve, derive, verify, simulate, plan, solve, cite):
     app.command()(_command)
 app.add_typer(group("table", "Print a table, with every digit right."), name="table")
 app.add_typer(group("plot", "Draw a figure."), name="plot")

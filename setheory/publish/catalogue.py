@@ -10,13 +10,19 @@ import importlib
 import inspect
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
 from setheory.errors import InputError
-from setheory.publish.options import Caption, Columns, Digits, Problems
+from setheory.publish.options import Caption, Columns, Digits, Matrix, Problems
 
 if TYPE_CHECKING:
+    import numpy as np
+    from matplotlib.axes import Axes
+    from numpy.typing import NDArray
+
+    from setheory.publish.signatures import FigureName, PanelsName, PlotOptions, TableName, TableOptions
     from setheory.publish.table import Table
 
 OLD_NAMES = {"steps": "iterations"}
@@ -78,7 +84,15 @@ def _checked(kind: str, name: str, options: Mapping[str, Any]) -> dict[str, Any]
     return {OLD_NAMES.get(option, option): value for option, value in options.items()}
 
 
+def _takes(function: Callable[..., Any], name: str, option: Any) -> bool:
+    return bool(inspect.signature(function).parameters[name].annotation == option)
+
+
 def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:
+    if isinstance(options.get("matrix"), str | Path) and _takes(function, "matrix", Matrix):
+        from setheory.files.spectrum import read_matrix
+
+        options = options | {"matrix": read_matrix(str(options["matrix"]))}
     if isinstance(options.get("amplitudes"), str):
         from setheory.files.amplitudes import read_amplitudes
 
@@ -87,7 +101,7 @@ def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     return function(**options)
 
 
-def table(name: str, **options: Any) -> "Table":
+def table(name: "TableName", **options: "Unpack[TableOptions]") -> "Table":
     """The table that `setheory table NAME` prints. The options are its flags.
 
     Every table takes `digits`, `columns` and `caption`, and `problem` may name several.
@@ -95,6 +109,10 @@ def table(name: str, **options: Any) -> "Table":
     >>> table("transition", delta="0.1,1/2", digits=20)["rho_se"]
     ['0.18942936775967360659', '0.38568966618148091930']
     """
+    return make_table(name, options)
+
+
+def make_table(name: str, options: Mapping[str, Any]) -> "Table":
     from setheory.publish import editing, precision
 
     precision.check_request(options)
@@ -124,12 +142,20 @@ def _draw(function: Callable[..., Any], out: str | Path | None, options: dict[st
     return drawn
 
 
+@overload
+def plot(name: "FigureName", out: str | Path | None = None, **options: "Unpack[PlotOptions]") -> "Axes": ...
+@overload
+def plot(name: "PanelsName", out: str | Path | None = None, **options: "Unpack[PlotOptions]") -> "NDArray[np.object_]": ...
 def plot(name: str, out: str | Path | None = None, **options: Any) -> Any:
     """Draw a figure on `ax=` (or `axs=`, if it has panels) or on new axes, and return the axes.
 
     New axes take a `width`, such as "3.4in", and a `font_size`; your own keep your style. With
     `out`, the figure is also written there as PNG, SVG, PDF, EPS or PGF.
     """
+    return make_figure(name, options, out)
+
+
+def make_figure(name: str, options: Mapping[str, Any], out: str | Path | None = None) -> Any:
     return _draw(lookup(FIGURES, name), out, _checked("plot", name, options))
 
 
@@ -139,4 +165,4 @@ def present(kind: str, record: object, out: str | Path | None = None, **options:
     function = lookup(ITEMS[kind], next(name for name in names if name in ITEMS[kind]))
     if kind == "show":
         return function(record)
-    return _draw(lambda **given: function(record, **given), out, options)
+    return _draw(partial(function, record), out, options)

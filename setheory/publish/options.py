@@ -10,43 +10,76 @@ class Flag(NamedTuple):
     metavar: str
     help: str
     type: Any = str
+    hint: str = ""
+    """The type that Python callers may give, with the names of `setheory.types` after `t.`."""
+    choices: tuple[str, ...] = ()
+    """What a shell offers to complete."""
+
+
+def _number(metavar: str, help: str) -> Flag:
+    return Flag(metavar, help, hint="t.Exact")
 
 
 def _list(what: str) -> Flag:
-    return Flag("LIST", f"{what}, such as 0.1,1/6,1e-100 or start:stop:count.")
+    return Flag("LIST", f"{what}, such as 0.1,1/6,1e-100 or start:stop:count.", hint="t.Numbers")
 
 
 PROBLEM = "signed, positive, box, complex, or block:B for blocks of B entries."
 DENOISER = "soft, hard, firm, garrote, scad, james-stein (for blocks) or bayes."
 AMPLITUDES = "unit, uniform, gaussian, laplace, cauchy, or a file with a sample."
+MATRIX = (
+    "gaussian, orthogonal (as are fourier and dct), or a file with A. The theory takes only the "
+    "singular values of A, and assumes that its singular vectors are random."
+)
+PROBLEMS = ("signed", "positive", "box", "complex", "block:4", "block:8")
+DENOISERS = ("soft", "hard", "firm", "garrote", "scad", "james-stein", "bayes")
+LAWS = ("unit", "uniform", "gaussian", "laplace", "cauchy")
 
-Problem = Annotated[Any, Flag("P", PROBLEM)]
-Problems = Annotated[Any, Flag("P", f"{PROBLEM} Put commas between several.")]
-Delta = Annotated[Any, Flag("D", "The undersampling δ = n/N.")]
-Rho = Annotated[Any, Flag("R", "The sparsity ρ = k/n.")]
-Eps = Annotated[Any, Flag("E", "The share ε = k/N of special entries.")]
+_PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike | str", choices=PROBLEMS)
+_SEVERAL = _PROBLEM._replace(
+    help=f"{PROBLEM} Put commas between several.", hint="t.ProblemLike | Sequence[t.ProblemLike] | str"
+)
+_DENOISER = Flag("NAME", DENOISER, hint='t.DenoiserLike | Literal["bayes"]', choices=DENOISERS)
+_UNITS = "paper (θ = λσ) or sd (θ = zτ, standard deviations)."
+_ENGINE = "arb, which proves its digits; mpmath; or both, which must then agree."
+_ALGORITHM = "amp, or vamp, which takes any matrix."
+
+Problem = Annotated[Any, _PROBLEM]
+Problems = Annotated[Any, _SEVERAL]
+Delta = Annotated[Any, _number("D", "The undersampling δ = n/N.")]
+Rho = Annotated[Any, _number("R", "The sparsity ρ = k/n.")]
+Eps = Annotated[Any, _number("E", "The share ε = k/N of special entries.")]
 Deltas = Annotated[Any, _list("Values of δ = n/N")]
 Rhos = Annotated[Any, _list("Values of ρ = k/n")]
 Epsilons = Annotated[Any, _list("Values of ε = k/N")]
 Errors = Annotated[Any, _list("Values of the MSE σ²")]
 Lams = Annotated[Any, _list("Thresholds in --units")]
 Penalties = Annotated[Any, _list("Penalties α")]
-Lam = Annotated[Any, Flag("L", "The threshold: optimal, minimax or a number in --units.")]
-Units = Annotated[Any, Flag("U", "paper (θ = λσ) or sd (θ = zτ, standard deviations).")]
-Denoiser = Annotated[Any, Flag("NAME", DENOISER)]
-Amplitudes = Annotated[Any, Flag("LAW", AMPLITUDES)]
-Noise = Annotated[Any, Flag("V", "The variance of the noise on each measurement.")]
+Conditions = Annotated[Any, _list("Condition numbers")]
+Snrs = Annotated[Any, _list("Signal-to-noise ratios in dB")]
+Lam = Annotated[
+    Any, Flag("L", "The threshold: optimal, minimax or a number in --units.", hint="t.Threshold")
+]
+Units = Annotated[Any, Flag("U", _UNITS, hint="t.Units", choices=("paper", "sd"))]
+Denoiser = Annotated[Any, _DENOISER]
+Amplitudes = Annotated[Any, Flag("LAW", AMPLITUDES, hint="t.Amplitudes | str", choices=LAWS)]
+Algorithm = Annotated[Any, Flag("NAME", _ALGORITHM, hint="t.Algorithm", choices=("amp", "vamp"))]
+Matrix = Annotated[Any, Flag("NAME|FILE", MATRIX, hint="t.MatrixLike | str")]
+Noise = Annotated[Any, _number("V", "The variance of the noise on each measurement.")]
+Ridge = Annotated[Any, _number("B", "The weight β of ½β‖x‖², which makes the elastic net.")]
 Iterations = Annotated[int, Flag("T", "The number of iterations.", int)]
-Tol = Annotated[Any, Flag("E", "The relative error to reach.")]
+Tol = Annotated[Any, _number("E", "The relative error to reach.")]
 Size = Annotated[int, Flag("N", "The length of the signal.", int)]
 Nonzeros = Annotated[int, Flag("K", "The number of special entries.", int)]
 Digits = Annotated[int | None, Flag("D", "Significant digits, correctly rounded.", int)]
 Certify = Annotated[bool, Flag("", "Add proved bounds on the errors.", bool)]
-Engine = Annotated[Any, Flag("NAME", "arb, which proves its digits, or mpmath.")]
+Engine = Annotated[
+    Any, Flag("NAME", _ENGINE, hint='t.Engine | Literal["both"]', choices=("arb", "mpmath", "both"))
+]
 Jobs = Annotated[int | None, Flag("J", "Workers for a long table. Default: all cores.", int)]
 Folder = Annotated[Any, Flag("DIR", "Read this rerun, and not the shipped experiments.", Path)]
 
-Columns = Annotated[Any, Flag("NAMES", "The columns to keep, between commas.")]
+Columns = Annotated[Any, Flag("NAMES", "The columns to keep, between commas.", hint="Sequence[str]")]
 Caption = Annotated[str | None, Flag("TEXT", "The caption, in place of the table's own.")]
-Width = Annotated[Any, Flag("W", "The width, such as 3.4in, 86mm, 8.6cm or 246pt.")]
-FontSize = Annotated[Any, Flag("PT", "The size of the text, in points.")]
+Width = Annotated[Any, _number("W", "The width, such as 3.4in, 86mm, 8.6cm or 246pt.")]
+FontSize = Annotated[Any, _number("PT", "The size of the text, in points.")]

@@ -37,12 +37,12 @@ def _make(exhibit: Exhibit) -> Any:
     """A table, a derivation, or a figure as SVG."""
     options = exhibit.options
     if exhibit.kind == "plot":
-        return figure_bytes(catalogue.plot(exhibit.subject, **options), "svg")
+        return figure_bytes(catalogue.make_figure(exhibit.subject, options), "svg")
     if exhibit.kind == "derive":
         return derive(**options)
     if exhibit.kind == "evolve":
         return evolution_table(**options)
-    return catalogue.table(exhibit.subject, **options)
+    return catalogue.make_table(exhibit.subject, options)
 
 
 def _work(job: Section | str) -> dict[str, Any]:

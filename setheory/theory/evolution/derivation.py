@@ -1,12 +1,15 @@
 """Ψ, Ψ′ and Ψ″ as formulas, by sympy, from the function that computes Ψ."""
 
+import math
+import textwrap
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import sympy
 
+from setheory.errors import InputError
 from setheory.model.denoisers import resolve_denoiser
 from setheory.model.law import point_error
 from setheory.model.problems import SIGNED, Problem, resolve_problem
@@ -14,10 +17,16 @@ from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.balls import resolve
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, phi, tails
+from setheory.theory.evolution import typesetting
+from setheory.types import DenoiserLike, ProblemLike
 
 MU, Z, A, B = sympy.symbols("mu z a b", positive=True)
 DELTA, SIGMA2, TAU = sympy.symbols("delta sigma2 tau", positive=True)
 X = sympy.Symbol("x", real=True)
+
+_LEFT_SIDES = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
+_LATEX_WIDTH, _LATEX_LINES = 56, 12
+"""The characters of plain text that fit on a line when set, and the lines that are kept together."""
 
 
 def standardise(rule: PiecewiseLinear, expression: Expr) -> Expr:
@@ -103,16 +112,18 @@ def _tidy(expression: Expr) -> Expr:
 
 
 def plain(expression: Expr) -> str:
-    text = sympy.sstr(expression)
-    powers = {f"**{n}": "⁰¹²³⁴⁵⁶⁷⁸⁹"[n] for n in range(2, 10)}
-    for old, new in {**powers, "Phi": "Φ", "phi": "φ", "mu": "μ", "*": "·", "-": "−"}.items():
-        text = text.replace(old, new)
-    return text
+    """A sum of polynomials times Φ and φ, as text."""
+    return typesetting.lines(expression)[0]
 
 
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """The MSE map of a point mass at x, as sympy expressions. Any law averages them."""
+    """The MSE map of a point mass at x, as sympy expressions. Any law averages them.
+
+    They have no unit: `psi` is Ψ/τ², `first` is δΨ′ and `second` is −2δσ²Ψ″, where τ² = σ²/δ.
+    Their symbols are μ = x/τ and the threshold z = θ/τ or, for the box, a = (1 − x)/τ and
+    b = (1 + x)/τ. `symbols` has them, for `subs`, `diff` and `lambdify`.
+    """
 
     problem: str
     rule: PiecewiseLinear
@@ -127,6 +138,11 @@ class Derivation:
     counterexample: Counterexample | None
 
     @property
+    def symbols(self) -> tuple[Expr, Expr]:
+        """μ and z or, for the box, a and b."""
+        return (MU, Z) if self.rule.has_threshold else (A, B)
+
+    @property
     def verdict(self) -> str:
         """What is known of the concavity, in words."""
         if self.counterexample:
@@ -136,54 +152,75 @@ class Derivation:
             return "Ψ is concave for every law of the amplitudes (proved)."
         return "Concavity is undecided: no proof was found, and no counterexample."
 
-    def text(self) -> str:
-        """The formulas as plain text."""
+    def text(self, width: int | None = None) -> str:
+        """The formulas as plain text: a line each, or broken to fit a `width`."""
         names = (
             "μ = x/τ, threshold θ = zτ"
             if self.rule.has_threshold
             else "a = (1 − x)/τ, b = (1 + x)/τ"
         )
-        return (
-            f"{self.problem} problem, {self.rule.name} rule, a point mass at x\n"
-            f"τ² = σ²/δ, {names}\n"
-            f"Ψ/τ²    = {plain(self.psi)}\n"
-            f"δΨ′     = {plain(self.first)}\n"
-            f"−2δσ²Ψ″ = {plain(self.second)}\n{self.verdict}"
-        )
+        lines = [f"{self.problem} problem, {self.rule.name} rule, a point mass at x"]
+        lines.append(f"τ² = σ²/δ, {names}")
+        for left, right in zip(("Ψ/τ²", "δΨ′", "−2δσ²Ψ″"), self._sides, strict=True):
+            parts = typesetting.lines(right, width - 10 if width else math.inf)
+            lines.append(f"{left:7} = " + f"\n{'':10}".join(parts))
+        return "\n".join([*lines, textwrap.fill(self.verdict, width or 200)])
+
+    @property
+    def _sides(self) -> tuple[Expr, Expr, Expr]:
+        return self.psi, self.first, self.second
 
     def equations(self) -> list[tuple[str, str]]:
         """The left and the right side of each formula, in LaTeX."""
-        sides = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
-        return list(zip(sides, map(sympy.latex, (self.psi, self.first, self.second)), strict=True))
+        rights = (typesetting.as_latex(plain(right)) for right in self._sides)
+        return list(zip(_LEFT_SIDES, rights, strict=True))
 
-    def latex(self) -> str:
-        """The formulas as an amsmath `aligned` environment, for use in mathematics mode."""
+    def latex(self, *, display: bool = False) -> str:
+        """The formulas as an amsmath `aligned` environment, for use in mathematics mode.
+
+        The lines fit an `article`. With `display` the result stands alone in a document, and
+        breaks across pages if it is long.
+        """
         names = r"\mu &= x/\tau, \quad \theta = z\tau"
         if not self.rule.has_threshold:
             names = r"a &= (1-x)/\tau, \quad b = (1+x)/\tau"
         lines = [rf"{names}, \quad \tau^2 = \sigma^2/\delta"]
-        lines += [f"{left} &= {right}" for left, right in self.equations()]
-        return "\\begin{aligned}\n" + " \\\\\n".join(lines) + "\n\\end{aligned}"
+        for left, right in zip(_LEFT_SIDES, self._sides, strict=True):
+            first, *others = map(typesetting.as_latex, typesetting.lines(right, _LATEX_WIDTH))
+            lines += [f"{left} &= {first}", *(rf"&\quad {{}}{line}" for line in others)]
+        body = " \\\\\n".join(lines)
+        if display and len(lines) > _LATEX_LINES:
+            return f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}"
+        aligned = f"\\begin{{aligned}}\n{body}\n\\end{{aligned}}"
+        return f"\\[\n{aligned}\n\\]" if display else aligned
 
     def __repr__(self) -> str:
-        return self.text()
+        return self.text(80)
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"
 
 
-def derive(problem: Any = "signed", *, denoiser: Any = "soft") -> Derivation:
+def derive(problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft") -> Derivation:
     """Ψ and its two derivatives in closed form, and whether Ψ is concave.
+
+    The result's `psi` is Ψ/τ², its `first` is δΨ′ and its `second` is −2δσ²Ψ″.
 
     >>> derive("positive").second
     mu**3*phi(mu - z)
     >>> derive(denoiser="hard").concave
     False
     """
-    problem = resolve_problem(problem)
-    rule = resolve_denoiser(denoiser, problem)
+    kind = resolve_problem(problem)
+    rule = resolve_denoiser(denoiser, kind)
+    if not isinstance(rule, PiecewiseLinear):
+        raise InputError(
+            f"the {rule.name} rule of the {kind.name} problem has no map in Φ and φ: derive takes "
+            "piecewise linear rules on real entries, such as soft, hard, firm and scad. "
+            "`setheory table map` has the numbers for any rule"
+        )
     formulas = [point_formula(rule, order) for order in range(3)]
-    witness = _convex_point(problem, rule) if rule.has_threshold else None
-    concave = False if witness else proves_concave(problem, formulas[2]) or None
+    witness = _convex_point(kind, rule) if rule.has_threshold else None
+    concave = False if witness else proves_concave(kind, formulas[2]) or None
     psi, first, second = map(_tidy, formulas)
-    return Derivation(problem.name, rule, psi, first, second, concave, witness)
+    return Derivation(kind.name, rule, psi, first, second, concave, witness)
