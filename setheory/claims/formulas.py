@@ -1,23 +1,24 @@
 """The formulas that the claims are about: as they should be, and as the preprint has them.
 
-The stated forms are typed from the mathematics and are never used to compute. The checks set them
-against what sympy gets from the functions that do compute.
+The stated forms are typed from the mathematics and no result comes from them. The checks prove them
+equal to what sympy gets from the functions that do compute, and hold the results to their values.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from typing import Any
 
 import sympy
 
-from setheory.claims.ledger import Outcome
+from setheory.claims.comparison import MP, number
 from setheory.model.problems import POSITIVE, SIGNED, Problem
-from setheory.numerics.balls import resolve
-from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, evaluate, exponential, phi
+from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, exponential, phi
 from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, A, B, Z, point_formula
 from setheory.theory.transition import curve
 
 EPS = sympy.Symbol("epsilon", positive=True)
 THRESHOLDED = (SIGNED, POSITIVE)
 Forms = Mapping[str, Expr]
+ByKappa = Callable[[int], Expr]
 
 _UP, _DOWN = MU - Z, -MU - Z
 
@@ -27,6 +28,33 @@ FIRST: Forms = {
     "box": Phi(A) - Phi(-B) - A * phi(A) - B * phi(B),
 }
 """δΨ′ for a point mass."""
+
+SILENT: Forms = {
+    "signed": Phi(-_UP) - Phi(_DOWN),
+    "positive": Phi(-_UP),
+    "box": Phi(-A) + Phi(-B),
+}
+"""The chance that the estimate of a point mass is zero or, for box, at a bound."""
+
+RISK: Forms = {
+    **{name: FIRST[name] + MU**2 * SILENT[name] for name in ("signed", "positive")},
+    "box": FIRST["box"] + A**2 * Phi(-A) + B**2 * Phi(-B),
+}
+"""Ψ/τ² for a point mass."""
+
+KAPPA = {"signed": 2, "positive": 1}
+_T = (1 + Z**2) * Phi(-Z) - Z * phi(Z)
+WORST: Forms = {
+    **{name: EPS * (1 + Z**2) + (1 - EPS) * kappa * _T for name, kappa in KAPPA.items()},
+    "box": (1 + EPS) / 2,
+}
+"""M(ε, z), which is δΨ′(0)."""
+
+RHO: Expr = 1 - Z * Phi(-Z) / phi(Z)
+UNDERSAMPLING: Forms = {
+    name: kappa * phi(Z) / (Z + kappa * (phi(Z) - Z * Phi(-Z))) for name, kappa in KAPPA.items()
+}
+"""With `RHO`, the transition as a curve (δ(z), ρ(z)) in its optimal threshold."""
 
 PRINTED_FIRST: Forms = {
     "signed": (1 + Z**2) * (Phi(_UP) + Phi(_DOWN)) - Z * (phi(_UP) + phi(_DOWN)),
@@ -53,9 +81,24 @@ CHECK_POINT = {
 AT_CHECK_POINT = "at δ = 1/2, λ = 1, σ² = 1/4 and x = 1 (x = 1/2 for box)"
 
 
-def value(expression: Expr, point: Mapping[Expr, Expr]) -> float:
-    """An expression at an exact point, enclosed in a ball and rounded to a float."""
-    return float(resolve(lambda ar: evaluate(ar, expression.subs(point), {}), None))
+_OPERATIONS: dict[str, Callable[..., Any]] = {
+    "Add": lambda *terms: MP.fsum(terms),
+    "Mul": lambda *factors: MP.fprod(factors),
+    "Pow": MP.power,
+    "Pi": lambda: +MP.pi,
+    "Phi": MP.ncdf,
+    "phi": MP.npdf,
+    "log": MP.log,
+}
+
+
+def value(expression: Expr, point: Mapping[Expr, Any]) -> Any:
+    """An expression at a point, by mpmath alone, so that it shares no code with our results."""
+    if not isinstance(expression, sympy.Basic) or expression.is_Rational:
+        return number(expression)
+    if expression.is_Symbol:
+        return value(point[expression], {})
+    return _OPERATIONS[type(expression).__name__](*(value(a, point) for a in expression.args))
 
 
 def risk(problem: Problem) -> Expr:
@@ -84,11 +127,4 @@ def curve_eps(kappa: int) -> Expr:
 
 
 CURVE_RHO = SYMBOLIC.excess(Z)
-
-
-def proof(steps: Mapping[str, bool], evidence: str, counterexample: str = "") -> Outcome:
-    """The outcome of a check made of named steps: the evidence, or the steps that failed."""
-    failed = [name for name, passed in steps.items() if not passed]
-    if failed:
-        return Outcome(False, f"Not established: {'; '.join(failed)}.", counterexample)
-    return Outcome(True, evidence, counterexample)
+"""ρ(z), from the running code."""

@@ -1,31 +1,48 @@
 """Claims, and the verdicts that their checks earn."""
 
 import importlib
-from collections.abc import Callable, Iterable
+import re
+import threading
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import NamedTuple, TypeVar
 
-from setheory.errors import ConvergenceError
+from setheory.claims.comparison import Comparison, compare
+from setheory.display import Tabular
+from setheory.errors import InputError, SetheoryError
 from setheory.numerics.exact import choice
 
 METHODS = ("symbolic", "certified", "numeric", "simulation")
+VERDICTS = ("holds", "corrected", "failed", "not reproduced")
 BEYOND = "beyond the paper"
 """The place of a claim that the paper does not make."""
 
 _MODULES = (
-    *("derivatives", "mse_map", "transition", "minimax", "limits", "geometry", "appendix"),
-    *("simulations", "practice", "predictions"),
+    *("evolution.mse_map", "evolution.derivatives", "evolution.convergence"),
+    *("transition.curve", "transition.limits", "minimax.soft", "minimax.other_rules", "geometry"),
+    *("experiments.dynamics", "experiments.transitions", "experiments.timing"),
+    *("finite_size", "noise", "bayes", "engines"),
 )
+_SHORT = {"fig": "figure", "thm": "theorem", "prop": "proposition", "sec": "section"}
 
 
 class Outcome(NamedTuple):
     """What a check found."""
 
     holds: bool
-    """Whether the statement, in its right form, passed."""
+    """Whether the statement, as the ledger words it, passed."""
     evidence: str
     counterexample: str = ""
-    """For a misprinted statement: where the printed form failed. Empty if it did not."""
+    """Where the paper's own form or observation failed. Empty if it did not."""
+
+
+def proof(steps: Mapping[str, bool], evidence: str, counterexample: str = "") -> Outcome:
+    """The outcome of a check made of named steps: the evidence, or the steps that failed."""
+    failed = [name for name, passed in steps.items() if not passed]
+    if failed:
+        return Outcome(False, f"Not established: {'; '.join(failed)}.", counterexample)
+    return Outcome(True, evidence, counterexample)
 
 
 class Misprint(NamedTuple):
@@ -47,6 +64,26 @@ class Claim:
     formula: str = ""
     """The statement's formula, in LaTeX."""
     misprint: Misprint | None = None
+    reproduced: bool = True
+    """False for an observation of the paper that the check finds to be otherwise."""
+    public: Callable[[], Iterable[Comparison]] = tuple
+    """The public functions that the statement speaks of, each beside what its formula gives."""
+    slow: bool = False
+    """Whether the check takes so long that a quick report leaves it out."""
+
+    @property
+    def in_paper(self) -> bool:
+        return self.place != BEYOND
+
+    @property
+    def subject(self) -> str:
+        """The file or folder of `claims` that has the check."""
+        return self.check.__module__.removeprefix("setheory.claims.").partition(".")[0]
+
+    @property
+    def expected(self) -> str:
+        """The verdict that the claim has unless it fails."""
+        return "corrected" if self.misprint else "holds" if self.reproduced else "not reproduced"
 
 
 @dataclass(frozen=True)
@@ -58,15 +95,40 @@ class Entry:
     place: str
     method: str
     verdict: str
+    """One of "holds", "corrected", "not reproduced" and "failed"."""
     evidence: str
     formula: str
     misprint: Misprint | None
     counterexample: str
 
+    @property
+    def in_paper(self) -> bool:
+        """Whether the paper makes the claim. If not, it is ours."""
+        return self.place != BEYOND
+
     def __repr__(self) -> str:
         return f"<{self.id}: {self.verdict} ({self.method})>"
 
 
+class Ledger(Tabular, list[Entry]):
+    """A list of entries, which a notebook shows as a table."""
+
+    def counts(self, in_paper: bool | None = None) -> Counter[str]:
+        """How often each verdict was given: to the paper's claims, to ours, or to all."""
+        return Counter(entry.verdict for entry in self if in_paper in (None, entry.in_paper))
+
+    @property
+    def summary(self) -> str:
+        """The counts, in a line for the paper's claims and a line for ours."""
+        lines = []
+        for title, in_paper in (("In the paper", True), ("Beyond the paper", False)):
+            if counts := self.counts(in_paper):
+                lines.append(f"{title}, {', '.join(f'{v}: {counts[v]}' for v in VERDICTS)}.")
+        return "\n".join(lines)
+
+
+_ONE_AT_A_TIME = threading.RLock()
+"""mpmath changes the precision of the context that the checks share while it works."""
 _CLAIMS: dict[str, Claim] = {}
 Check = TypeVar("Check", bound=Callable[..., Outcome])
 
@@ -79,6 +141,9 @@ def claim(
     method: str,
     formula: str = "",
     misprint: Misprint | None = None,
+    reproduced: bool = True,
+    public: Callable[[], Iterable[Comparison]] = tuple,
+    slow: bool = False,
 ) -> Callable[[Check], Check]:
     """Enter a check in the ledger.
 
@@ -86,8 +151,8 @@ def claim(
     """
 
     def register(check: Check) -> Check:
-        kind = choice(method, "method", METHODS)
-        _CLAIMS[id] = Claim(id, statement, place, kind, check, formula, misprint)
+        about = id, statement, place, choice(method, "method", METHODS)
+        _CLAIMS[id] = Claim(*about, check, formula, misprint, reproduced, public, slow)
         return check
 
     return register
@@ -99,28 +164,71 @@ def all_claims() -> dict[str, Claim]:
     return {c.id: c for name in modules for c in _CLAIMS.values() if c.check.__module__ == name}
 
 
+def _outcome(claim: Claim, spoiled: Mapping[str, object]) -> Outcome:
+    agree, comparisons = compare(claim.public())
+    if not agree:
+        return Outcome(False, comparisons)
+    holds, evidence, counterexample = claim.check(**spoiled)
+    if not holds:
+        return Outcome(False, evidence, counterexample)
+    if claim.expected != "holds" and not counterexample:
+        return Outcome(False, "The ledger lists a departure from the paper, but none was found.")
+    return Outcome(True, f"{evidence} {comparisons}".strip(), counterexample)
+
+
 def judge(claim: Claim, **spoiled: object) -> Entry:
-    """Run a check. A misprint is `corrected` if the right form holds and the printed one fails."""
+    """Compare the public functions with the claim's formula, and then run its check."""
     try:
-        holds, evidence, counterexample = claim.check(**spoiled)
-    except ConvergenceError as error:
+        with _ONE_AT_A_TIME:
+            holds, evidence, counterexample = _outcome(claim, spoiled)
+    except (SetheoryError, ArithmeticError) as error:
         holds, evidence, counterexample = False, f"The check could not finish: {error}.", ""
-    verdict = "failed" if not holds else "corrected" if counterexample else "holds"
     about = claim.id, claim.statement, claim.place, claim.method
+    verdict = claim.expected if holds else "failed"
     return Entry(*about, verdict, evidence, claim.formula, claim.misprint, counterexample)
 
 
+def _words(text: str) -> str:
+    """A place in one spelling, with spaces at both ends: "Fig. 2" and "figure 2" are the same."""
+    words = re.findall(r"[^\W\d_]+|\d+", text.lower().replace("§", "section "))
+    return f" {' '.join(_SHORT.get(word, word) for word in words)} "
+
+
+def _named(name: str, claims: Mapping[str, Claim]) -> list[Claim]:
+    """The claim with this id, or else those of this subject, or else those at this place."""
+    try:
+        return [claims[choice(name, "id", claims)]]
+    except InputError as error:
+        words = _words(name) if isinstance(name, str) else "?"
+        found = [c for c in claims.values() if words == _words(c.subject)]
+        found = found or [c for c in claims.values() if words in _words(c.place)]
+        if found:
+            return found
+        unknown = str(error).partition(" It must be")[0]
+        raise InputError(
+            f"{unknown} Name a claim by its id, or by a place such as 'Theorem I.3' or "
+            "'Figure 2'. `setheory verify --list` shows both"
+        ) from None
+
+
 def select(ids: Iterable[str] = (), *, simulations: bool = True) -> list[Claim]:
-    """The claims with these ids, or all of them."""
-    claims = all_claims()
-    chosen = [claims[choice(id, "id", claims)] for id in ([ids] if isinstance(ids, str) else ids)]
-    return chosen or [c for c in claims.values() if simulations or c.method != "simulation"]
+    """The claims with these ids, places or subjects, or all of them.
+
+    Without `simulations`, a claim that simulates is taken only if its id is given.
+    """
+    claims, names = all_claims(), [ids] if isinstance(ids, str) else list(ids)
+    found = [c for name in names for c in _named(name, claims)] if names else claims.values()
+    asked = {name.strip().lower() for name in names}
+    chosen = (c for c in found if simulations or c.method != "simulation" or c.id in asked)
+    return list({c.id: c for c in chosen}.values())
 
 
-def verify(ids: Iterable[str] = (), *, simulations: bool = True) -> list[Entry]:
-    """Check the claims with these ids, or all of them.
+def verify(ids: Iterable[str] = (), *, simulations: bool = True) -> Ledger:
+    """Check the claims with these ids or at these places of the paper, or all of them.
 
     >>> verify("box-transition")
     [<box-transition: holds (symbolic)>]
+    >>> verify("Theorem I.3")
+    [<exponential-convergence: corrected (symbolic)>]
     """
-    return [judge(claim) for claim in select(ids, simulations=simulations)]
+    return Ledger(judge(claim) for claim in select(ids, simulations=simulations))

@@ -1,13 +1,20 @@
 """The derivatives of the MSE map, and their signs."""
 
+from collections.abc import Iterator
+from functools import cache
+
 import sympy
 
+import setheory as st
 from setheory.claims import formulas
-from setheory.claims.formulas import AT_CHECK_POINT, CHECK_POINT, EPS, Forms, proof, value
-from setheory.claims.ledger import Misprint, Outcome, claim
+from setheory.claims.comparison import DIGITS, MP, Comparison, argument, number
+from setheory.claims.formulas import AT_CHECK_POINT, CHECK_POINT, Forms, value
+from setheory.claims.ledger import Misprint, Outcome, claim, proof
+from setheory.claims.lemmas import PROBLEMS, concavity_steps, limit_slope
+from setheory.claims.oracle import EXAMPLES, rule_risk
 from setheory.model.law import point_error
-from setheory.model.problems import BOX, PROBLEMS, Problem
-from setheory.numerics.symbolic import SYMBOLIC, Expr, at_infinity, decays_from_above, vanishes
+from setheory.model.problems import Problem
+from setheory.numerics.symbolic import SYMBOLIC, Expr, decays_from_above, vanishes
 from setheory.theory.evolution.derivation import (
     DELTA,
     MU,
@@ -18,12 +25,12 @@ from setheory.theory.evolution.derivation import (
     Z,
     plain,
     point_formula,
-    proves_concave,
     scaled,
     standardise,
 )
 
 
+@cache
 def _by_chain_rule(problem: Problem, order: int) -> Expr:
     """The derivative as `StateEvolution.psi` computes it, with dual numbers."""
     pieces = problem.rule.pieces(SYMBOLIC, Z)
@@ -31,13 +38,33 @@ def _by_chain_rule(problem: Problem, order: int) -> Expr:
     return standardise(problem.rule, scaled(derivative, order))
 
 
+@cache
+def _is_stated(problem: Problem, order: int, stated: Expr) -> bool:
+    return vanishes(point_formula(problem.rule, order) - stated)
+
+
 def _agreement(stated: Forms, order: int) -> dict[str, bool]:
     steps = {}
     for name, problem in PROBLEMS.items():
-        derived = point_formula(problem.rule, order)
-        steps[f"the stated formula for {name}"] = vanishes(derived - stated[name])
-        steps[f"the code for {name}"] = vanishes(derived - _by_chain_rule(problem, order))
+        steps[f"the stated formula for {name}"] = _is_stated(problem, order, stated[name])
+        steps[f"the code for {name}"] = _is_stated(problem, order, _by_chain_rule(problem, order))
     return steps
+
+
+def psi_results(order: int) -> Iterator[Comparison]:
+    """Ψ or a derivative, as numbers and as the formula that `derive` shows."""
+    stated = (formulas.RISK, formulas.FIRST, formulas.SECOND)[order]
+    points = [number(sigma2) for sigma2 in ("0.015625", "0.1875", "3")]
+    for oracle in (*EXAMPLES, EXAMPLES[0].but(noise="0.0625")):
+        truths = [oracle.psi(sigma2, order) for sigma2 in points]
+        for se in oracle.evolutions():
+            given = [argument(sigma2, se.digits) for sigma2 in points]
+            yield Comparison("StateEvolution.psi", se.psi(given, order), truths, se.digits)
+            yield Comparison("StateEvolution.psi", se.psi(given[1], order), truths[1], se.digits)
+    for oracle in EXAMPLES:
+        shown = getattr(st.derive(oracle.problem), ("psi", "first", "second")[order])
+        truth = value(stated[oracle.problem], CHECK_POINT)
+        yield Comparison("derive", value(shown, CHECK_POINT), truth, DIGITS)
 
 
 @claim(
@@ -49,6 +76,7 @@ def _agreement(stated: Forms, order: int) -> dict[str, bool]:
         r"\delta\Psi' = (1+z^2)\Phi(\mu-z) - z\,\phi(\mu-z)",
         r"\delta\Psi' = (1+z^2)\Phi(\mu-z) - (z+\mu)\,\phi(\mu-z)",
     ),
+    public=lambda: psi_results(1),
 )
 def first_derivative(
     stated: Forms = formulas.FIRST, printed: Forms = formulas.PRINTED_FIRST
@@ -58,7 +86,7 @@ def first_derivative(
         right = point_formula(problem.rule, 1)
         if not vanishes(printed[name] - right):
             excess = plain(sympy.expand(standardise(problem.rule, printed[name] - right)))
-            wrong, true = (value(form / DELTA, CHECK_POINT) for form in (printed[name], right))
+            wrong, true = (float(value(f / DELTA, CHECK_POINT)) for f in (printed[name], right))
             differences.append(f"{name} exceeds δΨ′ by {excess} ({wrong:.11f} for {true:.11f})")
     return proof(
         _agreement(stated, 1),
@@ -80,12 +108,13 @@ def first_derivative(
         r"\phi(\mu-z)",
         r"\delta\Psi'' = -\frac{\mu^3}{2\sigma^2}\,\phi(\mu-z)",
     ),
+    public=lambda: psi_results(2),
 )
 def second_derivative(
     stated: Forms = formulas.SECOND, printed: Expr = formulas.PRINTED_SECOND
 ) -> Outcome:
     right = point_formula(PROBLEMS["positive"].rule, 2)
-    wrong, true = (value(form / (-2 * DELTA * SIGMA2), CHECK_POINT) for form in (printed, right))
+    wrong, true = (float(value(f / (-2 * DELTA * SIGMA2), CHECK_POINT)) for f in (printed, right))
     return proof(
         _agreement(stated, 2),
         "For all three problems, sympy's second derivative of the function that computes Ψ equals "
@@ -96,19 +125,12 @@ def second_derivative(
     )
 
 
-def limit_slope(problem: Problem, first: Expr | None = None) -> Expr:
-    """δΨ′(0). As σ → 0 a special entry is infinitely many deviations from every kink."""
-    first = point_formula(problem.rule, 1) if first is None else first
-    if problem == BOX:
-        at_bound = at_infinity(first.subs(A, 0), B)
-        return (1 - EPS) * at_bound + EPS * at_infinity(at_infinity(first, A), B)
-    return (1 - EPS) * first.subs(MU, 0) + EPS * at_infinity(first, MU)
-
-
-STATED_SLOPES: Forms = {
-    **{problem.name: formulas.worst_risk(problem.kappa) for problem in formulas.THRESHOLDED},
-    "box": (1 + EPS) / 2,
-}
+def _slopes() -> Iterator[Comparison]:
+    for oracle in EXAMPLES:
+        truth = oracle.contraction
+        for se in oracle.evolutions():
+            yield Comparison("StateEvolution.psi", se.psi(0, 1), truth, se.digits)
+            yield Comparison("StateEvolution.contraction", se.contraction, truth, se.digits)
 
 
 @claim(
@@ -117,8 +139,9 @@ STATED_SLOPES: Forms = {
     place="Appendix, State Evolution Formulas",
     method="symbolic",
     formula=r"\delta\Psi'(0) = M(\epsilon,z) = \epsilon(1+z^2) + (1-\epsilon)\,\kappa T(z)",
+    public=_slopes,
 )
-def slope_at_zero(stated: Forms = STATED_SLOPES) -> Outcome:
+def slope_at_zero(stated: Forms = formulas.WORST) -> Outcome:
     steps = {}
     for name, problem in PROBLEMS.items():
         steps[f"the limit for {name}"] = vanishes(limit_slope(problem) - stated[name])
@@ -131,14 +154,16 @@ def slope_at_zero(stated: Forms = STATED_SLOPES) -> Outcome:
     )
 
 
-def concavity_steps(second: Forms | None = None) -> dict[str, bool]:
-    """That −2δσ²Ψ″ ≥ 0 for every point mass, by problem."""
-    return {
-        f"Ψ″ ≤ 0 for {name}": proves_concave(
-            problem, second[name] if second else point_formula(problem.rule, 2)
-        )
-        for name, problem in PROBLEMS.items()
-    }
+def _curvatures() -> Iterator[Comparison]:
+    yield from psi_results(2)
+    for oracle in EXAMPLES:
+        yield Comparison("derive", st.derive(oracle.problem).concave, True)
+    hard = st.derive(denoiser="hard")
+    yield Comparison("derive", hard.concave, False)
+    if hard.counterexample:
+        mu, z, second = map(number, hard.counterexample)
+        truth = MP.diff(lambda v: v * rule_risk("hard", mu / MP.sqrt(v), z), 1, 2)
+        yield Comparison("derive", [second, second > 0], [truth, True])
 
 
 @claim(
@@ -147,6 +172,7 @@ def concavity_steps(second: Forms | None = None) -> dict[str, bool]:
     place="Section II.B; appendix, State Evolution Formulas",
     method="symbolic",
     formula=r"\Psi''(\sigma^2) \le 0",
+    public=_curvatures,
 )
 def concavity(second: Forms | None = None) -> Outcome:
     return proof(
@@ -162,6 +188,7 @@ def concavity(second: Forms | None = None) -> Outcome:
     place="Section III.B",
     method="symbolic",
     formula=r"\Psi'(\sigma^2) \ge 0",
+    public=lambda: psi_results(1),
 )
 def monotonicity(first: Forms = formulas.FIRST) -> Outcome:
     steps = concavity_steps() | _agreement(first, 1)

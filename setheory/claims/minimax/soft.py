@@ -1,19 +1,18 @@
-"""The connection between state evolution and minimax thresholding."""
+"""The connection between state evolution and minimax soft thresholding."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
-import sympy
-
+import setheory as st
 from setheory.claims import formulas
-from setheory.claims.formulas import CURVE_RHO, EPS, THRESHOLDED, proof, value
-from setheory.claims.ledger import Misprint, Outcome, claim
-from setheory.claims.transition import ByKappa, convexity_steps, curve_steps, risk_rises
+from setheory.claims.comparison import MP, PRECISIONS, Comparison, argument, calls, fields
+from setheory.claims.formulas import CURVE_RHO, EPS, THRESHOLDED, ByKappa, value
+from setheory.claims.ledger import Misprint, Outcome, claim, proof
+from setheory.claims.lemmas import convexity_steps, curve_steps, risk_rises
+from setheory.claims.oracle import CURVE, EXAMPLES, UNITS, on_curve
 from setheory.model.problems import SIGNED, Problem
 from setheory.numerics.symbolic import Expr, at_infinity, vanishes
 from setheory.theory.evolution.derivation import MU, Z
-from setheory.theory.evolution.state_evolution import StateEvolution
-from setheory.theory.minimax.risk import minimax_threshold, rho_mm
 
 
 def _minimum_steps(eps_of: ByKappa, worst_risk: ByKappa = formulas.worst_risk) -> dict[str, bool]:
@@ -24,12 +23,20 @@ def _minimum_steps(eps_of: ByKappa, worst_risk: ByKappa = formulas.worst_risk) -
     }
 
 
+def _risks() -> Iterator[Comparison]:
+    for point in CURVE:
+        yield from calls(st.minimax_risk, point.delta, point.eps, point.problem)
+        yield from calls(st.rho_mm, point.rho, point.delta, point.problem)
+    yield from calls(st.minimax_risk, value(formulas.WORST["box"], {EPS: 0.25}), 0.25, "box")
+
+
 @claim(
     "minimax-connection",
     statement="The transition is where the minimax risk of soft thresholding equals δ.",
     place="Section III.A; appendix, Relating Optimal Thresholding to Minimax Thresholding",
     method="symbolic",
     formula=r"\delta = M^*(\rho\delta) \iff \rho = \rho_{\mathrm{SE}}(\delta)",
+    public=_risks,
 )
 def minimax_connection(rho: Expr = CURVE_RHO) -> Outcome:
     steps = curve_steps() | _minimum_steps(lambda kappa: rho * formulas.curve_delta(kappa))
@@ -44,12 +51,21 @@ def minimax_connection(rho: Expr = CURVE_RHO) -> Outcome:
     )
 
 
+def _thresholds() -> Iterator[Comparison]:
+    for point in CURVE:
+        yield from calls(st.minimax_threshold, point.z, point.eps, point.problem)
+        for units in UNITS:
+            truth = point.lam(units)
+            yield from calls(st.optimal_lambda, truth, point.delta, point.problem, units=units)
+
+
 @claim(
     "minimax-threshold",
     statement="In standard deviations, the optimal threshold is minimax at the transition.",
     place="Appendix, Relating Optimal Thresholding to Minimax Thresholding",
     method="symbolic",
     formula=r"\lambda(\delta)\sqrt{\delta} = \lambda^*(\delta\,\rho_{\mathrm{SE}}(\delta))",
+    public=_thresholds,
 )
 def minimax_threshold_claim(eps_of: ByKappa = formulas.curve_eps) -> Outcome:
     steps = _minimum_steps(eps_of)
@@ -63,16 +79,28 @@ def minimax_threshold_claim(eps_of: ByKappa = formulas.curve_eps) -> Outcome:
     )
 
 
+def _policies() -> Iterator[Comparison]:
+    for oracle in EXAMPLES[:2]:
+        for lam, given in (("minimax", {"eps": oracle.eps}), ("optimal", {"delta": oracle.delta})):
+            tuned = oracle.but(z=on_curve(oracle.problem, **given).z)
+            truths = {"threshold_sd": tuned.z, "lam": tuned.lam("paper")}
+            for digits in PRECISIONS:
+                se = oracle.evolution(digits, lam=lam)
+                truths["contraction"] = tuned.contraction
+                yield from fields("StateEvolution", se, truths, digits)
+
+
 @claim(
     "minimax-policy",
     statement="A threshold that knows ρ is never slower, in the worst case, than one for δ alone.",
     place="Appendix, Convergence Rate of State Evolution",
     method="symbolic",
     formula=r"M^*(\rho\delta) \le M(\rho\delta, z(\delta))",
+    public=_policies,
 )
 def minimax_policy(worst_risk: ByKappa = formulas.worst_risk) -> Outcome:
     adaptive, fixed = (
-        StateEvolution(0.5, 0.2, lam=lam).contraction for lam in ("minimax", "optimal")
+        st.StateEvolution(0.5, 0.2, lam=lam).contraction for lam in ("minimax", "optimal")
     )
     return proof(
         _minimum_steps(formulas.curve_eps, worst_risk) | {"the example": adaptive < fixed},
@@ -80,6 +108,17 @@ def minimax_policy(worst_risk: ByKappa = formulas.worst_risk) -> Outcome:
         f"other is strictly worse. For signed at (0.5, 0.2) the factors are {adaptive:.7f} and "
         f"{fixed:.7f}. The paper's ω_SE ≥ ω_MM holds once ω is read as M/δ.",
     )
+
+
+def _suprema() -> Iterator[Comparison]:
+    for oracle in EXAMPLES:
+        truth = oracle.delta * oracle.contraction
+        yield from calls(st.worst_case_risk, truth, oracle.eps, oracle.z, oracle.problem)
+    for point in CURVE:
+        truths = {"risk": point.delta, "threshold": point.z, "amplitude": MP.inf}
+        for digits in PRECISIONS:
+            rule = st.minimax_rule(argument(point.eps, digits), point.problem, digits=digits)
+            yield from fields("minimax_rule", rule, truths, digits)
 
 
 @claim(
@@ -91,6 +130,7 @@ def minimax_policy(worst_risk: ByKappa = formulas.worst_risk) -> Outcome:
         r"\text{the supremum is attained at } \mu \approx \sqrt{2\log\epsilon}",
         r"R'(\mu) > 0, \quad R(\mu) \to 1+z^2 \text{ as } \mu\to\infty",
     ),
+    public=_suprema,
 )
 def least_favourable(risk: Callable[[Problem], Expr] = formulas.risk) -> Outcome:
     steps = {}
@@ -98,8 +138,8 @@ def least_favourable(risk: Callable[[Problem], Expr] = formulas.risk) -> Outcome
         steps[f"R′ > 0 for {problem.name}"] = risk_rises(problem, risk(problem))
         limit = at_infinity(risk(problem), MU)
         steps[f"the limit for {problem.name}"] = vanishes(limit - 1 - Z**2)
-    z, mu = sympy.Rational(float(minimax_threshold(0.05))), math.sqrt(2 * math.log(20))
-    near, far = (value(risk(SIGNED), {Z: z, MU: sympy.Rational(m)}) for m in (mu, 2 * mu))
+    z, mu = st.minimax_threshold(0.05), math.sqrt(2 * math.log(20))
+    near, far = (float(value(risk(SIGNED), {Z: z, MU: m})) for m in (mu, 2 * mu))
     return proof(
         steps,
         "R′(μ) is 2μ times the chance of a miss, so the risk rises strictly, to 1 + z².",
@@ -107,25 +147,4 @@ def least_favourable(risk: Callable[[Problem], Expr] = formulas.risk) -> Outcome
         f"{mu:.4f} is {near:.6f}, and at twice that it is {far:.6f}."
         if near < far
         else "",
-    )
-
-
-@claim(
-    "other-rules-converge",
-    statement="Below its own minimax transition, state evolution converges for any rule and law.",
-    place="Appendix, Rigorous Asymptotic Optimality of Soft Thresholding",
-    method="numeric",
-)
-def other_rules_converge(factor: float = 0.98) -> Outcome:
-    steps, transitions = {}, []
-    for name in ("hard", "firm"):
-        critical = float(rho_mm(0.3, denoiser=name))
-        transitions.append(f"{name} {critical:.6f}")
-        for law in ("unit", "gaussian"):
-            se = StateEvolution(0.3, factor * critical, amplitudes=law, denoiser=name)
-            steps[f"{name} with {law} amplitudes"] = len(se.fixed_points()) == 1
-    return proof(
-        steps,
-        f"For signed at δ = 0.3 the transitions are {', '.join(transitions)}. At {factor} of them "
-        "a global search finds no fixed point but zero, for unit and for Gaussian amplitudes.",
     )

@@ -1,31 +1,50 @@
-"""The MSE map itself: its closed form, its scaling, its fixed points and an observable."""
+"""The MSE map itself: its closed form, its scaling, its fixed points and its observables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
 import sympy
 
+import setheory as st
 from setheory.claims import formulas
-from setheory.claims.derivatives import concavity_steps, limit_slope
-from setheory.claims.formulas import EPS, THRESHOLDED, proof, value
-from setheory.claims.ledger import Misprint, Outcome, claim
+from setheory.claims.comparison import DIGITS, MP, Comparison, fields
+from setheory.claims.evolution.derivatives import psi_results
+from setheory.claims.formulas import EPS, THRESHOLDED, value
+from setheory.claims.ledger import Misprint, Outcome, claim, proof
+from setheory.claims.lemmas import PROBLEMS, concavity_steps, limit_slope
+from setheory.claims.oracle import EXAMPLES
 from setheory.model.law import point_error, point_share
-from setheory.model.problems import BOX, SIGNED
+from setheory.model.problems import SIGNED
 from setheory.model.risk import point_risk, uniform_risk
 from setheory.model.rules import Pieces
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, at_infinity, phi, vanishes
 from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, TAU, X, Z
-from setheory.theory.evolution.state_evolution import StateEvolution
-from setheory.theory.transition.thresholds import FIGURE_TWO, box_transition, rho_se
+from setheory.theory.transition.thresholds import FIGURE_TWO
+
+
+def _values() -> Iterator[Comparison]:
+    yield from psi_results(0)
+    for oracle in EXAMPLES:
+        precise = oracle.evolution().with_digits(DIGITS)
+        yield Comparison("StateEvolution.psi", precise.psi("0.1"), oracle.psi("0.1"), DIGITS)
+        for se in oracle.evolutions():
+            start = oracle.initial_mse
+            yield Comparison("StateEvolution.initial_mse", se.initial_mse, start, se.digits)
+    # The named laws have formulas of their own, which are held to the average of point masses.
+    signed = EXAMPLES[0]
+    for law, density, end in (("uniform", MP.sign, 1), ("gaussian", MP.npdf, 9)):
+        se = st.StateEvolution(0.375, 0.125, amplitudes=law, lam=1.25, units="sd")
+        yield Comparison("StateEvolution.psi", se.psi(0.5), signed.average(density, end, 0.5))
 
 
 @claim(
     "closed-form",
     statement="The MSE map of a piecewise-linear rule is a finite sum of Gaussian moments.",
-    place="Section I.E, the definition of Ψ",
+    place="Section I.E, Definition I.1",
     method="symbolic",
     formula=r"\Psi(\sigma^2) = \mathbb{E}\,[\eta(X+\tau Z) - X]^2, \quad \tau^2=\sigma^2/\delta",
+    public=_values,
 )
 def closed_form(risk: Callable[..., Expr] = point_risk) -> Outcome:
     knots, slopes, levels = (
@@ -51,12 +70,26 @@ def closed_form(risk: Callable[..., Expr] = point_risk) -> Outcome:
     integral = sympy.cancel((high - low) * uniform_risk(SYMBOLIC, pieces, bounds, 1))
     steps["the uniform law"] = vanishes(integral.diff(high) - formula.subs(MU, high))
     steps["its constant"] = vanishes(integral.subs(high, low))
+    for name, problem in PROBLEMS.items():
+        stated = formulas.RISK[name]
+        steps[f"the stated formula for {name}"] = vanishes(formulas.risk(problem) - stated)
     return proof(
         steps,
         "For any three pieces, which covers all the paper's rules, the formula has the defining "
         "integral's derivative in each knot and its value with the knots at infinity. The formula "
-        "for uniform amplitudes is its antiderivative. Tests check Gaussian ones by quadrature.",
+        "for uniform amplitudes is its antiderivative. Gaussian ones are held to a quadrature.",
     )
+
+
+def _thresholds() -> Iterator[Comparison]:
+    for oracle in EXAMPLES[:2]:
+        truths = {"lam": oracle.lam("paper"), "threshold_sd": oracle.z}
+        given = {name: getattr(oracle, name) for name in ("delta", "rho", "eps")}
+        for se in oracle.evolutions():
+            yield from fields("StateEvolution", se, truths | given, se.digits)
+        for se in oracle.but(amplitude=3 * oracle.amplitude).evolutions():
+            scaled = 9 * oracle.psi(0.25)
+            yield Comparison("StateEvolution.psi", se.psi(9 * 0.25), scaled, se.digits)
 
 
 @claim(
@@ -65,6 +98,7 @@ def closed_form(risk: Callable[..., Expr] = point_risk) -> Outcome:
     place="Appendix, Important Notice and the proof of the minimax connection",
     method="symbolic",
     formula=r"\Psi(\sigma^2;\delta,\lambda,X) = \tau^2\,\Psi(1;1,\lambda\sqrt{\delta},X/\tau)",
+    public=_thresholds,
 )
 def scale_invariance(power: Expr = sympy.S.Half) -> Outcome:
     lam, sigma = sympy.symbols("lambda sigma", positive=True)
@@ -83,6 +117,18 @@ def scale_invariance(power: Expr = sympy.S.Half) -> Outcome:
     )
 
 
+def _fixed_points() -> Iterator[Comparison]:
+    for below in EXAMPLES:
+        above = below.but(rho="0.875")
+        for oracle, points in ((below, [0]), (above, [0, above.final_mse])):
+            truths = {"final_mse": points[-1], "region": "I" * len(points)}
+            for se in oracle.evolutions():
+                yield from fields("StateEvolution", se, truths, se.digits)
+                found = [[point.mse, point.stable] for point in se.fixed_points()]
+                stated = [[point, point == points[-1]] for point in points]
+                yield Comparison("StateEvolution.fixed_points", found, stated, se.digits)
+
+
 @claim(
     "fixed-points",
     statement=(
@@ -95,6 +141,7 @@ def scale_invariance(power: Expr = sympy.S.Half) -> Outcome:
         r"\rho=\rho_{\mathrm{SE}}: \text{zero is unstable}",
         r"\rho=\rho_{\mathrm{SE}}: \Psi'(0)=1 \text{ and } \Psi(\sigma^2)<\sigma^2",
     ),
+    public=_fixed_points,
 )
 def fixed_points(below: str = "0.95", above: str = "1.05") -> Outcome:
     steps = concavity_steps()
@@ -104,17 +151,16 @@ def fixed_points(below: str = "0.95", above: str = "1.05") -> Outcome:
         steps[f"Ψ′(0) = 1 at ρ_SE for {problem.name}"] = vanishes(slope - 1)
     second = []
     for problem, delta in FIGURE_TWO:
-        critical = Fraction(float(rho_se(delta, problem)))
+        critical = Fraction(float(st.rho_se(delta, problem)))
         low, high = (
-            StateEvolution(delta, critical * Fraction(factor), problem, digits=20).fixed_points()
+            st.StateEvolution(delta, critical * Fraction(factor), problem, digits=20).fixed_points()
             for factor in (below, above)
         )
         panel = f"{problem.name} at δ = {float(delta)}"
         steps[f"one stable point for {panel}"] = [point.stable for point in low] == [True]
         steps[f"two points for {panel}"] = [point.stable for point in high] == [False, True]
         second.append(f"{float(high[-1].mse):.6f}")
-    delta = Fraction(3, 4)
-    critical_map = StateEvolution(delta, box_transition(delta), BOX)
+    critical_map = st.StateEvolution("3/4", "2/3", "box")
     slope, image = critical_map.contraction, critical_map.psi(0.25)
     return proof(
         steps,
@@ -130,6 +176,16 @@ def fixed_points(below: str = "0.95", above: str = "1.05") -> Outcome:
 _MISS = Phi(Z - 1 / TAU) - Phi(-Z - 1 / TAU)
 
 
+def _observables() -> Iterator[Comparison]:
+    for oracle in EXAMPLES:
+        truths = oracle.trajectory(4)
+        for se in oracle.evolutions():
+            path = se.trajectory(4)
+            for name, truth in truths.items():
+                later = getattr(path, name)[1:]
+                yield Comparison("StateEvolution.trajectory", later, truth, se.digits)
+
+
 @claim(
     "missed-detection",
     statement="A unit entry is missed when the noise carries it into the dead zone.",
@@ -138,11 +194,12 @@ _MISS = Phi(Z - 1 / TAU) - Phi(-Z - 1 / TAU)
     misprint=Misprint(
         r"\mathrm{MDR} = \mathbb{P}[Z \notin (a,b)]", r"\mathrm{MDR} = \mathbb{P}[Z \in (a,b)]"
     ),
+    public=_observables,
 )
 def missed_detection(stated: Expr = _MISS, printed: Expr = 1 - _MISS) -> Outcome:
     computed = point_share(SYMBOLIC, SIGNED.rule.pieces(SYMBOLIC, Z), 1, TAU**2)
     point = {**formulas.CHECK_POINT, TAU: sympy.sqrt(SIGMA2 / DELTA).subs(formulas.CHECK_POINT)}
-    wrong, true = value(printed, point), value(computed, point)
+    wrong, true = float(value(printed, point)), float(value(computed, point))
     return proof(
         {"the formula": vanishes(computed - stated)},
         "The mass of the piece on which η is zero equals Φ(b) − Φ(a), with a = −z − 1/τ and "

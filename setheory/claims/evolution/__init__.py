@@ -1,0 +1,1 @@
+"""Claims about the MSE map and its iteration."""

@@ -1,0 +1,58 @@
+"""When a simulation counts as agreeing with the theory."""
+
+import functools
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+import setheory as st
+from setheory.experiments.recorded.definitions import SEED
+from setheory.experiments.recorded.reading import recorded_counts
+
+OBSERVABLES = ("mse", "msez", "msenz", "mdr", "far")
+FINITE = 0.02
+"""What N = 1000 and 1000 iterations may cost a transition, beside three standard errors."""
+_ONE_STANDARD_ERROR = math.erf(math.sqrt(0.5))
+
+
+def used_tolerance(run: Any, observables: Iterable[str] = ("mse",)) -> float:
+    """The largest gap between a mean and its prediction, over 5% and three standard errors."""
+    worst = 0.0
+    for name in observables:
+        seen = getattr(run, name)
+        # A rate cannot be resolved below a few counts in all the instances together.
+        floor = 3 / (run.k * len(seen.samples)) if name in ("mdr", "far") else 1e-12
+        allowed = 0.05 * seen.theory + 3 * seen.stderr + floor
+        with np.errstate(invalid="ignore"):
+            used = np.nan_to_num(abs(seen.mean - seen.theory) / allowed, nan=np.inf)
+        worst = max(worst, float(used.max()))
+    return worst
+
+
+def _with_error(fit: Any) -> tuple[float, float]:
+    if fit.ld50 is None or fit.ld50_high is None:
+        raise st.ConvergenceError(fit.note)
+    return fit.ld50, fit.ld50_high - fit.ld50
+
+
+@functools.cache
+def measured(delta: float, **suite: Any) -> tuple[float, float]:
+    """An LD50 and its standard error, from 100 instances that are not told where to look."""
+    experiment = st.PhaseExperiment(
+        1000, delta, 10, design="adaptive", points=10, seed=SEED, **suite
+    )
+    return _with_error(*st.run_phase(experiment).fit(confidence=_ONE_STANDARD_ERROR))
+
+
+@functools.cache
+def recorded(name: str) -> dict[float, tuple[float, float]]:
+    """The same for each δ of a recorded experiment."""
+    fits = st.fit_transitions(recorded_counts(name), confidence=_ONE_STANDARD_ERROR)
+    return {round(float(fit.delta), 2): _with_error(fit) for fit in fits}
+
+
+def is_near(found: tuple[float, float], theory: float) -> bool:
+    ld50, stderr = found
+    return bool(abs(ld50 - theory) <= FINITE + 3 * stderr)

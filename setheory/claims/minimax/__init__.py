@@ -1,0 +1,1 @@
+"""Claims about the worst case over all sparse signals."""

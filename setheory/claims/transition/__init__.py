@@ -1,0 +1,1 @@
+"""Claims about the phase transition of state evolution."""
