@@ -54,7 +54,7 @@ def _risks() -> Iterator[Comparison]:
     "bound ε and M**(ε).",
     place=BEYOND,
     method="numeric",
-    formula=r"\varepsilon < \delta_B = \sup_\tau \frac{\mathrm{mmse}(\tau^2)}{\tau^2} "
+    formula=r"\varepsilon < \delta_B = \sup_\tau\, \frac{\mathrm{mmse}(\tau^2)}{\tau^2} "
     r"< M^{**}(\varepsilon)",
     public=_risks,
 )

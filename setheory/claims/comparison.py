@@ -82,6 +82,6 @@ def compare(comparisons: Iterable[Comparison]) -> tuple[bool, str]:
     for name, value, truth, digits in comparisons:
         if difference := _difference(value, truth, digits or _FLOAT_DIGITS):
             return False, f"{name} returns {difference}."
-        names[name] = None
+        names[name.partition(".")[0]] = None
         count += 1
-    return True, f"{count} results of {', '.join(names)} agree with this." if count else ""
+    return True, f"{count} results of {', '.join(names)} match the formulas." if count else ""

@@ -62,7 +62,7 @@ def _probabilities() -> Iterator[Comparison]:
     "the linear program recovers x₀ at any size, and its 50% point tends to ρ_SE.",
     place=BEYOND,
     method="simulation",
-    formula=r"P = 2\sum_{m = n, n-2, \ldots} \binom{N-k}{m-k}\, 2^{m-k}\, \beta(k,m)\, \gamma(m,N)",
+    formula=r"P = 2\sum_{m = n, n-2, \ldots} C(N-k, m-k)\, 2^{m-k}\, \beta(k,m)\, \gamma(m,N)",
     public=_probabilities,
 )
 def finite_size(

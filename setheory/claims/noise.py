@@ -135,7 +135,7 @@ def _sensitivities() -> Iterator[Comparison]:
     statement="The worst error per unit of noise is M*/(1 − M*/δ), which blows up at ρ_SE.",
     place=BEYOND,
     method="numeric",
-    formula=r"\sup_X \frac{\mathrm{MSE}}{v} = \frac{M^*}{1-M^*/\delta}",
+    formula=r"\sup_X\, (\mathrm{MSE}/v) = \frac{M^*}{1-M^*/\delta}",
     public=_sensitivities,
 )
 def noise_sensitivity_claim(bound: Callable[..., Any] | None = None) -> Outcome:

@@ -105,7 +105,8 @@ def linear_time(column: str = "seconds") -> Outcome:
     factors = []
     for target in timing.SCALING_TARGETS:
         rows = large & np.isclose(table["mse"], target, atol=0)
-        factors.append(2 ** np.polyfit(*np.log2([table["N"][rows], table[column][rows]]), 1)[0])
+        sizes, costs = np.log2([table["N"][rows], table[column][rows]])
+        factors.append(2 ** np.polyfit(sizes, costs, 1)[0])
     return proof(
         {
             f"a factor of {factor:.2f}, between 1.8 and 2.3": 1.8 < factor < 2.3

@@ -149,7 +149,7 @@ def matrix_universality(transition: Curve | None = None, outlier: str = "fourier
     statement="A fitted transition lies at −a/b, and its width is the reciprocal of its slope.",
     place="Appendix, Estimating Phase Transitions",
     method="numeric",
-    formula=r"\hat\rho = -a/b, \quad \hat w = 1/\left|b\right|",
+    formula=r"\rho = -a/b, \quad w = 1/\left|b\right|",
 )
 def transition_width(power: int = -1) -> Outcome:
     a, b, trials = 16, -40, 10**9
