@@ -3,14 +3,19 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
 from setheory.errors import InputError
 from setheory.limits import check_dense
+from setheory.model.matrices.transforms import Matrix
 from setheory.model.problems import PROBLEMS
 from setheory.numerics.exact import OPEN_UNIT, Range
 from setheory.solvers.comparison import library, thresholding, two_stage
-from setheory.solvers.comparison.settings import Solver
+from setheory.solvers.comparison.settings import Settings, Solver
+from setheory.solvers.iterations.amp import Vector
 from setheory.solvers.iterations.message_passing import check_messages
+from setheory.solvers.recovery.recover import recover
+from setheory.types import ProblemLike
 
 _THRESHOLD = "lambda_sd"
 _RANGES = {_THRESHOLD: Range(0, 1000), "false_alarm_rate": OPEN_UNIT, "assumed_rho": OPEN_UNIT}
@@ -37,6 +42,10 @@ def _cholesky_factor(n: int, size: int) -> None:
 def _tableau(n: int, size: int) -> None:
     # SciPy and HiGHS hold the matrix several times, with an index for each entry.
     check_dense(n, size, "a linear program, with its copies", itemsize=256)
+
+
+def _basis_pursuit(A: Matrix, y: Vector, settings: Settings) -> Vector:
+    return recover(A, y, cast("ProblemLike", settings.problem), penalty=0).x
 
 
 @dataclass(frozen=True)
@@ -85,4 +94,5 @@ ALGORITHMS = {
     "omp": Algorithm("OMP", library.orthogonal_matching_pursuit, needs=_cholesky_factor),
     "lars": Algorithm("LARS", library.lars, needs=_scikit_learn),
     "lp": Algorithm("linear program", library.linear_program, needs=_tableau, solves_box=True),
+    "recover": _any_problem("recover", _basis_pursuit),
 }

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from setheory.model.matrices.transforms import Matrix
-from setheory.solvers.iterations.amp import Vector
+from setheory.solvers.iterations.amp import Denoiser, Vector
 
 
 @dataclass(frozen=True)
@@ -21,6 +21,8 @@ class Settings:
     """The true k, which CoSaMP and subspace pursuit must be given."""
     shortcuts: bool = True
     """Whether an iteration may use float32, and stop once its outcome is plain."""
+    rule: Denoiser | None = None
+    """For message passing, a rule other than the problem's. `parameter` is then its threshold."""
 
 
 Solver = Callable[[Matrix, Vector, Settings], Vector]

@@ -66,6 +66,8 @@ def _optimal_threshold(n: int, size: int, problem: str) -> float:
 
 
 def _tuned_rule(A: Matrix, settings: Settings) -> tuple[Denoiser, float]:
+    if settings.rule is not None:
+        return settings.rule, settings.parameter or 0.0
     problem = resolve_problem(settings.problem)
     if not problem.has_threshold:
         return problem.rule, 0.0

@@ -6,26 +6,24 @@ from numpy.typing import NDArray
 
 
 def orthogonal_rows(
-    A: NDArray, y: NDArray, *, keep_noise_white: bool = False, rounding: float = 1e-14
+    A: NDArray, *, keep_noise_white: bool = False, rounding: float = 1e-14, floor: float = 0.0
 ) -> tuple[NDArray, NDArray, NDArray | float]:
-    """WA with orthogonal rows, Wy, and the squared norms of those rows.
+    """WA with orthogonal rows, W, and the squared norms of those rows.
 
-    The rows have norm 1, unless white noise in y must stay white: W is then a rotation. Rows whose
-    singular value is below `rounding` times the largest are left out.
+    The rows have norm 1, unless white noise in y must stay white: W is then a rotation. Relative to
+    the largest, singular values below `rounding` are left out, and none is divided by less than
+    `floor`.
     """
     if not keep_noise_white and len(A) < A.shape[1]:
         # Cholesky's method is many times faster than an SVD, but it squares the condition number.
-        potrf, trcon = scipy.linalg.get_lapack_funcs(("potrf", "trcon"), (A,))
+        potrf, trcon, trtri = scipy.linalg.get_lapack_funcs(("potrf", "trcon", "trtri"), (A,))
         lower, failure = potrf(A @ A.conj().T, lower=True)
-        if not failure and trcon(lower, uplo="L")[0] > 1e-5:
-            A, y = (
-                scipy.linalg.solve_triangular(lower, b, lower=True, check_finite=False)
-                for b in (A, y)
-            )
-            return A, y, 1.0
+        if not failure and trcon(lower, uplo="L")[0] > max(1e-5, floor / len(A)):
+            W = trtri(lower, lower=True)[0]
+            trmm = scipy.linalg.get_blas_funcs("trmm", (A,))
+            return trmm(1.0, W, A.T, side=1, lower=True, trans_a=1).T, W, 1.0
     left, values, right = scipy.linalg.svd(A, full_matrices=False, check_finite=False)
-    rank = np.count_nonzero(values > values[0] * rounding)
-    values, right, y = values[:rank], right[:rank], y @ left[:, :rank].conj()
-    if keep_noise_white:
-        return values[:, None] * right, y, values**2
-    return right, y / values, 1.0
+    values = values[values > values[0] * rounding]
+    divisors = np.ones_like(values) if keep_noise_white else np.maximum(values, floor * values[:1])
+    norms, rank = values / divisors, len(values)
+    return norms[:, None] * right[:rank], (left[:, :rank].conj() / divisors).T, norms**2

@@ -99,8 +99,8 @@ def start_vamp(
 ) -> VampIteration:
     """VAMP on any array, by one factorisation, or on an operator with AAᵀ a multiple of I."""
     if isinstance(A, np.ndarray):
-        A, rotated, energy = orthogonal_rows(A, y, keep_noise_white=bool(noise_variance))
-        y = rotated.astype(y.dtype, copy=False)
+        A, W, energy = orthogonal_rows(A, keep_noise_white=bool(noise_variance))
+        y = (W @ y).astype(y.dtype, copy=False)
         if isinstance(energy, np.ndarray):
             energy = energy.astype(y.real.dtype)
     else:

@@ -119,7 +119,7 @@ def amp(
         raise InputError(f"condition must be True or False, not {shown(condition)}")
     policy = partial(resolve_policy, lam, units, rho=None, problem=chosen, denoiser=denoiser)
     policy(0.5)  # Bad arguments are refused before any work, and also where they go unused.
-    given = real_system(A, y)
+    given = real_system(A, y, chosen)
     if not given.y.any():
         message = "Converged at once: y is zero, which x = 0 fits."
         return AmpResult(np.zeros(given.A.shape[1]), "converged", 0, 0.0, message)

@@ -9,11 +9,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import scipy.linalg
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from setheory.errors import InputError
+from setheory.solvers.iterations.rows import orthogonal_rows
 from setheory.solvers.recovery import inspection
 from setheory.solvers.recovery.inputs import RealSystem
 from setheory.solvers.recovery.linear_map import SMALLEST, LinearMap
@@ -140,20 +140,9 @@ def _orthonormalise(system: Conditioned, rounding: float) -> None:
     entries = system.A.formed().entries
     assert entries is not None
     scale = inspection.column_scale(LinearMap.of(entries))
-    entries, y, (n, N) = entries / scale, system.y / scale, entries.shape
-    # Cholesky's method is many times faster than an SVD, but it squares the condition number.
-    lower, failure = (
-        scipy.linalg.lapack.dpotrf(entries @ entries.T, lower=True) if n < N else (0, 1)
-    )
-    if not failure and scipy.linalg.lapack.dtrcon(lower, uplo="L")[0] > 1e-5:
-        entries, y = (
-            scipy.linalg.solve_triangular(lower, b, lower=True, check_finite=False)
-            for b in (entries, y)
-        )
-    else:
-        left, values, right = scipy.linalg.svd(entries, full_matrices=False)
-        rank = np.count_nonzero(values > values[0] * rounding / 10)
-        entries, y = right[:rank], y @ left[:, :rank] / values[:rank]
+    n = len(entries)
+    entries, W, _ = orthogonal_rows(entries / scale, rounding=rounding / 10)
+    y = W @ (system.y / scale)
     system.A, system.y, system.is_orthonormalised = LinearMap.of(entries), y, True
     system.note("orthonormalised the rows")
     if len(y) < n:

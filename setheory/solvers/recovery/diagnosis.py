@@ -19,11 +19,22 @@ HEADLINES: dict[Status, str] = {
     "diverged": "Diverged",
     "max_iterations": "Reached the limit",
 }
-_REMEDY = "Take more measurements, or use a basis in which the signal is sparser."
+REMEDY = "Take more measurements, or use a basis in which the signal is sparser."
 _UNSTABLE = (
     "If it is sparse enough, A is too small or too far from random for AMP: solve the linear "
     "program instead."
 )
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def capacity(problem: Problem, n: int, size: int) -> float:
+    """The number of special real entries at the transition, for n real measurements."""
+    if problem.block > 1:
+        return n * rho_se(n / size) ** 0.8 if n < size else size
+    return rho_se(n / size, problem.name) * n if n < size else size
 
 
 @dataclass(frozen=True)
@@ -86,7 +97,7 @@ def _why_stalled(evidence: Evidence) -> str:
         advice = evidence.advice or _UNSTABLE * (finish.ending == "wandering")
         return (
             f"The signal{outside.get(evidence.problem.name, '')} is buried in noise, or is "
-            f"{evidence.too_dense}. {_REMEDY} {advice}"
+            f"{evidence.too_dense}. {REMEDY} {advice}"
         ).rstrip()
     cause = "noise in y, or a signal that is only nearly sparse or a little too dense"
     if finish.error < 1e-4:
@@ -103,7 +114,7 @@ def diagnose(evidence: Evidence) -> Verdict:
         if evidence.is_recovery:
             return "converged", evidence.accuracy * (evidence.finish.error > 1e-4)
         if ending != "exhausted" or is_far:
-            return "dense", f"The solution is {evidence.too_dense}. {_REMEDY}"
+            return "dense", f"The solution is {evidence.too_dense}. {REMEDY}"
     if ending == "diverged":
         return "diverged", evidence.advice or f"The signal may be {evidence.too_dense}. {_UNSTABLE}"
     if ending == "exhausted":

@@ -9,11 +9,21 @@ from typing import Any
 import numpy as np
 import scipy.linalg
 
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 
 Product = Callable[[np.ndarray], np.ndarray]
 SMALLEST = 1e-300
 """A row or a column of smaller norm counts as zero, since its reciprocal would soon overflow."""
+SMALL_ENTRIES = 2**22
+"""A sparse matrix or an operator up to this size may be made dense."""
+FORMED_ENTRIES = 2**24
+"""And up to this size when products alone have failed."""
+
+
+def finite(values: Any) -> Any:
+    if not np.isfinite(values).all():
+        raise ConvergenceError("x is too large for double precision; rescale A or y")
+    return values
 
 
 def safe_norm(vector: np.ndarray) -> float:
@@ -45,17 +55,19 @@ class LinearMap:
     forward: Product
     adjoint: Product
     entries: np.ndarray | None = None
+    sparse: Any = None
+    """The matrix itself, if it is a sparse one."""
 
     @staticmethod
     def of(matrix: Any) -> "LinearMap":
         """The map of a dense or sparse matrix of float64."""
-        entries = matrix if isinstance(matrix, np.ndarray) else None
-        return LinearMap(matrix.shape, matrix.__matmul__, matrix.T.__matmul__, entries)
+        held = (matrix, None) if isinstance(matrix, np.ndarray) else (None, matrix)
+        return LinearMap(matrix.shape, matrix.__matmul__, matrix.T.__matmul__, *held)
 
     @property
     def T(self) -> "LinearMap":
-        entries = None if self.entries is None else self.entries.T
-        return LinearMap((self.shape[1], self.shape[0]), self.adjoint, self.forward, entries)
+        entries, sparse = (None if held is None else held.T for held in (self.entries, self.sparse))
+        return LinearMap(self.shape[::-1], self.adjoint, self.forward, entries, sparse)
 
     def divided(self, scale: float) -> "LinearMap":
         """A/scale, with no copy of the entries and no work on the long side."""
@@ -79,6 +91,8 @@ class LinearMap:
         """The same map with its entries, at one product for each row or column."""
         if self.entries is not None:
             return self
+        if self.sparse is not None:
+            return LinearMap.of(self.sparse.toarray())
         n, N = self.shape
         if n > N:
             return self.T.formed().T
@@ -91,6 +105,8 @@ class LinearMap:
         """The norms of the rows: exact from the entries, or else estimated by `count` products."""
         if self.entries is not None:
             norms = _exact_row_norms(self.entries)
+        elif self.sparse is not None and 1e-100 < abs(self.sparse.data).max(initial=0) < 1e100:
+            norms = np.sqrt(self.sparse.power(2).sum(axis=1))
         else:
             norms = np.zeros(self.shape[0])
             for probe in islice(probes(self.shape[1]), count):

@@ -1,0 +1,99 @@
+"""Once the support is known, the solution is one linear solve away."""
+
+import numpy as np
+
+from setheory.solvers.iterations.amp import norm
+from setheory.solvers.recovery.convex.design import Design
+from setheory.solvers.recovery.convex.proof import Proof
+from setheory.solvers.recovery.convex.shapes import BlockDiagonal, Norm, Shape, special
+from setheory.solvers.recovery.linear_map import LinearMap, Product
+
+_ROUNDS = 12
+
+
+def _normal_equations(
+    design: Design, places: np.ndarray, A: LinearMap, extra: BlockDiagonal, accuracy: float
+) -> Product:
+    if design.can_factorise(places):
+        return design.factorised(places, extra)
+    diagonal = design.energies[places] + extra.bend * (1 - 1 / design.block)
+    return lambda b: design.iterate(
+        lambda v: A.adjoint(A.forward(v)) + extra @ v, b, accuracy, diagonal
+    )
+
+
+def on_support(
+    design: Design, shape: Shape, y: np.ndarray, x: np.ndarray, penalty: float, passes: int = 3
+) -> tuple[np.ndarray, np.ndarray]:
+    """Newton's step for ½‖y − Ax‖² + penalty·‖x‖ in the special entries of x, and the residual."""
+    places = special(shape, x)
+    A, start, x = design.on(places), x[places], x.copy()
+    x[places] = 0
+    target = y - design.A.forward(x) if x.any() else y
+    axes = shape.gradient(start)
+    bend = penalty / shape.clearance(start) * (shape.block > 1)
+    curvature = BlockDiagonal(shape, axes, np.zeros(len(places)), bend)
+    solve = _normal_equations(design, places, A, curvature, 1e-4)
+    values, residual = start, target - A.forward(start)
+    # Each pass wins back digits that the normal equations, or their iterative solver, have lost.
+    for _ in range(passes):
+        values = values + solve(A.adjoint(residual) - penalty * axes - curvature @ (values - start))
+        before, residual = residual, target - A.forward(values)
+        if not 1e-14 * norm(y) < norm(residual) < (1e300 if penalty else norm(before) / 2):
+            break
+    x[places] = values
+    return x, residual
+
+
+def fit_exactly(proof: Proof, x: np.ndarray) -> bool:
+    """Offer the least-squares fit on the support of x, rid of the entries that are only rounding.
+
+    Says whether it fits y.
+    """
+    design, shape, y = proof.design, proof.shape, proof.y
+    enough = max(proof.tol, design.precision) * norm(y)
+    level = design.precision * norm(y) / np.sqrt(design.energies)
+    for _ in range(4):
+        x, residual = on_support(design, shape, y, x, 0.0, passes=4)
+        count = len(special(shape, x))
+        if not norm(residual) <= enough:
+            return False
+        x, unpruned = shape.snap(x, level), x
+        is_allowed = np.array_equal(x, unpruned)
+        if is_allowed and len(special(shape, x)) == count:
+            proof.offer_x(x, residual, slack=proof.tol / 2)
+            return True
+    return False
+
+
+def fit_dual(proof: Proof, w: np.ndarray) -> None:
+    """Offer the vector nearest to w that meets the conditions on the support of the best x."""
+    design, shape = proof.design, proof.shape
+    places = special(shape, proof.x)
+    if design.can_factorise(places):
+        A, axes = design.on(places), shape.gradient(proof.x[places])
+        solve = design.factorised(places, BlockDiagonal(shape, axes, np.zeros(len(places))))
+        for _ in range(2):
+            w = w + A.forward(solve(axes - A.adjoint(w)))
+        proof.offer_w(w)
+
+
+def settle(proof: Proof, x: np.ndarray, rounds: int = _ROUNDS) -> None:
+    """For the LASSO: solve on the support and correct the support in turn, while that helps."""
+    design, shape, penalty = proof.design, proof.shape, proof.penalty or 0.0
+    previous = np.inf
+    for _ in range(rounds):
+        if len(special(shape, x)) > design.rank * shape.block:
+            return
+        passes = 1 if design.can_factorise(special(shape, x)) and rounds > 1 else 2
+        x, residual = on_support(design, shape, proof.y, x, penalty, passes)
+        v = design.A.adjoint(residual)
+        proof.offer_w(residual, v)
+        if shape.clearance(x).min() >= 0:
+            proof.offer_x(x, residual, slack=1e-14)
+        moved = shape.shrink(x + v / design.energies, penalty / design.energies)
+        change = norm((moved - x) * np.sqrt(design.energies))
+        is_exact = isinstance(shape, Norm) and change <= 1e-6 * penalty
+        if (proof.holds and (is_exact or proof.tol > 1e-6)) or not change < previous:
+            return
+        x, previous = moved, change

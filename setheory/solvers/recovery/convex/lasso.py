@@ -1,0 +1,74 @@
+"""The LASSO at a given penalty: AMP shows the support, and exact steps end the run."""
+
+import math
+
+import numpy as np
+
+from setheory.solvers.iterations.amp import Iteration
+from setheory.solvers.recovery.convex.exact_step import settle
+from setheory.solvers.recovery.convex.newton import descend
+from setheory.solvers.recovery.convex.proof import Proof
+from setheory.solvers.recovery.convex.pursuit import Shrinking, best_threshold
+from setheory.solvers.recovery.convex.shapes import Shape, special
+from setheory.solvers.recovery.linear_map import LinearMap
+
+_STEPS = 60
+_AT_REST = 0.003
+"""The move of an entry, in units of τ, below which exact steps are the quicker way on."""
+
+
+class _AtPenalty:
+    """Soft thresholding whose threshold tends to θ = α + θ⟨η′⟩/δ, where AMP solves the LASSO.
+
+    It takes τ in the place of a threshold, and keeps θ above the least that is stable for it.
+    """
+
+    def __init__(self, shape: Shape, penalty: float, delta: float) -> None:
+        self._rule, self._penalty, self._delta = Shrinking(shape), penalty, delta
+        self._least_sd, self._threshold = 0.9 * best_threshold(shape, delta), 0.0
+
+    def apply(self, u: np.ndarray, tau: float, /) -> tuple[np.ndarray, float]:
+        threshold = max(self._threshold + self._penalty, self._least_sd * tau)
+        x, slope = self._rule.apply(u, threshold)
+        self._threshold = threshold * slope / self._delta
+        return x, slope
+
+
+def _by_amp(proof: Proof) -> np.ndarray:
+    """AMP's iterate once it has all but stopped moving, or zero if that is better."""
+    design, shape, A, y = proof.design, proof.shape, proof.design.A, proof.y / proof.design.scale
+    if A.entries is not None:  # float32 halves the cost of a product, and shows the same support.
+        A, y = LinearMap.of(design.single), y.astype(np.float32)
+    A = A.divided(design.scale)
+    penalty = (proof.penalty or 0.0) / design.scale**2 / math.sqrt(shape.block)
+    rule = _AtPenalty(shape, penalty, design.n / design.size)
+    run = Iteration(A.forward, A.adjoint, y, design.size, rule, 1.0)
+    first, best, least = run.tau, run.x, math.inf
+    while run.steps < _STEPS:
+        before = run.x
+        run.step()
+        change = float(np.linalg.norm(run.x - before)) / math.sqrt(design.size)
+        if not run.tau < 3 * first:
+            break
+        if change < least and run.steps > 1:
+            best, least = run.x, change
+            if change < _AT_REST * run.tau:
+                break
+    return shape.shrink(best.astype(float), 1e-300)
+
+
+def minimise(proof: Proof, start: np.ndarray | None = None) -> None:
+    """Until the proof holds or progress ends, from the solution of a nearby problem if given."""
+    design = proof.design
+    if start is None:
+        proof.offer_w(proof.y)
+        if proof.holds:
+            return
+        start = _by_amp(proof)
+    if design.can_factorise(special(proof.shape, start)):
+        settle(proof, start)
+    if not proof.holds:
+        proof.offer_x(start)
+        descend(proof, proof.x, proof.residual, lambda x, _: settle(proof, x, 3))
+        if proof.tol < 1e-4:
+            settle(proof, proof.x, 1)

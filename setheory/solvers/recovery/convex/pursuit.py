@@ -1,0 +1,146 @@
+"""Basis pursuit: VAMP shows the support, an exact step gives x, and a second iteration its dual."""
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from setheory.model.problems import BOX, POSITIVE, Block, Problem, resolve_problem
+from setheory.solvers.iterations.amp import Iteration
+from setheory.solvers.iterations.vamp import VampIteration
+from setheory.solvers.recovery.convex.exact_step import fit_dual, fit_exactly
+from setheory.solvers.recovery.convex.interior import follow_path
+from setheory.solvers.recovery.convex.newton import MOST_PRODUCTS, descend
+from setheory.solvers.recovery.convex.proof import Proof
+from setheory.solvers.recovery.convex.shapes import Box, Norm, Shape, special
+from setheory.theory.transition.thresholds import optimal_lambda
+
+_STEPS = 1000
+_PATIENCE = 15
+
+
+@dataclass(frozen=True)
+class Shrinking:
+    """The proximal map of a shape as a rule, with thresholds on the root mean square of a block."""
+
+    shape: Shape
+
+    def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
+        if isinstance(self.shape, Box):
+            x, slope = BOX.rule.apply(u / self.shape.width, 0.0)
+            return x * self.shape.width, slope
+        return problem_of(self.shape).rule.apply(u, threshold)
+
+
+@lru_cache(maxsize=16)
+def problem_of(shape: Norm) -> Problem:
+    return POSITIVE if shape.positive else resolve_problem(Block(shape.block))
+
+
+def best_threshold(shape: Shape, delta: float) -> float:
+    """In standard deviations."""
+    if isinstance(shape, Box) or delta >= 1:
+        return 0.0
+    if shape.block > 1:
+        return float(optimal_lambda(delta, "signed", units="sd")) ** 0.6 * 0.86
+    return float(optimal_lambda(delta, problem_of(shape).name, units="sd"))
+
+
+def _start(proof: Proof) -> Iteration | VampIteration:
+    design = proof.design
+    rule = Shrinking(proof.shape), best_threshold(proof.shape, design.n / design.size)
+    if design.row_energy:
+        products = design.A.forward, design.A.adjoint
+        return VampIteration(*products, proof.y, design.size, *rule, energy=design.row_energy)
+    # Shorter steps than AMP's own keep more matrices stable.
+    A = design.A.divided(design.scale / 0.9)
+    return Iteration(A.forward, A.adjoint, proof.y * (0.9 / design.scale), design.size, *rule)
+
+
+def _guess(proof: Proof, run: Iteration | VampIteration, is_last: bool) -> np.ndarray | None:
+    """The part of x that is worth an exact step, if there is one."""
+    design, shape = proof.design, proof.shape
+    clearance = shape.clearance(run.x)
+    if design.A.entries is not None:
+        # False alarms do a factorisation no harm, while the columns are fewer than the rows.
+        most = max(math.floor(0.95 * design.n), 1)
+        level = np.partition(clearance, -most - 1)[-most - 1] if most < design.size else 0.0
+        return shape.snap(run.x, max(level, 0.0))
+    # They slow conjugate gradients, so wait for a clear space between them and the signal.
+    unit = run.tau * math.sqrt(shape.block)
+    if not is_last and ((clearance > 4.5 * unit) & (clearance < 10 * unit)).any():
+        return None
+    x = shape.snap(run.x, 3 * unit)
+    return x if 0 < len(special(shape, x)) < design.n else None
+
+
+def seek_sparse(proof: Proof) -> np.ndarray:
+    """Run VAMP or AMP until an exact step fits y or progress ends. Returns the best iterate."""
+    run = _start(proof)
+    best, least, first = run.x, run.tau, run.tau
+    record, waited, due = run.tau, 0, run.tau / 8
+    while True:
+        run.step()
+        if run.tau <= least or run.steps == 1:
+            best, least = run.x, run.tau
+        record, waited = (run.tau, 0) if run.tau < 0.9 * record else (record, waited + 1)
+        is_lost = not run.tau <= 1e3 * first and run.steps > 1
+        is_last = waited == _PATIENCE or run.steps == _STEPS or not run.tau > 1e-12 * first
+        if is_lost or not np.isfinite(run.tau):
+            return best if np.isfinite(least) else np.zeros_like(best)
+        if (is_last or run.tau <= due) and (x := _guess(proof, run, is_last)) is not None:
+            if fit_exactly(proof, x):
+                return proof.x
+            due = run.tau / 4
+        if is_last:
+            return best
+        proof.report(0.0)
+
+
+def seek_dual(proof: Proof) -> np.ndarray:
+    """For orthogonal rows: a w with Aᵀw the gradient on the support of x, and short elsewhere.
+
+    This is VAMP with those conditions as its rule, and the span of the rows as its measurements.
+    """
+    design, shape = proof.design, proof.shape
+    assert isinstance(shape, Norm) and design.row_energy
+    places, delta = special(shape, proof.x), design.n / design.size
+    axes = shape.gradient(proof.x[places])
+    # A margin lets an exact step on the support leave the other conditions true.
+    radius = 0.99 if design.can_factorise(places) else 1.0
+    u, record, waited = np.zeros(design.size), math.inf, 0
+    for step in range(_STEPS):
+        r = shape.clip(u, radius)
+        r[places] = axes
+        r -= u
+        r = u + r * (len(r) / (int(np.count_nonzero(r)) or 1))
+        w = design.A.forward(r) / design.row_energy
+        v = design.A.adjoint(w)
+        proof.offer_w(w, v)
+        if step % 8 == 7 and not proof.holds:
+            fit_dual(proof, w)
+        record, waited = (proof.gap, 0) if proof.gap < 0.8 * record else (record, waited + 1)
+        if proof.holds or waited == _PATIENCE or delta >= 1:
+            break
+        u = (v - delta * r) / (1 - delta)
+    return proof.w
+
+
+def pursue(proof: Proof, x: np.ndarray, products: int = MOST_PRODUCTS) -> None:
+    """Go on from x until the proof holds or progress ends."""
+    design, shape = proof.design, proof.shape
+
+    def finish(x: np.ndarray, w: np.ndarray) -> None:
+        is_ready = shape.block > 1 or len(special(shape, x)) <= design.rank
+        if is_ready and fit_exactly(proof, x) and not proof.holds:
+            fit_dual(proof, w)
+
+    if proof.misfit <= proof.tol and design.row_energy:
+        seek_dual(proof)
+    if not proof.holds and not (design.A.entries is not None and design.is_within_reach):
+        descend(proof, x, proof.w, finish, products)
+    if not proof.holds and design.is_within_reach:
+        follow_path(proof, design.explicit, finish)
+    if proof.misfit > design.precision / 100:
+        fit_exactly(proof, proof.x)

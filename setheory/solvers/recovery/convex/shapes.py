@@ -1,0 +1,122 @@
+"""What a problem asks of x: a small sum of the norms of its blocks, or a place in a box."""
+
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+import numpy as np
+
+
+@dataclass(frozen=True)
+class Norm:
+    """Σ‖x_block‖, which is ‖x‖₁ for blocks of one. If `positive`, x must not be negative.
+
+    A threshold or a level is one number, or one for each entry and the same within a block.
+    """
+
+    block: int = 1
+    positive: bool = False
+
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """For each entry, the norm of its block."""
+        if self.block == 1:
+            return abs(x)
+        if self.block == 2:
+            return abs(np.ascontiguousarray(x).view(np.result_type(x, 1j))).repeat(2)
+        return np.sqrt(self.inner(x, x))
+
+    def inner(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
+        """For each entry, the inner product of a and b over its block."""
+        blocks = (vector.reshape(-1, self.block) for vector in (a, b))
+        return np.einsum("ij,ij->i", *blocks).repeat(self.block)
+
+    def value(self, x: np.ndarray) -> float:
+        return float(self.sizes(x).sum()) / self.block
+
+    def dual_norm(self, v: np.ndarray) -> float:
+        return float((v if self.positive else self.sizes(v)).max(initial=0))
+
+    def clip(self, v: np.ndarray, radius: Any) -> np.ndarray:
+        """The nearest vector whose dual norm is at most `radius`."""
+        if self.block == 1:
+            return np.minimum(v, radius) if self.positive else v.clip(-radius, radius)
+        return v * (radius / np.maximum(self.sizes(v), radius))
+
+    def shrink(self, u: np.ndarray, threshold: Any) -> np.ndarray:
+        """The proximal map: soft thresholding."""
+        return u - self.clip(u, threshold)
+
+    def clearance(self, x: np.ndarray) -> np.ndarray:
+        """How far each entry is from an ordinary one. It is negative where x is not allowed."""
+        return x if self.positive else self.sizes(x)
+
+    def snap(self, x: np.ndarray, level: Any) -> np.ndarray:
+        """x, with the entries made ordinary whose clearance is at most `level`."""
+        return np.where(self.clearance(x) > level, x, 0.0)
+
+    def gradient(self, special: np.ndarray) -> np.ndarray:
+        """Of the norm, at nonzero blocks."""
+        return special / self.sizes(special)
+
+
+@dataclass(frozen=True)
+class Box:
+    """|x| ≤ width, at no cost. The methods are those of `Norm`."""
+
+    width: float
+    block = 1
+
+    def value(self, x: np.ndarray) -> float:
+        return 0.0
+
+    def shrink(self, u: np.ndarray, threshold: Any) -> np.ndarray:
+        return u.clip(-self.width, self.width)
+
+    def clearance(self, x: np.ndarray) -> np.ndarray:
+        return self.width - abs(x)
+
+    def snap(self, x: np.ndarray, level: Any) -> np.ndarray:
+        return np.where(self.clearance(x) > level, x, np.copysign(self.width, x))
+
+    def gradient(self, special: np.ndarray) -> np.ndarray:
+        return np.zeros_like(special)
+
+
+Shape: TypeAlias = Norm | Box
+
+
+def special(shape: Shape, x: np.ndarray) -> np.ndarray:
+    """The places of the entries in nonzero blocks, or inside the box."""
+    return np.flatnonzero(shape.clearance(x) > 0)
+
+
+@dataclass(frozen=True)
+class BlockDiagonal:
+    """The matrix with the blocks `level`·I + `bend`·(I − eeᵀ), for the unit vectors e of `axes`.
+
+    The curvature of a norm and the derivative of its proximal map both have this form.
+    """
+
+    shape: Shape
+    axes: np.ndarray
+    level: np.ndarray
+    bend: Any = 0.0
+
+    def __matmul__(self, v: np.ndarray) -> np.ndarray:
+        if isinstance(self.shape, Box) or self.shape.block == 1:
+            return self.level * v
+        return self.level * v + self.bend * (v - self.axes * self.shape.inner(self.axes, v))
+
+    def inverse(self) -> "BlockDiagonal":
+        level = 1 / self.level
+        return BlockDiagonal(self.shape, self.axes, level, 1 / (self.level + self.bend) - level)
+
+    def scaled(self, factor: float) -> "BlockDiagonal":
+        return BlockDiagonal(self.shape, self.axes, factor * self.level, factor * self.bend)
+
+    def add_to(self, matrix: np.ndarray) -> None:
+        size = self.shape.block
+        matrix[np.diag_indices(len(matrix))] += self.level + self.bend * (size > 1)
+        if size > 1:
+            places = np.arange(len(matrix)).reshape(-1, size)
+            left, right = (self.bend * self.axes)[places], self.axes[places]
+            matrix[places[:, :, None], places[:, None]] -= left[:, :, None] * right[:, None]

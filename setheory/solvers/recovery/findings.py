@@ -1,0 +1,98 @@
+"""What `recover` says beside its proof: is x sparse, would an offset help, are columns equal."""
+
+import math
+from itertools import islice
+
+import numpy as np
+
+from setheory.solvers.iterations.amp import norm
+from setheory.solvers.recovery.convex.choice import freedom
+from setheory.solvers.recovery.convex.proof import Proof
+from setheory.solvers.recovery.convex.shapes import Norm, special
+from setheory.solvers.recovery.convex.solve import Pursuit, is_sparse
+from setheory.solvers.recovery.diagnosis import REMEDY, capacity, counted
+from setheory.solvers.recovery.linear_map import probes
+from setheory.solvers.recovery.prepared import Prepared
+
+
+def equal_columns(system: Prepared) -> tuple[tuple[int, ...], ...]:
+    """The sets of equal nonzero columns: they, and almost surely no others, answer probes alike."""
+    given = system.given
+    stride = 2 if given.problem.is_complex else 1
+
+    def is_tied(ordered: np.ndarray) -> np.ndarray:
+        return abs(np.diff(ordered)) < 1e-10 * abs(ordered[1:])
+
+    first = system.echo[::stride]
+    if not is_tied(np.sort(first)).any():
+        return ()
+    order = np.argsort(first)
+    ties = is_tied(first[order])
+    for probe in islice(probes(given.A.shape[0]), 1, 3):
+        ties &= is_tied(given.A.adjoint(probe)[::stride][order])
+    edges = np.flatnonzero(np.diff(ties, prepend=False, append=False)).reshape(-1, 2)
+    return tuple(sorted(tuple(sorted(order[a : b + 1].tolist())) for a, b in edges))
+
+
+def describe_equal(sets: tuple[tuple[int, ...], ...]) -> str:
+    if not sets:
+        return ""
+    named = [", ".join(map(str, columns[:5])) + ", …" * (len(columns) > 5) for columns in sets[:3]]
+    more = f"; and {counted(len(sets) - 3, 'more set')}" * (len(sets) > 3)
+    return (
+        f"A has equal columns, counted from 0: {'; '.join(named)}{more}. y shows only the sum of "
+        "their entries in x."
+    )
+
+
+def judge_sparsity(system: Prepared, proof: Proof) -> tuple[bool, str]:
+    """Whether x is sparse enough to be the signal, and the sentences that say so."""
+    design, shape, problem = proof.design, proof.shape, system.given.problem
+    per_entry = 2 if problem.is_complex else 1
+    places = special(shape, proof.x)
+    kind = "nonzero" if problem.has_threshold else "value"
+    has = f"x has {counted(len(places) // per_entry, kind)}"
+    has += "" if problem.has_threshold else " inside (−1, 1)"
+    rows = counted(design.rank // per_entry, "independent measurement")
+    if proof.misfit <= max(proof.tol, design.precision) and not proof.penalty:
+        if design.n > design.size == design.rank:
+            return True, f"{has}. No other x fits y, so it is the signal, sparse or not."
+        if is_sparse(design, shape, proof.x):
+            return True, f"{has} for {rows}, which is sparse enough to be the signal."
+        if design.rank == design.size:
+            return False, f"{has}, so it is not sparse. It is the signal only if y has no noise."
+        return False, f"{has} for {rows}, which is too dense to be the signal. {REMEDY}"
+    if not len(places) and problem.has_threshold:
+        return False, "x is zero: no column explains enough of y to be taken for the signal."
+    # With noise there are false alarms, which AMP's estimate of the noise tells from the rest.
+    used = len(places)
+    if isinstance(shape, Norm):
+        used = math.ceil(freedom(design, shape, proof.x, proof.penalty or 0.0, design.n))
+    tau = norm(proof.residual) * math.sqrt(design.n) / max(design.n - used, 1)
+    sizes = shape.clearance(proof.x)[places] * np.sqrt(design.energies[places] / shape.block)
+    clear = int(np.count_nonzero(sizes > tau / 2))
+    has += f", of which {clear // per_entry:,} stand clear of the noise"
+    if used >= 0.9 * design.n or clear > capacity(problem, design.rank, design.size):
+        return False, f"{has}. That is too dense to be taken for the signal. {REMEDY}"
+    unexplained = tau * math.sqrt(design.n) / norm(proof.y)
+    if unexplained > 0.4:
+        return False, (
+            f"{has}, but it would miss new measurements by {min(unexplained, 1):.0%} of their "
+            "size. The signal is too dense, or the noise or the penalty too large, to trust x."
+        )
+    return True, f"{has}, which is sparse enough to be the signal."
+
+
+def has_biased_residual(system: Prepared, proof: Proof) -> bool:
+    """Whether the mean of the residual is further from zero than noise would put it."""
+    parts = proof.residual.reshape(1 + system.given.is_split, -1)
+    bias = norm(parts.sum(axis=1)) / math.sqrt(parts.shape[1])
+    is_real = proof.misfit > max(proof.tol, proof.design.precision)
+    return is_real and bias > 4 * float(parts.std(axis=1).max())
+
+
+def has_sparse_fit(system: Prepared, y: np.ndarray) -> bool:
+    """Whether a quick search finds a sparse x that fits y exactly."""
+    y, unit = system.measured(y)
+    pursuit = Pursuit(system.design, system.shape(unit), y, system.design.precision)
+    return pursuit.start().sparse_fit() is not None

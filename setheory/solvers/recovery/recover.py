@@ -1,0 +1,248 @@
+"""Recovery that proves its answer."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from setheory.display import Plottable
+from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import Range
+from setheory.solvers.recovery import findings
+from setheory.solvers.recovery.convex import solve
+from setheory.solvers.recovery.convex.proof import Proof, Report
+from setheory.solvers.recovery.convex.shapes import Box
+from setheory.solvers.recovery.diagnosis import counted
+from setheory.solvers.recovery.inputs import TOLERANCES, Operand, RealSystem, flag, real_system
+from setheory.solvers.recovery.linear_map import finite
+from setheory.solvers.recovery.prepared import Prepared, prepare
+from setheory.types import Exact, ProblemLike
+
+Status = Literal["converged", "stalled", "infeasible"]
+SINGLE_TOL = 1e-5
+"""The least `tol` for data in single precision."""
+_FINITE = Range(0, 10**308)
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery(Plottable):
+    """What `recover` found, and its proof.
+
+    If y has several columns, so have `x` and `dual`. Then `status`, `gap` and `residual` are the
+    worst, `support` is that of any column, `penalty` and `intercept` are arrays, and `columns`
+    holds the result of each.
+    """
+
+    x: NDArray = field(repr=False)
+    """The solution, with exact zeros. If the gap is out of reach, the best one met."""
+    status: Status
+    penalty: float
+    """0 for basis pursuit and for `box`, else the α of ½‖y − Ax‖² + α‖x‖₁, given or chosen."""
+    gap: float
+    """The duality gap over the objective, for A and y as they were given."""
+    dual: NDArray = field(repr=False)
+    """The w that proves it: ‖Aᵀw‖∞ ≤ 1 for basis pursuit, and ≤ α for the LASSO."""
+    residual: float
+    """‖y − Ax − intercept‖/‖y‖."""
+    support: NDArray[np.intp] = field(repr=False)
+    """The places of the nonzeros of x, or for `box` of the entries inside (−1, 1)."""
+    sparse: bool
+    """Whether x is sparse enough to be the signal. The gap says nothing of that."""
+    message: str = field(repr=False)
+    intercept: float | complex = field(default=0.0, repr=False)
+    equal_columns: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
+    columns: tuple["Recovery", ...] = field(default=(), repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether `dual` proves a gap within `tol`."""
+        return self.status == "converged"
+
+
+@dataclass(frozen=True)
+class _Request:
+    given: RealSystem
+    penalty: float | None
+    noise: float | None
+    intercept: bool
+    tol: float
+
+    @cached_property
+    def system(self) -> Prepared:
+        return prepare(self.given, self.intercept)
+
+    @cached_property
+    def _centred(self) -> Prepared:
+        return prepare(self.given, True)
+
+    def _solve(self, y: np.ndarray, unit: float, report: Report) -> Proof:
+        design, shape, tol = self.system.design, self.system.shape(unit), self.tol
+        if isinstance(shape, Box):
+            return solve.in_box(design, shape, y, tol, report)
+        if self.penalty:
+            penalty = min(max(self.penalty / unit / self.system.gain, 1e-300), 1e300)
+            return solve.lasso(design, shape, y, penalty, tol, report)
+        if not y.any():
+            return Proof(design, shape, y, None, tol)
+        if self.penalty == 0 or self.noise == 0:
+            return solve.basis_pursuit(design, shape, y, tol, report)
+        noise = self.noise and self.noise / unit / unit / (1 + self.given.is_split)
+        return solve.exact_or_chosen(design, shape, y, noise, tol, report)
+
+    def _outcome(self, proof: Proof, penalty: float) -> tuple[Status, str]:
+        if isinstance(proof.shape, Box):
+            task = "least squares in the box"
+        elif proof.penalty is None:
+            task = "basis pursuit"
+        else:
+            task = f"the LASSO at the penalty {penalty:.4g}"
+        if proof.gap <= self.tol:
+            status, text = "converged", f"Solved {task}, with a duality gap of {proof.gap:.1g}."
+        elif proof.penalty is None and solve.is_least_squares(proof):
+            return "infeasible", (
+                f"No x fits y, so basis pursuit has no solution. This x is the least-squares fit, "
+                f"with a relative residual of {proof.misfit:.2g}. With no penalty given, one is "
+                "chosen for the noise."
+            )
+        else:
+            status, text = (
+                "stalled",
+                (
+                    f"A duality gap of {self.tol:.2g} is out of reach for {task}. This x is the "
+                    f"best one met, with a gap of {proof.gap:.2g}."
+                ),
+            )
+        if proof.penalty and not self.penalty:
+            method = "for the noise variance" if self.noise else "by generalised cross-validation"
+            text += f" No sparse x was found to fit y exactly, so the penalty was chosen {method}."
+        return status, text  # type: ignore[return-value]
+
+    def _offset_advice(self, y: np.ndarray, proof: Proof, is_sparse: bool) -> str:
+        if self.intercept or len(y) < 8:
+            return ""
+        is_exact = is_sparse and proof.misfit <= self.tol
+        if findings.has_biased_residual(self.system, proof) or (
+            not (is_exact or self.penalty) and findings.has_sparse_fit(self._centred, y)
+        ):
+            return "A constant offset in y would explain more of it: fit one with intercept."
+        return ""
+
+    def recover(self, y: np.ndarray, report: Report) -> Recovery:
+        given, system = self.given, self.system
+        measured, unit = system.measured(y)
+        proof = self._solve(measured, unit, report)
+        if isinstance(proof.shape, Box):
+            x = proof.x / proof.shape.width
+        else:
+            x = finite(proof.x * unit / system.gain + 0.0)  # The sum turns −0.0 into 0.0.
+        penalty = self.penalty or (proof.penalty or 0.0) * unit * system.gain
+        dual = proof.w / system.gain if proof.penalty is None else proof.w * unit
+        intercept, length = 0.0, 1.0
+        if system.centring is not None:
+            dual = system.centring.T @ dual
+            intercept = given.measurements(y - given.A.forward(x)).mean().item()
+            length = float(np.linalg.norm(measured) / np.linalg.norm(y / unit)) if y.any() else 0
+        status, outcome = self._outcome(proof, penalty)
+        is_sparse, sparsity = findings.judge_sparsity(system, proof)
+        x = given.signal(x)
+        return Recovery(
+            x=x,
+            status=status,
+            penalty=penalty,
+            gap=proof.gap,
+            dual=given.measurements(dual),
+            residual=proof.misfit * length,
+            support=np.flatnonzero(x if given.problem.has_threshold else abs(x) < 1),
+            sparse=is_sparse,
+            message=f"{outcome} {sparsity} {self._offset_advice(y, proof, is_sparse)}".rstrip(),
+            intercept=intercept,
+        )
+
+
+def _together(results: list[Recovery]) -> Recovery:
+    worst = max(results, key=lambda result: (not result.converged, not result.sparse, result.gap))
+    solved, sparse = (sum(getattr(r, name) for r in results) for name in ("converged", "sparse"))
+    message = (
+        f"Solved {solved:,} of {counted(len(results), 'column')} of y, and x is sparse enough to "
+        f"be the signal in {sparse:,}. The worst is column {results.index(worst)}, counted from "
+        f"0: {worst.message}"
+    )
+
+    def each(name: str) -> Any:
+        return np.stack([getattr(result, name) for result in results], axis=-1)
+
+    return replace(
+        worst,
+        **{name: each(name) for name in ("x", "dual", "penalty", "intercept")},
+        gap=float(each("gap").max()),
+        residual=float(each("residual").max()),
+        support=np.unique(np.concatenate([result.support for result in results])),
+        sparse=sparse == len(results),
+        message=message,
+        columns=tuple(results),
+    )
+
+
+@np.errstate(all="ignore")
+def recover(
+    A: Operand,
+    y: ArrayLike,
+    problem: ProblemLike | None = None,
+    *,
+    penalty: Exact | None = None,
+    noise_variance: Exact | None = None,
+    intercept: bool = False,
+    tol: Exact = 1e-8,
+    progress: Callable[[int, int], object] | None = None,
+) -> Recovery:
+    """Recover a sparse x from y = Ax, with or without noise, and prove the answer.
+
+    `A` is an array, a sparse matrix, or a SciPy or PyLops operator, and `y` a vector or a column
+    for each signal. Without a `problem`, x is complex if A or y is, and else signed.
+
+    `penalty=0` asks for basis pursuit, the least ‖x‖₁ with Ax = y, and `penalty=α` for the LASSO,
+    the least ½‖y − Ax‖² + α‖x‖₁. With none, the answer is an exact sparse solution if there is
+    one. Otherwise α is chosen from `noise_variance`, or by generalised cross-validation.
+    `intercept=True` fits a constant offset in y as well. `progress(done, total)` is called as the
+    work goes on.
+
+    The result has converged if its `dual` proves a relative duality gap within `tol`.
+
+    >>> A = np.random.default_rng(0).integers(0, 2, size=(100, 200))
+    >>> result = recover(A, 3 * A[:, 0] - A[:, 2])
+    >>> result.converged, result.penalty, result.support.tolist(), result.x[:3].round(12).tolist()
+    (True, 0.0, [0, 2], [3.0, 0.0, -1.0])
+    """
+    chosen = None if problem is None else resolve_problem(problem)
+    alpha = None if penalty is None else float(_FINITE.exact(penalty, "penalty"))
+    noise = (
+        None if noise_variance is None else float(_FINITE.exact(noise_variance, "noise_variance"))
+    )
+    if alpha and chosen:
+        chosen.require_threshold("a penalty")
+    asked, intercept = float(TOLERANCES.exact(tol, "tol")), flag(intercept, "intercept")
+    given = real_system(A, y, chosen, several=True)
+    request = _Request(given, alpha, noise, intercept, max(asked, SINGLE_TOL * given.is_single))
+    signals = np.ascontiguousarray(given.y.reshape(len(given.y), -1).T)
+    total, done = 100 * len(signals), 0
+
+    def report(signals_done: float) -> None:
+        nonlocal done
+        done = max(done, math.floor(100 * signals_done))
+        if progress:
+            progress(done, total)
+
+    results = [
+        request.recover(column, solve.part(report, j, j + 1)) for j, column in enumerate(signals)
+    ]
+    report(len(signals))
+    result = results[0] if given.y.ndim == 1 else _together(results)
+    equal = findings.equal_columns(request.system)
+    notes = [result.message, findings.describe_equal(equal)]
+    if request.tol > asked:
+        notes.append(f"A or y is in single precision, so tol was raised to {SINGLE_TOL:g}.")
+    return replace(result, message=" ".join(filter(None, notes)), equal_columns=equal)
