@@ -1,4 +1,4 @@
-"""Reading costs in proportion to the file, and conditioning little where none is needed."""
+"""Reading keeps up with SciPy and NumPy, and conditioning costs little where none is needed."""
 
 import tempfile
 from collections.abc import Callable, Iterator
@@ -48,6 +48,30 @@ def _reading(folder: Path) -> Iterator[Row]:
         yield Row(f"read {work}", "a tenth of the rows", large, small, at_most=LINEAR)
 
 
+def _clean(folder: Path) -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    A, y = rng.normal(size=(1000, 1000)), folder / "y.npy"
+    np.save(y, A[:, 0])
+    sparse = scipy.sparse.random_array((1000, 100_000), density=0.01, rng=rng)
+    header = ",".join(f"a{j}" for j in range(1000))
+    table = partial(np.loadtxt, delimiter=",")
+    cases = {
+        "sparse.mtx": ("Matrix Market", partial(scipy.io.mmwrite, a=sparse), scipy.io.mmread),
+        "dense.mtx": ("dense Matrix Market", partial(scipy.io.mmwrite, a=A), scipy.io.mmread),
+        "floats.csv": ("CSV", partial(np.savetxt, X=A, delimiter=","), table),
+        "signs.csv": (
+            "CSV of ±1 under a header",
+            partial(np.savetxt, X=np.sign(A), fmt="%d", delimiter=",", header=header),
+            table,
+        ),
+    }
+    for name, (work, write, read) in cases.items():
+        write(path := folder / name)
+        ours, theirs = best_times(partial(read_system, path, y), partial(read, path), repeats=7)
+        peer = "numpy.loadtxt" if read is table else "scipy.io.mmread"
+        yield Row(f"read clean {work}, a million entries", peer, ours, theirs, at_most=2)
+
+
 def _conditioning() -> Iterator[Row]:
     rng = np.random.default_rng(0)
     A = rng.normal(size=(1000, 2000)) / np.sqrt(1000)
@@ -62,5 +86,6 @@ def _conditioning() -> Iterator[Row]:
 
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
+        yield from _clean(Path(folder))
         yield from _reading(Path(folder))
     yield from _conditioning()

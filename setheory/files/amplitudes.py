@@ -6,10 +6,9 @@ from pathlib import Path
 import numpy as np
 
 from setheory.errors import InputError
-from setheory.files.arrays import open_arrays
+from setheory.files.arrays import last_name, open_arrays, outermost
 from setheory.files.source import file_error
 from setheory.files.stored import Stored, listing
-from setheory.files.table import parse_table
 from setheory.files.text_arrays import vector_arrays
 from setheory.model.laws import AMPLITUDES, Discrete
 from setheory.model.problems import Problem, resolve_problem
@@ -22,9 +21,11 @@ _WEIGHT_NAMES = ("weight", "weights", "probability", "probabilities", "count", "
 def _choose(arrays: list[Stored], path: str) -> tuple[Stored, Stored | None]:
     """The values, and their weights if the file names any."""
     vectors = [array for array in arrays if array.length]
-    weights = [array for array in vectors if array.name.lower() in _WEIGHT_NAMES]
+    vectors = [array for array in vectors if not array.is_scalar] or vectors
+    vectors = outermost(vectors)
+    weights = [array for array in vectors if last_name(array).lower() in _WEIGHT_NAMES]
     values = [array for array in vectors if array not in weights]
-    values = [array for array in values if array.name.lower() in _VALUE_NAMES] or values
+    values = [array for array in values if last_name(array).lower() in _VALUE_NAMES] or values
     if len(values) != 1 or len(weights) > 1 or (weights and weights[0].length != values[0].length):
         raise file_error(
             path,
@@ -57,11 +58,7 @@ def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete
             raise InputError(f"{error}; or a file with a sample") from None
     problem = resolve_problem(problem)
     low, high = map(float, problem.support)
-
-    def from_text(lines: list[str]) -> list[Stored]:
-        return vector_arrays(parse_table(lines, path, vector=True))
-
-    with open_arrays(path, from_text) as arrays:
+    with open_arrays(path, vector_arrays, vector=True) as arrays:
         sample, weighting = _choose(arrays, path)
         rule = f"an amplitude of the {problem.name} problem is real and in [{low:g}, {high:g}]"
         values = _real(sample, lambda x: (low <= x) & (x <= high), rule)

@@ -1,57 +1,108 @@
-"""Arrays in any format: read by the content of a file, written by its extension."""
+"""Arrays in any format, which is told by the content of the file."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
+from typing import BinaryIO
 
+from setheory.errors import InputError
+from setheory.files.clean_table import read_table
+from setheory.files.hdf5 import hdf5_arrays
 from setheory.files.market import BANNER, market_arrays
-from setheory.files.matlab import hdf5_arrays, mat_arrays
+from setheory.files.matlab import mat_arrays
 from setheory.files.numpy_formats import npy_arrays, npz_arrays
-from setheory.files.source import PathLike, file_error, opened, peek
+from setheory.files.octave import is_octave, octave_arrays
+from setheory.files.sheets import is_workbook, read_sheets
+from setheory.files.source import PathLike, file_error, hdf5_offset, opened, peek
 from setheory.files.stored import Stored, listing
+from setheory.files.table import TextTable
 from setheory.files.text import read_lines
 
-_HDF5 = b"\x89HDF\r\n\x1a\n"
-_MATLAB_HEADER = 512
+FromTable = Callable[[TextTable], list[Stored]]
 
 
 @contextmanager
 def open_arrays(
-    path: PathLike, from_text: Callable[[list[str]], list[Stored]]
+    path: PathLike, from_table: FromTable, *, vector: bool = False
 ) -> Iterator[list[Stored]]:
-    """The arrays in a file, to be loaded inside the block. `from_text` reads a table."""
+    """The arrays in a file, to be loaded inside the block.
+
+    `from_table` finds them in a text table or a sheet. With `vector`, a line 1,5 is one number.
+    """
     with opened(path) as file:
-        start = peek(file, _MATLAB_HEADER + len(_HDF5))
-        suffix = Path(path).suffix.lower()
+        is_hdf5, start = hdf5_offset(file) is not None, peek(file, 128)
+        suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", str(path).lower())).suffix
         is_mat = start[124:128] in (b"\1\0MI", b"\0\1IM") or (
             suffix == ".mat" and (0 in start[:4] or start.startswith(b"MATLAB"))
         )
         if start.startswith(b"\x93NUMPY"):
             yield npy_arrays(file, path)
+        elif is_workbook(file):
+            yield _sheet_arrays(file, path, from_table)
         elif start.startswith((b"PK\x03\x04", b"PK\x05\x06")):
             yield npz_arrays(file, path)
-        elif _HDF5 in (start[: len(_HDF5)], start[_MATLAB_HEADER:]):
-            with hdf5_arrays(file, path, is_mat or start.startswith(b"MATLAB")) as arrays:
+        elif is_hdf5:
+            with hdf5_arrays(file, path, start.startswith(b"MATLAB")) as arrays:
                 yield arrays
         elif is_mat:
             yield mat_arrays(file, path)
+        elif start.lower().startswith(BANNER.encode()):
+            yield market_arrays(file, path)
         else:
             lines = read_lines(file, path)
             if lines[0].lstrip().lower().startswith(BANNER):
-                yield market_arrays(lines, path)
+                yield market_arrays(file, path, lines)
             elif suffix == ".mtx":
                 raise file_error(path, "the %%MatrixMarket banner is missing", 1)
-            elif lines[0].startswith("# Created by Octave"):
-                raise file_error(path, "this is Octave's text format; write it with save -v7")
+            elif is_octave(lines):
+                yield octave_arrays(lines, path)
             else:
-                yield from_text(lines)
+                yield from_table(read_table(lines, path, vector=vector))
+
+
+def _sheet_arrays(file: BinaryIO, path: PathLike, from_table: FromTable) -> list[Stored]:
+    """A sheet is named by its title, and a column in it as Title.name."""
+    sheets, arrays = read_sheets(file, path), []
+    for title, table in sheets.items():
+        try:
+            found = from_table(table)
+        except InputError as error:
+            if len(sheets) == 1:
+                raise
+            found = [Stored(path, "", (), list, unusable=str(error))]
+        found = [array for array in found if 0 not in array.shape]
+        for array in found:
+            is_column = array.name and (len(found) > 1 or len(sheets) == 1)
+            name = f"{title}.{array.name}" if is_column else title
+            arrays.append(replace(array, path=path, name=name))
+    return arrays
+
+
+def last_name(array: Stored) -> str:
+    """The name without those of the structs, groups or sheet around it."""
+    return re.split(r"[./]", array.name)[-1]
+
+
+def outermost(arrays: list[Stored]) -> list[Stored]:
+    depth = min((array.depth for array in arrays), default=0)
+    return [array for array in arrays if array.depth == depth]
 
 
 def named(arrays: list[Stored], name: str, path: PathLike) -> Stored:
-    """The array of a name, in any letter case unless that leaves a choice."""
-    exact = [array for array in arrays if array.name == name]
-    found = exact or [array for array in arrays if array.name.lower() == name.lower()]
+    """The array of a name, in any letter case and without its struct, if that leaves no choice."""
+
+    def plain(text: str) -> str:
+        return "." + text.lower().replace("/", ".").lstrip(".")
+
+    found = (
+        [array for array in arrays if array.name == name]
+        or [array for array in arrays if plain(array.name) == plain(name)]
+        or [array for array in arrays if array.name.endswith((f".{name}", f"/{name}"))]
+        or [array for array in arrays if plain(array.name).endswith(plain(name))]
+    )
     if len(found) != 1:
         how_many = "several arrays are" if found else "no array is"
-        raise file_error(path, f"{how_many} named {name!r}; it holds {listing(arrays)}")
+        raise file_error(path, f"{how_many} named {name!r}; it holds {listing(found or arrays)}")
     return found[0]

@@ -1,9 +1,14 @@
-"""Counts of successes in a phase-transition experiment, from a text table."""
+"""Counts of successes in a phase-transition experiment, from a text table or a workbook."""
 
+from contextlib import suppress
+
+from setheory.errors import InputError
 from setheory.files.cells import check_thousands
+from setheory.files.clean_table import read_table
 from setheory.files.rows import Cells
+from setheory.files.sheets import is_workbook, read_sheets
 from setheory.files.source import PathLike, file_error, opened
-from setheory.files.table import TextTable, parse_table
+from setheory.files.table import TextTable
 from setheory.files.text import read_lines
 from setheory.numerics.exact import shown
 
@@ -67,10 +72,24 @@ def _fault(N: int, n: int, k: int, M: int, S: int) -> str | None:
     return None
 
 
+def _table(path: PathLike) -> TextTable:
+    with opened(path) as file:
+        if not is_workbook(file):
+            return read_table(read_lines(file, path), path)
+        sheets = read_sheets(file, path)
+    found = {}
+    for title, table in sheets.items():
+        with suppress(InputError):
+            _header(table)
+            found[title] = table
+    if len(found) > 1:
+        raise file_error(path, f"the sheets {', '.join(found)} all hold counts; give each a file")
+    return next(iter((found or sheets).values()))
+
+
 def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
     """The rows (N, n, k, M, S) of a table whose header names them, in any case or order."""
-    with opened(path) as file:
-        table = parse_table(read_lines(file, path), path)
+    table = _table(path)
     header_line, names = _header(table)
     columns = _columns(table, header_line, names)
     _check_one_experiment(table, names)

@@ -1,22 +1,30 @@
 """The Matrix Market format.
 
 SciPy's reader stops at the first character of a number that it does not know, so it takes
-1,5 and 1.0D-3 for 1. The numbers go through the reader of all other text instead.
+1,5 and 1.0D-3 for 1. It gets only files that are shown to be clean. The others, and any that it
+refuses, go through the reader of all other text, which names the fault.
 """
 
+import io
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import scipy.sparse
 
-from setheory.files.source import PathLike, file_error
+from setheory.errors import InputError
+from setheory.files.clean_market import read_clean
+from setheory.files.source import MAX_TEXT_BYTES, PathLike, check_size, file_error, peek
 from setheory.files.stored import Stored
 from setheory.files.table import TextTable
+from setheory.files.text import read_lines
 
 BANNER = "%%matrixmarket"
-_VALUE_CELLS = {"real": 1, "double": 1, "integer": 1, "complex": 2, "pattern": 0}
+_WHOLE = ("integer", "unsigned-integer")
+_VALUE_CELLS = {"real": 1, "double": 1, "complex": 2, "pattern": 0, **dict.fromkeys(_WHOLE, 1)}
+_HEADER_BYTES = 2**16
 _MIRRORS = {"symmetric": np.positive, "skew-symmetric": np.negative, "hermitian": np.conjugate}
 
 
@@ -57,14 +65,15 @@ def _header(lines: list[str], path: PathLike) -> _Header:
 
 def _body(lines: list[str], header: _Header, path: PathLike) -> TextTable:
     width = 2 * header.is_sparse + _VALUE_CELLS[header.field]
-    table = TextTable(path, [], [], [])
+    rows, numbers = [], []
     for number, line in enumerate(lines[header.line :], header.line + 1):
         cells = tuple(line.split())
         if cells and not cells[0].startswith("%"):
             if len(cells) != width:
                 raise file_error(path, f"an entry needs {width} numbers, not {len(cells)}", number)
-            table.rows.append(cells)
-            table.lines.append(number)
+            rows.append(cells)
+            numbers.append(number)
+    table = TextTable(path, rows, numbers, [])
     if len(table.rows) != header.entries:
         cause = f"{header.entries:,} entries are declared here, but {len(table.rows):,} follow"
         raise file_error(
@@ -101,14 +110,53 @@ def _read(lines: list[str], header: _Header, path: PathLike) -> Any:
         off = rows != columns
         if (rows < columns).any() and (rows > columns).any():
             cause = f"a {header.symmetry} matrix lists one triangle, and this entry is in the other"
-            raise file_error(path, cause, table.lines[(rows < columns).argmax()])
+            raise file_error(path, cause, table.lines[int((rows < columns).argmax())])
         values = np.concatenate([values, _MIRRORS[header.symmetry](values[off])])
         rows, columns = np.concatenate([rows, columns[off]]), np.concatenate([columns, rows[off]])
     matrix = scipy.sparse.coo_array((values, (rows, columns)), shape=header.shape)
     return matrix if header.is_sparse else matrix.toarray()
 
 
-def market_arrays(lines: list[str], path: PathLike) -> list[Stored]:
+def _read_clean(file: BinaryIO, above: bytes, header: _Header) -> Any:
+    """What SciPy reads, or None if that cannot be trusted."""
+    whole, real = 2 * header.is_sparse, _VALUE_CELLS[header.field]
+    if header.field in _WHOLE:
+        whole, real = whole + 1, 0
+    # SciPy allocates what is declared, so the file must be long enough to hold that.
+    is_possible = 0 < 2 * header.entries * (whole + real) <= file.seek(0, io.SEEK_END)
+    matrix = read_clean(file, above, whole, real, header.entries) if is_possible else None
+    if matrix is None:
+        return None
+    if header.is_sparse and header.symmetry != "general":
+        rows, columns = (axis[: header.entries] for axis in matrix.coords)  # Mirror images follow.
+        if (rows < columns).any() and (rows > columns).any():
+            return None
+    if header.field in _WHOLE and header.symmetry == "skew-symmetric":
+        return None  # The mirror image of an unsigned integer would wrap around.
+    return matrix.astype(float) if header.field in _WHOLE else matrix
+
+
+def _stored(header: _Header, read: Any, path: PathLike) -> list[Stored]:
+    return [Stored(path, "", header.shape, read, header.entries if header.is_sparse else None)]
+
+
+def market_arrays(file: BinaryIO, path: PathLike, lines: list[str] | None = None) -> list[Stored]:
+    """The matrix in a file. Its `lines` are decoded only if the bytes are not plain enough."""
+    if lines is None:
+        check_size(path, file.seek(0, io.SEEK_END), MAX_TEXT_BYTES, "a text file")
+        head = peek(file, _HEADER_BYTES).split(b"\n")[:-1]
+        with suppress(InputError):
+            header = _header([line.decode("latin-1") for line in head] or [""], path)
+            above = b"\n".join([*head[: header.line], b""])
+
+            def read() -> Any:
+                matrix = _read_clean(file, above, header)
+                if matrix is None:
+                    return market_arrays(file, path, read_lines(file, path))[0].read()
+                return matrix
+
+            if len(above.splitlines()) == header.line:
+                return _stored(header, read, path)
+        lines = read_lines(file, path)
     header = _header(lines, path)
-    entries = header.entries if header.is_sparse else None
-    return [Stored(path, "", header.shape, partial(_read, lines, header, path), entries)]
+    return _stored(header, partial(_read, lines, header, path), path)

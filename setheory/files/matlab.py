@@ -1,9 +1,14 @@
-"""MATLAB's .mat formats: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
+"""MATLAB's .mat files of versions 4 to 7, with what their structs and cells hold.
+
+SciPy reads version 4. It would load a later struct whole, whatever that unpacks to, and a wrong
+tag can crash it. So those versions are read here, by MathWorks' "MAT-File Format".
+"""
 
 import io
+import math
 import struct
+import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any, BinaryIO
 
@@ -11,142 +16,177 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 
-from setheory.extras import require
-from setheory.files.source import PathLike, file_error, parsing, peek
-from setheory.files.stored import Stored, content_of
+from setheory.errors import InputError
+from setheory.files.source import PathLike, check_size, file_error, parsing, peek
+from setheory.files.stored import MAX_DEPTH, MAX_MEMBERS, Stored, member_names
+from setheory.limits import MAX_FILE_BYTES
 
-_NUMERIC = {"double", "single", "logical", "sparse"} | {
-    f"{sign}int{bits}" for sign in ("", "u") for bits in (8, 16, 32, 64)
-}
-_MATRIX = 14
-_TAGS = {*range(1, 19)} - {8, 10, 11}
+_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8", 12: "i8"}
+_TYPES |= {13: "u8", 16: "u1"}
+_MATRIX, _COMPRESSED = 14, 15
+_CELL, _STRUCT, _SPARSE, _OPAQUE = 1, 2, 5, 17
+_NUMERIC = range(_SPARSE, 16)
+_KINDS = {_CELL: "cell", _STRUCT: "struct", 4: "char", 16: "function"}
+_IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
+_PIECE = 2**20
 
 
-def _unusable(kind: str) -> str:
-    return "" if kind in _NUMERIC else f"a MATLAB {kind}"
+class _Variable:
+    """The bytes of one variable, read forwards and unpacked on the way."""
+
+    def __init__(self, file: BinaryIO, path: PathLike, order: str, start: int) -> None:
+        self.again = partial(_Variable, file, path, order, start)
+        self.path, self.order, self.position = path, order, start
+        self._file, self._start, self._next = file, start, start + 8
+        file.seek(start)
+        kind, size = struct.unpack(f"{order}II", file.read(8))
+        self.end = start + 8 + size
+        if kind not in (_MATRIX, _COMPRESSED) or self.end > file.seek(0, io.SEEK_END):
+            raise self.damaged()
+        self._zlib = zlib.decompressobj() if kind == _COMPRESSED else None
+        self._next -= 0 if self._zlib else 8
+
+    def damaged(self, back: int = 0) -> InputError:
+        cause = f"this MATLAB file is truncated or damaged at byte {self.position - back}"
+        return file_error(self.path, cause)
+
+    def _stored(self, most: int) -> bytes:
+        self._file.seek(self._next)
+        piece = self._file.read(min(most, self.end - self._next))
+        self._next += len(piece)
+        return piece
+
+    def _some(self, most: int) -> bytes:
+        if self._zlib is None:
+            return self._stored(most)
+        while not self._zlib.eof:
+            packed = self._zlib.unconsumed_tail or self._stored(2**16)
+            if (piece := self._zlib.decompress(packed, most)) or not packed:
+                return piece
+        return b""
+
+    def read(self, size: int) -> bytearray:
+        content = bytearray()
+        while len(content) < size:
+            if not (piece := self._some(min(size - len(content), _PIECE))):
+                raise self.damaged()
+            content += piece
+        self.position += size
+        return content
+
+    def skip_to(self, position: int) -> None:
+        if self._zlib is None:
+            self.position = self._next = position
+        while self.position < position:
+            self.read(min(position - self.position, _PIECE))
+
+    def finish(self) -> None:
+        """Unpack the rest, since only its end has the checksum."""
+        while self._zlib and (piece := self._some(_PIECE)):
+            self.position += len(piece)
+            check_size(self.path, self.position, MAX_FILE_BYTES, "what a file unpacks to")
+
+    def tag(self) -> tuple[int, int, bytearray]:
+        """The type and the size of the next element, which begins at a multiple of 8 bytes."""
+        self.skip_to(self.position + (self._start - self.position) % 8)
+        tag = self.read(8)
+        kind, size = struct.unpack(f"{self.order}II", tag)
+        return kind, size, tag
+
+    def numbers(self, most: int, dtype: str | None = None) -> np.ndarray:
+        """The next element, which may have `most` entries."""
+        kind, size, tag = self.tag()
+        is_small = kind >> 16  # Up to four bytes of data stand in the tag itself.
+        kind, size = (kind & 0xFFFF, kind >> 16) if is_small else (kind, size)
+        if kind not in _TYPES or size > most * np.dtype(_TYPES[kind]).itemsize:
+            raise self.damaged(8)
+        content = tag[4 : 4 + size] if is_small else self.read(size)
+        entries = np.frombuffer(content, self.order + (dtype or _TYPES[kind]))
+        return entries.astype(entries.dtype.newbyteorder("="), copy=False)
 
 
-def _check_tags(file: BinaryIO, path: PathLike) -> None:
-    """Walk the tags of a version 5 file. SciPy trusts them, and a wrong one can crash it."""
-    start = peek(file, 128)
-    if 0 in start[:4]:  # Version 4 has no tags.
+def _load(source: _Variable, position: int, flags: int, shape: tuple[int, ...], count: int) -> Any:
+    with parsing(source.path, "MATLAB"):
+        source = source.again()
+        source.skip_to(position)
+        if is_sparse := flags & 0xFF == _SPARSE:
+            rows, starts = source.numbers(count), source.numbers(shape[1] + 1)
+        # MATLAB labels the bytes of a logical sparse matrix as doubles.
+        is_pattern = is_sparse and flags & _IS_LOGICAL
+        values = source.numbers(count, "u1" if is_pattern else None)
+        if flags & _IS_COMPLEX:
+            values = values + 1j * source.numbers(count)
+        source.finish()
+        if not is_sparse:
+            return values.reshape(shape, order="F")
+        used = starts[-1]
+        values = np.ones(used, bool) if is_pattern else values[:used]
+        return scipy.sparse.csc_array((values, rows[:used], starts), shape=shape)
+
+
+def _fields(source: _Variable) -> list[str]:
+    width, names = int(source.numbers(1)[0]), source.numbers(2**24).tobytes()
+    starts = range(0, len(names), max(width, 1))
+    return [names[i : i + width].split(b"\0")[0].decode(errors="replace") for i in starts]
+
+
+def _walk(source: _Variable, name: str, depth: int, room: list[int]) -> Iterator[Stored]:
+    """The arrays in the next element. `room` holds how many more members may be listed."""
+    kind, size, _ = source.tag()
+    if kind != _MATRIX:
+        raise source.damaged(8)
+    if not size:
         return
-    tag = struct.Struct("<II" if start.endswith(b"IM") else ">II")
-
-    def walk(position: int, end: int, is_inside: bool) -> None:
-        while position + tag.size <= end:
-            file.seek(position)
-            kind, size = tag.unpack(file.read(tag.size))
-            if kind >> 16:  # Up to four bytes of data stand in the tag itself.
-                kind, size = kind & 0xFFFF, 0
-            if kind not in _TAGS or position + tag.size + size > end:
-                raise file_error(
-                    path, f"this MATLAB file is truncated or damaged at byte {position}"
-                )
-            position += tag.size
-            if kind == _MATRIX and not is_inside:
-                walk(position, position + size, True)
-            position += size + -size % 8 * is_inside
-
-    walk(len(start), file.seek(0, io.SEEK_END), False)
-    file.seek(0)
-
-
-def _variables(file: BinaryIO) -> list[tuple[str, tuple[int, ...], str]]:
-    """The name, shape and class of each variable."""
-    with suppress(TypeError):
-        return scipy.io.whosmat(file)
-    # An object, such as a string or a table, has no shape, and that stops SciPy's whole listing.
-    variables = []
-    for name, alone in scipy.io.matlab.varmats_from_mat(file):
-        try:
-            variables += scipy.io.whosmat(alone)
-        except TypeError:
-            variables.append((name, (1, 1), "object"))
-    return variables
+    end = source.position + size
+    flags, nonzeros = source.numbers(2).tolist()
+    kind = flags & 0xFF
+    shape = (1, 1) if kind == _OPAQUE else tuple(source.numbers(64).tolist())
+    own_name = source.numbers(4096).tobytes().decode(errors="replace")
+    if min(shape) < 0:
+        raise source.damaged()
+    if not (name := name or own_name):  # MATLAB's own workspace for objects has no name.
+        return
+    count, stored = math.prod(shape), partial(Stored, source.path, name, shape, depth=depth)
+    fields = _fields(source) if kind == _STRUCT else None
+    members = count * (1 if fields is None else len(fields))
+    if kind in _NUMERIC:
+        count = max(nonzeros, 1) if kind == _SPARSE else count
+        read = partial(_load, source, source.position, flags, shape, count)
+        yield stored(read, count if kind == _SPARSE else None, 16 if flags & _IS_COMPLEX else 8)
+    elif kind in (_CELL, _STRUCT) and 0 < members <= room[0] and depth < MAX_DEPTH:
+        room[0] -= members
+        for member in member_names(name, count, fields):
+            yield from _walk(source, member, depth + 1, room)
+    else:
+        many = f" with {members:,} members" * (kind in (_CELL, _STRUCT))
+        yield stored(list, unusable=f"a MATLAB {_KINDS.get(kind, 'object')}{many}")
+    if depth:
+        source.skip_to(end)
 
 
-def mat_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
+def _version_4(file: BinaryIO, path: PathLike) -> Iterator[Stored]:
     def read(name: str) -> Any:
         file.seek(0)
         with parsing(path, "MATLAB"):
             return scipy.io.loadmat(file, variable_names=[name], spmatrix=False)[name]
 
+    for name, shape, kind in scipy.io.whosmat(file):
+        entries, unusable = 0 if kind == "sparse" else None, "a MATLAB char" * (kind == "char")
+        yield Stored(path, name, shape, partial(read, name), entries, unusable=unusable)
+
+
+def mat_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
+    header = peek(file, 128)
     with parsing(path, "MATLAB"):
-        _check_tags(file, path)
-        variables = _variables(file)
-    return [
-        # SciPy tells neither how many entries a sparse matrix has, nor if a logical one is sparse.
-        Stored(
-            path,
-            name,
-            shape,
-            partial(read, name),
-            entries=0 if kind in ("sparse", "logical") else None,
-            unusable=_unusable(kind),
-        )
-        for name, shape, kind in variables
-        if not name.startswith("__")
-    ]
-
-
-def _values(dataset: Any, path: PathLike) -> np.ndarray:
-    if dataset.external or dataset.is_virtual:
-        raise file_error(path, f"{dataset.name} is kept in other files, which are not followed")
-    with parsing(path, "HDF5"):
-        values = np.asarray(dataset[()])
-        return values["real"] + 1j * values["imag"] if values.dtype.names else values
-
-
-def _dense(name: str, dataset: Any, kind: str, is_matlab: bool, path: PathLike) -> Stored:
-    # MATLAB stores by columns and HDF5 by rows, so HDF5 shows MATLAB's axes in reverse.
-    is_reversed = is_matlab or "MATLAB_class" in dataset.attrs
-
-    def read() -> np.ndarray:
-        return _values(dataset, path).T if is_reversed else _values(dataset, path)
-
-    is_empty = dataset.attrs.get("MATLAB_empty") or dataset.shape is None
-    shape = (0, 0) if is_empty else dataset.shape[:: -1 if is_reversed else 1]
-    is_complex = dataset.dtype.names == ("real", "imag")
-    unusable = _unusable(kind) or ("" if is_complex else content_of(dataset.dtype))
-    return Stored(path, name, shape, read, itemsize=dataset.dtype.itemsize, unusable=unusable)
-
-
-def _sparse(name: str, group: Any, path: PathLike) -> Stored:
-    shape = (int(group.attrs["MATLAB_sparse"]), group["jc"].size - 1)
-
-    def part(key: str) -> np.ndarray:  # A matrix of zeros has neither data nor ir.
-        return _values(group[key], path).ravel() if key in group else np.zeros(0)
-
-    def read() -> Any:
-        with parsing(path, "MATLAB"):
-            parts = part("data"), part("ir").astype(np.int64), part("jc").astype(np.int64)
-            return scipy.sparse.csc_array(parts, shape=shape)
-
-    return Stored(path, name, shape, read, max(dataset.size for dataset in group.values()))
-
-
-@contextmanager
-def hdf5_arrays(file: BinaryIO, path: PathLike, is_matlab: bool) -> Iterator[list[Stored]]:
-    h5py = require("h5py", "matlab", f"Reading {path}, a MATLAB v7.3 or HDF5 file,")
-
-    def stored(name: str, item: Any) -> Stored:
-        kind = item.attrs.get("MATLAB_class", "double")
-        kind = kind.decode() if isinstance(kind, bytes) else str(kind)
-        if isinstance(item, h5py.Dataset):
-            return _dense(name, item, kind, is_matlab, path)
-        if "MATLAB_sparse" in item.attrs:
-            return _sparse(name, item, path)
-        return Stored(path, name, (), list, unusable=_unusable(kind) or "a group")
-
-    with parsing(path, "HDF5"):
-        root = h5py.File(file, "r")
-    with root:
-        with parsing(path, "HDF5"):
-            arrays = [
-                stored(name, root[name])
-                for name in root
-                if not name.startswith("#")
-                and isinstance(root.get(name, getlink=True), h5py.HardLink)
-            ]
-        yield arrays
+        if 0 in header[:4]:
+            return list(_version_4(file, path))
+        order, start = {b"IM": "<", b"MI": ">"}[header[126:]], len(header)
+        arrays: list[Stored] = []
+        room, unpacked = [MAX_MEMBERS], 0
+        while start < file.seek(0, io.SEEK_END):
+            variable = _Variable(file, path, order, start)
+            arrays += _walk(variable, "", 0, room)
+            unpacked += variable.position - start
+            check_size(path, unpacked, MAX_FILE_BYTES, "what a file unpacks to")
+            start = variable.end
+        return arrays

@@ -15,6 +15,12 @@ from numpy.lib import format as npy
 from setheory.files.source import PathLike, file_error, parsing
 from setheory.files.stored import Stored, content_of
 
+_INDICES: dict[str, list[tuple[str, ...]]] = {
+    **{kind: [("indices", "indptr")] for kind in ("csr", "csc", "bsr")},
+    "coo": [("row", "col"), ("coords",)],
+    "dia": [("offsets",)],
+}
+
 
 def _member(
     start: Callable[[], AbstractContextManager[IO[bytes]]], size: int, name: str, path: PathLike
@@ -45,6 +51,18 @@ def npy_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
     return [_member(start, file.seek(0, io.SEEK_END), "", path)]
 
 
+def _sparse_parts(parts: dict[str, Stored]) -> set[str]:
+    """The names that make up a sparse matrix. A user's arrays may be called data and shape too."""
+    label = parts.get("format")
+    if label is None or label.shape or label.unusable != "text" or label.itemsize > 16:
+        return set()
+    kind = label.read().item()
+    for indices in _INDICES.get(kind.decode("latin-1") if isinstance(kind, bytes) else kind, []):
+        if parts.keys() >= (names := {"format", "shape", "data", *indices}):
+            return names | (parts.keys() & {"_is_array"})
+    return set()
+
+
 def _sparse(file: BinaryIO, parts: dict[str, Stored], path: PathLike) -> Stored:
     for part in parts.values():
         part.check_limits()
@@ -70,11 +88,9 @@ def npz_arrays(file: BinaryIO, path: PathLike) -> list[Stored]:
         if item.filename.endswith(".npy")
     ]
     if not arrays:
-        cause = "this zip archive holds no NumPy array. If it is a spreadsheet, save it as CSV"
+        cause = "this zip archive is no .npz or .xlsx file; unpack it, or save it as one of these"
         raise file_error(path, cause)
     parts = {array.name: array for array in arrays}
-    if not parts.keys() >= {"format", "shape", "data"}:
-        return arrays
-    own = {"format", "shape", "data", "indices", "indptr", "offsets", "row", "col", "coords"}
-    others = [array for array in arrays if array.name not in {*own, "_is_array"}]
-    return [_sparse(file, parts, path), *others]
+    own = {name: parts[name] for name in _sparse_parts(parts)}
+    others = [array for array in arrays if array.name not in own]
+    return [_sparse(file, own, path), *others] if own else others

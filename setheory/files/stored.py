@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,9 @@ import scipy.sparse
 from setheory.errors import InputError
 from setheory.files.source import PathLike, file_error
 from setheory.limits import MAX_SIZE, check_dense
+
+MAX_MEMBERS, MAX_DEPTH = 2000, 16
+"""How many members of a file's structs, cells and groups are listed, and how far down."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +31,8 @@ class Stored:
     """What the reader left out, for the user to check."""
     lines: Sequence[int] = ()
     """In a text table, the line of each row."""
+    depth: int = 0
+    """How many structs, cells or groups it is inside."""
 
     def __str__(self) -> str:
         size = self.unusable or " × ".join(map(str, self.shape)) or "a scalar"
@@ -42,6 +47,11 @@ class Stored:
         """The number of entries of a vector, a row or a column; None for anything else."""
         size = math.prod(self.shape)
         return size if size and size == max(self.shape, default=1) and not self.unusable else None
+
+    @property
+    def is_scalar(self) -> bool:
+        """MATLAB's scalars are 1 × 1. A text file with one number is a short column."""
+        return self.length == 1 and len(self.shape) != 1 and not self.lines
 
     def error(self, cause: str) -> InputError:
         return file_error(self.path, f"{self.name or 'the array'} {cause}")
@@ -77,9 +87,13 @@ class Stored:
             raise self.error(f"holds {values[first]} at entry ({entry}), counting from 1")
         return array
 
-    def load_vector(self) -> np.ndarray:
+    def load_dense(self) -> np.ndarray:
+        replace(self, entries=None).check_limits()
         array = self.load()
-        return (array.toarray() if scipy.sparse.issparse(array) else array).ravel()
+        return array.toarray() if scipy.sparse.issparse(array) else array
+
+    def load_vector(self) -> np.ndarray:
+        return self.load_dense().ravel()
 
 
 def content_of(dtype: np.dtype) -> str:
@@ -89,6 +103,14 @@ def content_of(dtype: np.dtype) -> str:
     if dtype.hasobject:
         return "pickled objects, which are never loaded"
     return "text" if dtype.kind in "SU" else "records" if dtype.names else str(dtype)
+
+
+def member_names(name: str, count: int, fields: Sequence[str] | None) -> list[str]:
+    """MATLAB's names for what a cell or a struct with `count` elements holds, in their order."""
+    if fields is None:
+        return [f"{name}{{{i + 1}}}" for i in range(count)]
+    elements = [name] if count == 1 else [f"{name}({i + 1})" for i in range(count)]
+    return [f"{element}.{field}" for element in elements for field in fields]
 
 
 def listing(arrays: list[Stored]) -> str:

@@ -22,24 +22,30 @@ from setheory.files.rows import (
 from setheory.files.source import PathLike, file_error
 from setheory.numerics.exact import shown
 
+CUT_NUMBER = re.compile(r"(?:^|,)(-?\d+,0\d+|-0,\d+)(?:,|$)")
+
 
 @dataclass(frozen=True)
 class TextTable:
     """Rows of equal width, still as text."""
 
     path: PathLike
-    rows: list[Cells]
-    lines: list[int]
+    rows: Sequence[Cells]
+    lines: Sequence[int]
     """The line of the file on which each row begins."""
     headings: list[Row]
     """The titles, comments and headers above the rows, nearest first."""
+    separator: str = ""
 
-    @property
+    @cached_property
     def width(self) -> int:
         return len(self.rows[0])
 
-    def column(self, index: int) -> list[str]:
+    def column(self, index: int) -> Sequence[str]:
         return [row[index] for row in self.rows]
+
+    def holds_data(self, column: int) -> bool:
+        return any(is_data(row[column]) for row in self.rows)
 
     def header(self, suits: Callable[[Cells], bool] = any) -> Row | None:
         """The nearest heading that suits and has a name for each column, or all but an index."""
@@ -179,7 +185,7 @@ def _check_cut_numbers(rows: list[Row], path: PathLike) -> None:
     for line, cells in rows[:SAMPLE]:
         text = ",".join(cells)
         is_bare = "." not in text and text.count(",") < len(cells)
-        if is_bare and (cut := re.search(r"(?:^|,)(-?\d+,0\d+|-0,\d+)(?:,|$)", text)):
+        if is_bare and (cut := CUT_NUMBER.search(text)):
             cause = f"{shown(cut[1])} looks like one number, but commas also separate the cells"
             raise file_error(path, f"{cause}; write decimal points or use semicolons", line)
 
@@ -216,8 +222,20 @@ def parse_table(lines: list[str], path: PathLike, *, vector: bool = False) -> Te
             headings, rows = _split_table(lines, ";", path)
         elif not any(len(cells) == len(rows[0][1]) for _, cells in named):
             _check_cut_numbers(rows, path)
+    return _assembled(headings, rows, path, separator)
+
+
+def sheet_table(rows: list[Row], path: PathLike) -> TextTable:
+    """The table in the rows of a sheet, whose cells are apart already and end where they like."""
+    start = _first_data_row(rows, path)
+    width = max(len(cells) for _, cells in rows)
+    rows = [(line, cells + ("",) * (width - len(cells))) for line, cells in rows]
+    return _assembled(rows[:start][::-1], rows[start:], path)
+
+
+def _assembled(headings: list[Row], rows: list[Row], path: PathLike, mark: str = "") -> TextTable:
     if _is_numbered_header(rows):
         headings.insert(0, rows.pop(0))
     is_header = bool(headings) and all(headings[0][1][1 : _filled_width(headings[0][1])])
     cells = _rectangle(rows, _filled_width(headings[0][1]) if is_header else 0, path)
-    return TextTable(path, cells, [line for line, _ in rows], headings)
+    return TextTable(path, cells, [line for line, _ in rows], headings, mark)

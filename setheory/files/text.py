@@ -5,11 +5,8 @@ import io
 import re
 from typing import BinaryIO
 
-from setheory.files.source import PathLike, check_size, file_error, peek
-from setheory.limits import MAX_DENSE_BYTES, MAX_SIZE
-
-MAX_TEXT_BYTES = MAX_DENSE_BYTES // 4
-"""A number takes 2 bytes or more as text and 8 in memory, so this keeps the dense limit."""
+from setheory.files.source import MAX_TEXT_BYTES, PathLike, check_size, file_error, peek
+from setheory.limits import MAX_SIZE
 
 # The mark of UTF-32 begins with that of UTF-16, so it comes first.
 _MARKS = {
@@ -19,11 +16,10 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a spreadsheet; unpack it, or save it as CSV",
-    b"\xd0\xcf\x11\xe0": "a spreadsheet; save it as CSV",
-    b"\x1f\x8b": "compressed with gzip; unpack it first",
-    b"BZh9": "compressed with bzip2; unpack it first",
-    b"\xfd7zXZ": "compressed with xz; unpack it first",
+    b"\xd0\xcf\x11\xe0": "an old or encrypted Excel file; save it as .xlsx or CSV",
+    **dict.fromkeys([b"\x1f\x8b", b"\xfd7zXZ"], "compressed twice; unpack it first"),
+    b"\x28\xb5\x2f\xfd": "compressed with Zstandard; unpack it first",
+    b"Octave-1-": "Octave's binary format; write it with save -v7 or save -text",
     **{
         bytes([0x80, protocol]): "a pickle, which could run code and is never loaded; use .npy"
         for protocol in range(2, 6)
@@ -53,9 +49,16 @@ def _decode(content: bytes, path: PathLike) -> str:
     return content.decode("cp1252", errors="replace")
 
 
+def _may_hold_controls(text: str) -> bool:
+    """The same question as `_CONTROL` asks, answered ten times as fast."""
+    return any(chr(code) in text for code in (*range(9), *range(0x0E, 0x1C)))
+
+
 def read_lines(file: BinaryIO, path: PathLike) -> list[str]:
     """The lines of a text file, without their ends."""
-    start = peek(file, 8)
+    start = peek(file, 262)
+    if start[257:] == b"ustar" and 0 in start:
+        raise file_error(path, "this is a tar archive; unpack it, and name a file from it")
     for mark, kind in _NOT_TEXT.items():
         if start.startswith(mark):
             raise file_error(path, f"this is {kind}")
@@ -63,10 +66,10 @@ def read_lines(file: BinaryIO, path: PathLike) -> list[str]:
     file.seek(0)
     # Files joined end to end have marks inside, and DOS ends a file with Ctrl-Z.
     text = _decode(file.read(), path).replace("\ufeff", "").removesuffix("\x1a")
-    if control := _CONTROL.search(text):
+    if _may_hold_controls(text) and (control := _CONTROL.search(text)):
         line = len(text[: control.end()].splitlines())
         raise file_error(path, f"not text: it holds the control character {control[0]!r}", line)
-    if max(text.count("\n"), text.count("\r")) > MAX_SIZE + 1000:
+    if len(text) > MAX_SIZE and max(text.count("\n"), text.count("\r")) > MAX_SIZE + 1000:
         raise file_error(path, f"too many lines: the limit is {MAX_SIZE:,} rows")
     if not text or text.isspace():
         raise file_error(path, "the file is empty")

@@ -3,7 +3,6 @@
 from collections.abc import Collection
 from functools import partial
 
-from setheory.files.cells import is_data
 from setheory.files.source import file_error
 from setheory.files.stored import Stored
 from setheory.files.table import TextTable, is_numbering
@@ -23,7 +22,7 @@ def _names(table: TextTable) -> tuple[str, ...]:
 def _is_index(table: TextTable, column: int, names: tuple[str, ...]) -> bool:
     name = names[column].lower()
     is_corner = column == 0 and not name and all(names[1:])
-    if table.width == 1 or not (
+    if len(names) == 1 or not (
         is_corner or name in (_FIRST_INDEX_NAMES if column == 0 else _INDEX_NAMES)
     ):
         return False
@@ -35,7 +34,7 @@ def _is_index(table: TextTable, column: int, names: tuple[str, ...]) -> bool:
 
 def _is_label(table: TextTable, column: int, name: str) -> bool:
     """Whether a column is a margin or holds only words."""
-    if any(is_data(row[column]) for row in table.rows):
+    if table.holds_data(column):
         return False
     if any(row[column] for row in table.rows):
         return bool(name) or len(table.rows) > 1
@@ -43,7 +42,7 @@ def _is_label(table: TextTable, column: int, name: str) -> bool:
 
 
 def _stored(table: TextTable, columns: list[int], name: str) -> Stored:
-    left_out = [str(column + 1) for column in range(table.width) if column not in columns]
+    left_out = [str(column + 1) for column in sorted({*range(table.width)} - {*columns})]
     notes = [f"from line {table.lines[0]}"] if table.headings else []
     if left_out and not name:
         notes.append(f"without column {', '.join(left_out)}")
@@ -58,7 +57,7 @@ def _stored(table: TextTable, columns: list[int], name: str) -> Stored:
 def _data_columns(table: TextTable, names: tuple[str, ...]) -> list[int]:
     return [
         column
-        for column in range(table.width)
+        for column in range(len(names))
         if not (_is_index(table, column, names) or _is_label(table, column, names[column]))
     ]
 
@@ -83,7 +82,8 @@ def matrix_arrays(table: TextTable, y_name: str | None) -> list[Stored]:
 
 def _without_first_row(table: TextTable) -> TextTable:
     heading = (table.lines[0], table.rows[0])
-    return TextTable(table.path, table.rows[1:], table.lines[1:], [heading, *table.headings])
+    rows = list(table.rows)[1:]
+    return TextTable(table.path, rows, table.lines[1:], [heading, *table.headings])
 
 
 def vector_arrays(table: TextTable, lengths: Collection[int] = ()) -> list[Stored]:
@@ -94,7 +94,9 @@ def vector_arrays(table: TextTable, lengths: Collection[int] = ()) -> list[Store
     count = len(table.rows)
     if table.rows[0] == ("0",) and count - 1 in lengths and count not in lengths:
         rest = _without_first_row(table)
-        if not any(cell.lstrip("-").isdecimal() for cell in rest.column(0)):
+        are_whole = [cell.lstrip("-").isdecimal() for cell in rest.column(0)]
+        # In text pandas writes 1.0, but a sheet has no separator and keeps only the 1.
+        if not (any if table.separator else all)(are_whole):
             table = rest
     names = _names(table)
     columns = _data_columns(table, names)

@@ -50,7 +50,10 @@ def write_workbook(
             f"a table of {len(rows):,} × {len(columns):,} does not fit in a workbook, which holds "
             f"{_MAX_ROWS - 1:,} × {_MAX_COLUMNS:,}: write it as .csv"
         )
-    sheets = {"table": [columns, *rows], "notes": [[note] for note in notes if note]}
+    sheets: dict[str, list[Any]] = {
+        "table": [columns, *rows],
+        "notes": [[note] for note in notes if note],
+    }
     cells = (cell for lines in sheets.values() for line in lines for cell in line)
     if any(isinstance(cell, str) and len(cell) > _MAX_CHARACTERS for cell in cells):
         raise InputError(

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from setheory.errors import InputError
-from setheory.files.table import parse_table
+from setheory.files.clean_table import read_table
 from setheory.files.text import read_lines
 from setheory.files.text_arrays import matrix_arrays, vector_arrays
 
@@ -22,7 +22,7 @@ MATRIX = [[1.5, -2.25, 0.001], [0.5, 1000.5, -3], [7, 3, 4]]
 
 def table(content, vector=False):
     content = content.encode() if isinstance(content, str) else content
-    return parse_table(read_lines(io.BytesIO(content), "f"), "f", vector=vector)
+    return read_table(read_lines(io.BytesIO(content), "f"), "f", vector=vector)
 
 
 def matrix(content):
@@ -171,7 +171,7 @@ def test_a_broken_cell_is_reported_with_its_place(place, separator, fault):
         (matrix, CLEAN.encode("utf-16")[:-1], "truncated"),
         (matrix, CLEAN + "\0\0", "line 4: not text"),
         (matrix, b"\x80\x04\x95", "pickle"),
-        (matrix, b"\x1f\x8b\x08", "gzip"),
+        (matrix, b"\x1f\x8b\x08", "compressed twice"),
         (vector, "0,5\n1,3\n2,7", "line 1: '0,5' is ambiguous"),
         (vector, "y\n-\n1\n-\n2", "line 4, column 1"),
         (vector, "NaN\n1\n2", "line 1, column 1"),
