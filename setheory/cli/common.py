@@ -74,8 +74,12 @@ LamOption = Annotated[
 UnitsOption = Annotated[
     str, typer.Option(metavar="U", help="paper (θ = λσ) or sd (θ = zτ, standard deviations).")
 ]
-AmplitudesOption = Annotated[str, typer.Option(metavar="LAW", help=AMPLITUDES, autocompletion=offering(LAWS))]
-DenoiserOption = Annotated[str, typer.Option(metavar="NAME", help=DENOISER, autocompletion=offering(DENOISERS))]
+AmplitudesOption = Annotated[
+    str, typer.Option(metavar="LAW", help=AMPLITUDES, autocompletion=offering(LAWS))
+]
+DenoiserOption = Annotated[
+    str, typer.Option(metavar="NAME", help=DENOISER, autocompletion=offering(DENOISERS))
+]
 NoiseOption = Annotated[
     str, typer.Option(metavar="V", help="Variance of the noise on each measurement.")
 ]

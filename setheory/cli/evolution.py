@@ -63,7 +63,9 @@ def evolve(
 
 def derive(
     problem: ProblemOption = "signed",
-    denoiser: Annotated[str, typer.Option(metavar="NAME", help="soft, hard, firm or scad.")] = "soft",
+    denoiser: Annotated[
+        str, typer.Option(metavar="NAME", help="soft, hard, firm or scad.")
+    ] = "soft",
     format: Annotated[
         str | None, typer.Option(metavar="F", help="text or latex. Default: by --out, else text.")
     ] = None,

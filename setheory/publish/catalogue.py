@@ -22,7 +22,13 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from numpy.typing import NDArray
 
-    from setheory.publish.signatures import FigureName, PanelsName, PlotOptions, TableName, TableOptions
+    from setheory.publish.signatures import (
+        FigureName,
+        PanelsName,
+        PlotOptions,
+        TableName,
+        TableOptions,
+    )
     from setheory.publish.table import Table
 
 OLD_NAMES = {"steps": "iterations"}
@@ -143,9 +149,13 @@ def _draw(function: Callable[..., Any], out: str | Path | None, options: dict[st
 
 
 @overload
-def plot(name: "FigureName", out: str | Path | None = None, **options: "Unpack[PlotOptions]") -> "Axes": ...
+def plot(
+    name: "FigureName", out: str | Path | None = None, **options: "Unpack[PlotOptions]"
+) -> "Axes": ...
 @overload
-def plot(name: "PanelsName", out: str | Path | None = None, **options: "Unpack[PlotOptions]") -> "NDArray[np.object_]": ...
+def plot(
+    name: "PanelsName", out: str | Path | None = None, **options: "Unpack[PlotOptions]"
+) -> "NDArray[np.object_]": ...
 def plot(name: str, out: str | Path | None = None, **options: Any) -> Any:
     """Draw a figure on `ax=` (or `axs=`, if it has panels) or on new axes, and return the axes.
 

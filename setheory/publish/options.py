@@ -35,9 +35,10 @@ PROBLEMS = ("signed", "positive", "box", "complex", "block:4", "block:8")
 DENOISERS = ("soft", "hard", "firm", "garrote", "scad", "james-stein", "bayes")
 LAWS = ("unit", "uniform", "gaussian", "laplace", "cauchy")
 
-_PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike | str", choices=PROBLEMS)
+_PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike", choices=PROBLEMS)
 _SEVERAL = _PROBLEM._replace(
-    help=f"{PROBLEM} Put commas between several.", hint="t.ProblemLike | Sequence[t.ProblemLike] | str"
+    help=f"{PROBLEM} Put commas between several.",
+    hint="t.ProblemLike | Sequence[t.ProblemLike]",
 )
 _DENOISER = Flag("NAME", DENOISER, hint='t.DenoiserLike | Literal["bayes"]', choices=DENOISERS)
 _UNITS = "paper (θ = λσ) or sd (θ = zτ, standard deviations)."
@@ -62,9 +63,9 @@ Lam = Annotated[
 ]
 Units = Annotated[Any, Flag("U", _UNITS, hint="t.Units", choices=("paper", "sd"))]
 Denoiser = Annotated[Any, _DENOISER]
-Amplitudes = Annotated[Any, Flag("LAW", AMPLITUDES, hint="t.Amplitudes | str", choices=LAWS)]
+Amplitudes = Annotated[Any, Flag("LAW", AMPLITUDES, hint="t.Amplitudes", choices=LAWS)]
 Algorithm = Annotated[Any, Flag("NAME", _ALGORITHM, hint="t.Algorithm", choices=("amp", "vamp"))]
-Matrix = Annotated[Any, Flag("NAME|FILE", MATRIX, hint="t.MatrixLike | str")]
+Matrix = Annotated[Any, Flag("NAME|FILE", MATRIX, hint="t.MatrixLike")]
 Noise = Annotated[Any, _number("V", "The variance of the noise on each measurement.")]
 Ridge = Annotated[Any, _number("B", "The weight β of ½β‖x‖², which makes the elastic net.")]
 Iterations = Annotated[int, Flag("T", "The number of iterations.", int)]
@@ -79,7 +80,9 @@ Engine = Annotated[
 Jobs = Annotated[int | None, Flag("J", "Workers for a long table. Default: all cores.", int)]
 Folder = Annotated[Any, Flag("DIR", "Read this rerun, and not the shipped experiments.", Path)]
 
-Columns = Annotated[Any, Flag("NAMES", "The columns to keep, between commas.", hint="Sequence[str]")]
+Columns = Annotated[
+    Any, Flag("NAMES", "The columns to keep, between commas.", hint="Sequence[str]")
+]
 Caption = Annotated[str | None, Flag("TEXT", "The caption, in place of the table's own.")]
 Width = Annotated[Any, _number("W", "The width, such as 3.4in, 86mm, 8.6cm or 246pt.")]
 FontSize = Annotated[Any, _number("PT", "The size of the text, in points.")]

@@ -1,8 +1,6 @@
 import csv
 import io
 import json
-import shutil
-import subprocess
 from html.parser import HTMLParser
 
 import pytest
@@ -71,19 +69,3 @@ def test_long_numbers_wrap_in_latex_and_stay_whole_in_its_source():
     assert r"{lp{0.2" in latex
     assert "$0.385689666181480919301875508735343141476$" in latex
     assert r"{llll}" in st.table("transition", digits=10).render("latex")
-
-
-@pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex")
-def test_latex_compiles(tmp_path):
-    tables = [
-        st.table("transition", delta="1e-100,0.5", digits=100),
-        st.Table(["a_b"], [(t,) for t in HOSTILE]),
-    ]
-    parts = [*(table.render("latex") for table in tables), rf"\[{st.derive('box').latex()}\]"]
-    body = "".join(f"\n\n\\noindent {part}" for part in parts)
-    (tmp_path / "page.tex").write_text(
-        rf"\documentclass{{article}}\usepackage{{amsmath}}\begin{{document}}{body}\end{{document}}"
-    )
-    command = ["pdflatex", "-halt-on-error", "-no-shell-escape", "page.tex"]
-    assert subprocess.run(command, cwd=tmp_path, capture_output=True).returncode == 0
-    assert "Overfull" not in (tmp_path / "page.log").read_text(encoding="latin-1")

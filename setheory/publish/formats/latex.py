@@ -1,18 +1,20 @@
 """A table as LaTeX that fits the line of an `article`, and breaks across pages.
 
-In turn it tries the normal size, a smaller one, wrapping the long cells, and panels of columns.
-Prose, and numbers of many lines, are set as paragraphs. Only a table too long for one page needs a
-package, longtable. The rules are those of booktabs, if the document has them.
+In turn it tries the normal size, a smaller one, 6 digits of a float, wrapping the long cells, and
+panels of columns. Prose, and numbers of many lines, are set as paragraphs. A long table comes in
+blocks, each under the heads, and not as a longtable, so that no document needs a package for it.
+The rules are those of booktabs, if the document has them.
 """
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from setheory.numerics.printing import Digits
 from setheory.publish.cells import Formula, cell_text, is_text, plain_cell
 from setheory.publish.formats.latex_text import latex_number, latex_text
 from setheory.publish.formats.symbols import explained, head, keys, unicode_math
-from setheory.publish.formats.terminal import panels
+from setheory.publish.formats.terminal import GLANCE_DIGITS, panels
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table
@@ -21,12 +23,16 @@ _LINE, _GAP = 68, 2.4
 _SMALL_LINE, _SMALL_GAP = 80, 1.9
 _LONG, _NARROWEST = 26, 20
 """Widths, in digits."""
-_PAGE = 30
-"""Lines that fit on a page beside a caption and a note."""
+_PAGE, _BLOCK = 30, 16
+"""Lines that fit on a page beside a caption and a note, and that fit on it twice."""
 
 _RULES = (
     r"\providecommand\toprule{\hline}\providecommand\midrule{\hline}"
     r"\providecommand\bottomrule{\hline}"
+)
+_WITHOUT_AMS = (
+    r"\providecommand\mathbb{\mathbf}\providecommand\text{\mbox}\providecommand\tfrac{\frac}"
+    r"\providecommand\operatorname{\mathrm}"
 )
 _BREAKABLE_DIGITS = r"""% In this group a line may break after any digit of a long number.
 \count255=48 \loop\begingroup\lccode126=\count255 \lowercase{\endgroup\edef~}%
@@ -75,20 +81,26 @@ def _caption(title: str) -> str:
     return rf"{start}\caption{{{latex_text(title)}}}\smallskip" if title else ""
 
 
-def _grid(table: "Table", group: list[int], layout: str, long: bool, title: str) -> list[str]:
+def _grid(
+    table: "Table", group: list[int], layout: str, width: float, height: int, title: str
+) -> list[str]:
+    """One tabular or, for rows of `height` lines that overfill a page, several of one `width`."""
     heads = [head(table, table.columns[i]).partition("\n") for i in group]
     levels = [[_prose(parts[level]) for parts in heads] for level in (0, 2)]
     top = [r"\toprule", *(" & ".join(row) + r" \\" for row in levels if any(row)), r"\midrule"]
     rows = [" & ".join(_cell(row[i]) for i in group) + r" \\" for row in table.rows]
-    if not long:
-        start = r"\par\medskip\noindent\begin{minipage}{\linewidth}\centering"
-        grid = [rf"\begin{{tabular}}{{{layout}}}", *top, *rows, r"\bottomrule", r"\end{tabular}"]
-        return [start, _caption(title), *grid, r"\end{minipage}"]
-    caption = [rf"\caption{{{latex_text(title)}}} \\"] if title else []
-    foot = [r"\endhead", r"\bottomrule", r"\endfoot"]
-    parts = [rf"\begin{{longtable}}{{{layout}}}", *caption, *top, r"\endfirsthead", *top, *foot]
-    # longtable counts a table even without a caption.
-    return [*parts, *rows, r"\end{longtable}", "" if title else r"\addtocounter{table}{-1}"]
+    begin, end, step = rf"\begin{{tabular}}{{{layout}}}", r"\end{tabular}", max(len(rows), 1)
+    if len(rows) * height > _PAGE:
+        layout = rf"@{{\hspace\tabcolsep\extracolsep\fill}}{layout}"
+        size = rf"{width / 2:.1f}em" if "p{" not in layout else r"\linewidth"
+        begin, end = rf"\begin{{tabular*}}{{{size}}}{{{layout}}}", r"\end{tabular*}"
+        step = max(_BLOCK // height, 1)
+    lines = []
+    for start in range(0, max(len(rows), 1), step):
+        lines.append(r"\par\medskip\noindent\begin{minipage}{\linewidth}\centering")
+        lines += [_caption("" if start else title), begin, *top, *rows[start : start + step]]
+        lines += [r"\bottomrule", end, r"\end{minipage}"]
+    return lines
 
 
 def _paragraphs(table: "Table") -> list[str]:
@@ -102,16 +114,26 @@ def _paragraphs(table: "Table") -> list[str]:
     return [*lines, r"\smallskip\hrule"]
 
 
-def _body(table: "Table") -> list[str]:
-    columns = [[row[i] for row in table.rows] for i in range(len(table.columns))]
-    widths = [
-        max([*map(_width, cells), *map(_head_width, head(table, name).split("\n"))])
-        for name, cells in zip(table.columns, columns, strict=True)
+def _widths(table: "Table") -> list[float]:
+    heads = (head(table, name).split("\n") for name in table.columns)
+    return [
+        max([*(_width(row[i]) for row in table.rows), *map(_head_width, lines)])
+        for i, lines in enumerate(heads)
     ]
+
+
+def _brief(cell: Any) -> Any:
+    return Digits(cell_text(cell, GLANCE_DIGITS)) if isinstance(plain_cell(cell), float) else cell
+
+
+def _body(table: "Table") -> list[str]:
+    if sum(width + _SMALL_GAP for width in _widths(table)) > _SMALL_LINE:
+        table = replace(table, rows=[list(map(_brief, row)) for row in table.rows])
+    columns = [[row[i] for row in table.rows] for i in range(len(table.columns))]
+    widths = _widths(table)
     prose = [w > _LONG and any(map(is_text, c)) for w, c in zip(widths, columns, strict=True)]
-    everything, long = list(range(len(widths))), len(table) > _PAGE
-    if sum(widths) + _GAP * len(widths) <= _LINE:
-        return _grid(table, everything, "l" * len(widths), long, table.title)
+    if (total := sum(widths) + _GAP * len(widths)) <= _LINE:
+        return _grid(table, list(range(len(widths))), "l" * len(widths), total, 1, table.title)
     least = [(_NARROWEST if w > _LONG else w) + _SMALL_GAP for w in widths]
     if sum(least) > _SMALL_LINE:  # once there are panels, wrap only what must be wrapped
         least = [min(w, _SMALL_LINE - 2 * _SMALL_GAP - _LONG) + _SMALL_GAP for w in widths]
@@ -128,16 +150,17 @@ def _body(table: "Table") -> list[str]:
         each = room / max(len(wide), 1)
         column = rf"p{{{each / _SMALL_LINE:.3f}\linewidth}}"
         layout = "".join(column if i in wide else "l" for i in group)
-        height = max([1, *(math.ceil(widths[i] / each) for i in wide)]) * len(table)
-        lines += _grid(table, group, layout, height > _PAGE, "" if number else table.title)
+        height = max([1, *(math.ceil(widths[i] / each) for i in wide)])
+        total = sum(widths[i] + _SMALL_GAP for i in group)
+        lines += _grid(table, group, layout, total, height, "" if number else table.title)
     return lines
 
 
 def latex(table: "Table") -> str:
     body = [line for line in _body(table) if line]
-    needs = [r"% This table needs \usepackage{longtable}."] * (r"\endhead" in body)
+    body[:0] = [_WITHOUT_AMS] * any(isinstance(c, Formula) for row in table.rows for c in row)
     note = explained(table, _spaced, _prose)
     after = [rf"\par\nobreak\smallskip{{\footnotesize\raggedright\noindent {note}\par}}"] * bool(
         note
     )
-    return "\n".join([*needs, r"\begingroup" + _RULES, *body, *after, r"\par\endgroup\medskip", ""])
+    return "\n".join([r"\begingroup" + _RULES, *body, *after, r"\par\endgroup\medskip", ""])

@@ -10,7 +10,7 @@ from setheory.publish.formats.symbols import explained, keys
 if TYPE_CHECKING:
     from setheory.publish.table import Table
 
-_WRAP_AT, _PROSE, _GLANCE_DIGITS = 100, 60, 6
+_WRAP_AT, _PROSE, GLANCE_DIGITS = 100, 60, 6
 
 
 def panels(
@@ -56,7 +56,7 @@ def text(table: "Table", width: int | None = None) -> str:
     lines, widths = _cells(table, FLOAT_DIGITS)
     groups: list[list[int]] | None = [list(range(len(widths)))]
     if width is not None and sum(widths) + 2 * len(widths) > width + 2:
-        lines, widths = _cells(table, _GLANCE_DIGITS)
+        lines, widths = _cells(table, GLANCE_DIGITS)
         groups = panels(table.columns, [w + 2 for w in widths], width + 2, len(keys(table)))
     prose = (w > _PROSE and any(is_text(r[i]) for r in table.rows) for i, w in enumerate(widths))
     wrap_at = min(width or _WRAP_AT, _WRAP_AT)

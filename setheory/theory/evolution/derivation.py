@@ -26,7 +26,7 @@ X = sympy.Symbol("x", real=True)
 
 _LEFT_SIDES = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
 _LATEX_WIDTH, _LATEX_LINES = 56, 12
-"""The characters of plain text that fit on a line when set, and the lines that are kept together."""
+"""The characters of plain text that fill a line when set, and the lines kept on one page."""
 
 
 def standardise(rule: PiecewiseLinear, expression: Expr) -> Expr:

@@ -94,9 +94,9 @@ def table_measured_gap(folder: o.Folder = None) -> Table:
 def table_algorithms(folder: o.Folder = None) -> Table:
     """The transition of every algorithm, side by side."""
     rows: list[Any] = []
-    for name, algorithm in ALGORITHMS.items():
+    for name in _LOOKS:
         fits = recorded_transitions(f"algorithm-{name}", folder)
-        rows.append((algorithm.title, fits[0].N, *(measured(fit.ld50) for fit in fits)))
+        rows.append((ALGORITHMS[name].title, fits[0].N, *(measured(fit.ld50) for fit in fits)))
     rows.sort(key=lambda row: -sum(filter(None, row[2:])))
     theory = ("ρ_SE", None, *(measured(st.rho_se(fit.delta)) for fit in fits))
     return Table(

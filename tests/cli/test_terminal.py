@@ -1,0 +1,108 @@
+"""What a person at a terminal sees: widths, help and completion."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from typer.testing import CliRunner
+
+from setheory.cli.main import app
+from setheory.publish.catalogue import ITEMS, TABLES
+from setheory.publish.formats import terminal
+from tests.publish.quick import quick_table
+
+pty = pytest.importorskip("pty")
+
+
+def on_a_terminal(command):
+    ours, theirs = pty.openpty()
+    arguments = [sys.executable, "-m", "setheory", *command.split()]
+    environment, chunks = os.environ | {"COLUMNS": "80"}, []
+    with subprocess.Popen(arguments, stdout=theirs, stderr=subprocess.DEVNULL, env=environment):
+        os.close(theirs)
+        try:
+            while chunk := os.read(ours, 65536):
+                chunks.append(chunk)
+        except OSError:  # how Linux says that the other end has closed
+            pass
+    os.close(ours)
+    return b"".join(chunks).decode()
+
+
+@pytest.mark.parametrize(
+    ("command", "shown"),
+    [
+        ("simulate --delta 0.5 --rho 0.2 --size 60 --instances 2 --iterations 2 --jobs 1", "far"),
+        ("verify first-derivative", "Φ(μ − z)"),
+        ("derive --denoiser firm", "φ(μ + 2z)"),
+        ("table transition --digits 100", "0.38568966618148091930"),
+        ("table", "transition"),
+    ],
+)
+def test_a_command_fits_80_columns(command, shown):
+    printed = on_a_terminal(command)
+    assert shown in printed
+    assert "\\" not in printed
+    assert max(map(len, printed.splitlines())) <= 80
+
+
+def test_every_table_fits_and_keeps_its_columns():
+    for table in map(quick_table, TABLES):
+        text = terminal.text(table, 80)
+        assert max(map(len, text.splitlines())) <= 80, table.title
+        assert all(name in text for name in table.columns if any(table[name]))
+
+
+def test_a_pipe_gets_one_line_for_a_row(run):
+    printed = run("table", "transition", "--digits", 60).stdout
+    rows = [line.split() for line in printed.splitlines() if not line.startswith("#")]
+    assert [len(row) for row in rows] == [4] * 10
+
+
+@pytest.mark.parametrize("kind", ["table", "plot"])
+def test_each_name_has_a_line_and_help_of_its_own(kind):
+    lines = CliRunner().invoke(app, [kind]).stdout.splitlines()
+    assert [line.split()[0] for line in lines] == list(ITEMS[kind])
+    assert max(map(len, lines)) <= 80
+    help = CliRunner().invoke(app, [kind, "lasso", "--help"]).stdout
+    assert ITEMS[kind]["lasso"].summary in help
+    assert ("--noise-variance" in help, "--size" in help, "--ax" in help) == (True, False, False)
+
+
+def test_old_names_work_and_are_not_shown(run, tmp_path):
+    for flag in ("steps", "iterations"):
+        done = run("plot", f"--{flag}", 3, "cobweb", "--out", f"{flag}.svg")
+        assert done.stderr == f"wrote {flag}.svg\n"
+    assert (tmp_path / "steps.svg").read_bytes() == (tmp_path / "iterations.svg").read_bytes()
+    for command in ("plot cobweb", "evolve"):
+        assert "--steps" not in CliRunner().invoke(app, f"{command} --help").stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "offered"),
+    [
+        ("ta", ["table"]),
+        ("table global-", ["global-minimax", "global-transition"]),
+        ("table transition --cer", ["--certify"]),
+        ("plot cobweb --problem p", ["positive"]),
+        ("evolve --format l", ["latex"]),
+    ],
+)
+def test_a_shell_completes_commands_names_flags_and_values(run, line, offered):
+    words = {"COMP_WORDS": f"setheory {line}", "COMP_CWORD": str(len(line.split()))}
+    done = run(env=os.environ | words | {"_SETHEORY_COMPLETE": "complete_bash"})
+    assert done.stdout.split() == offered
+
+
+@pytest.mark.parametrize(
+    ("command", "said", "unsaid"),
+    [
+        ("plot transition --delta 0.5 --out a.png", "takes: --problem, --width", "ax"),
+        ("evolve --delta 0.5 --rho 0.2 --amplitudes norml", "normal", "mean uniform"),
+        ("table transition --columns delta,rho", "rho_se", "Traceback"),
+    ],
+)
+def test_a_hint_leads_the_right_way(run, command, said, unsaid):
+    done = run(*command.split())
+    assert (done.returncode, said in done.stderr, unsaid in done.stderr) == (2, True, False)
