@@ -1,8 +1,10 @@
 """The options that `simulate` and `phase` share."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from setheory.cli.common import tell
 
 SizeOption = Annotated[int, typer.Option(metavar="N", help="Signal length N.")]
 InstancesOption = Annotated[
@@ -11,7 +13,9 @@ InstancesOption = Annotated[
 MatrixOption = Annotated[
     str,
     typer.Option(
-        metavar="NAME", help="use (uniform spherical), gaussian, rademacher, fourier or dct."
+        metavar="NAME",
+        help="use (uniform spherical), gaussian, rademacher, orthogonal, fourier, dct, or a file "
+        "with a matrix, of which only the singular values are taken.",
     ),
 ]
 SeedOption = Annotated[int, typer.Option(metavar="S", help="Decides every random number.")]
@@ -32,3 +36,16 @@ def refuse_oversize(size: int, deltas: str, matrix: str) -> None:
     delta = POSITIVE_UNIT.exact(max(ends), "delta")
     if matrix.strip().lower() in MATRICES:
         resolve_matrix(matrix).check(dimensions(size, delta)[0], size)
+
+
+def matrix_from(text: str) -> Any:
+    """What --matrix names: an ensemble, or the spectrum of a file, which comes with its caveat."""
+    from setheory.files.spectrum import read_matrix
+
+    matrix = read_matrix(text)
+    if not isinstance(matrix, str):
+        tell(
+            f"Took only the singular values from {text}.\nThe results are for random singular "
+            "vectors. They can be far off for a matrix\nwith structure, such as a blur."
+        )
+    return matrix

@@ -5,13 +5,27 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from setheory.cli.common import AmplitudesOption, FormatOption, OutOption, ProblemOption, emit, tell
+from setheory.cli.common import (
+    AmplitudesOption,
+    CaptionOption,
+    ColumnsOption,
+    DenoiserOption,
+    FormatOption,
+    OutOption,
+    ProblemOption,
+    ShortenOption,
+    UnitsOption,
+    check_out,
+    emit,
+    tell,
+)
 from setheory.cli.experiment_options import (
     InstancesOption,
     JobsOption,
     MatrixOption,
     SeedOption,
     SizeOption,
+    matrix_from,
     refuse_oversize,
 )
 from setheory.errors import InputError
@@ -32,7 +46,8 @@ Algorithm = Annotated[
     str,
     _option(
         "NAME",
-        "amp, mp, ist, iht, ist-tuned, iht-tuned, tst, cosamp, subspace-pursuit, omp, lars or lp.",
+        "amp, vamp, recover, mp, ist, iht, ist-tuned, iht-tuned, tst, cosamp, subspace-pursuit, "
+        "omp, lars or lp.",
     ),
 ]
 Design = Annotated[str, _option("NAME", "focused (near ρ_SE), general (all ρ) or adaptive.")]
@@ -43,16 +58,14 @@ Iterations = Annotated[int, _option("T", "Most iterations.")]
 Tol = Annotated[str, _option("E", "Largest relative error in x that is a success.")]
 Scheduler = Annotated[str | None, _option("URL", "Use the Dask cluster at this address.")]
 StoredProblem = Annotated[
-    str | None, _option("P", "signed, positive or box. A store knows its own.")
+    str | None, _option("P", "That of the counts. Default: signed, or the store's own.")
 ]
-_PARAMETER = (
-    "threshold in standard deviations (amp, mp, ist, iht), false alarm rate (ist-tuned, "
-    "iht-tuned) or assumed ρ (tst)."
-)
+_PARAMETER = "false alarm rate (ist-tuned, iht-tuned) or assumed ρ (tst)."
+_THRESHOLD = "threshold of amp, vamp, mp, ist or iht, in --units."
 
 
 def _spare(source: Path, out: Path | None) -> None:
-    if out is not None and out.resolve() == source.resolve():
+    if out is not None and str(out) != "-" and out.resolve() == source.resolve():
         raise InputError(f"--out {out} would overwrite the experiment: name another file")
 
 
@@ -74,7 +87,10 @@ def run(
     delta: Deltas,
     instances: InstancesOption = 20,
     algorithm: Algorithm = "amp",
+    lam: Annotated[str, _option("L", f"The {_THRESHOLD}")] = "optimal",
+    units: UnitsOption = "paper",
     parameter: Annotated[str | None, _option("X", f"The algorithm's {_PARAMETER}")] = None,
+    denoiser: DenoiserOption = "soft",
     problem: ProblemOption = "signed",
     design: Design = "focused",
     points: Points = None,
@@ -91,6 +107,9 @@ def run(
     scheduler: Scheduler = None,
     format: FormatOption = None,
     out: OutOption = None,
+    columns: ColumnsOption = None,
+    caption: CaptionOption = None,
+    digits: ShortenOption = None,
 ) -> None:
     """Run an experiment, or resume it, and print its transitions."""
     refuse_oversize(size, delta, matrix)
@@ -101,22 +120,29 @@ def run(
     from setheory.publish.subjects.experiments.results import fit_table
 
     _spare(store, out)
+    check_out(out, format)
+    names: dict[str, Any] = {
+        "algorithm": algorithm,
+        "units": units,
+        "denoiser": denoiser,
+        "problem": problem,
+        "matrix": matrix_from(matrix),
+        "amplitudes": read_amplitudes(amplitudes, problem),
+        "design": design,
+    }
     experiment = PhaseExperiment(
         size,
         delta,
         instances,
-        algorithm=algorithm,
+        lam=lam,
         parameter=parameter,
-        problem=problem,
-        matrix=matrix,
-        amplitudes=read_amplitudes(amplitudes, problem),
-        design=design,
         points=points,
         rho=rho,
         iterations=iterations,
         tol=tol,
         seed=seed,
         shortcuts=shortcuts,
+        **names,
     )
     try:
         with progress_bar("instances") as progress:
@@ -124,12 +150,17 @@ def run(
     except KeyboardInterrupt:
         tell(f"Interrupted. The same command resumes from {store}.")
         raise
-    emit(fit_table(result.fit(), experiment.problem), format, out)
+    emit(fit_table(result.fit(), experiment.suite.problem), format, out, columns, caption, digits)
 
 
 @app.command()
 def export(
-    store: Store, problem: StoredProblem = None, format: FormatOption = None, out: OutOption = None
+    store: Store,
+    problem: StoredProblem = None,
+    format: FormatOption = None,
+    out: OutOption = None,
+    columns: ColumnsOption = None,
+    caption: CaptionOption = None,
 ) -> None:
     """Print the counts that a store holds so far."""
     from setheory.model.problems import resolve_problem
@@ -137,7 +168,7 @@ def export(
 
     _spare(store, out)
     result = _read_store(store, problem=problem and resolve_problem(problem).name)
-    emit(counts_table(result.counts), format, out)
+    emit(counts_table(result.counts), format, out, columns, caption)
 
 
 @app.command()
@@ -152,18 +183,28 @@ def fit(
     iterations: Annotated[int | None, _option("T", "Of that AMP run. Default: 1000.")] = None,
     tol: Annotated[float | None, _option("E", "Of that AMP run. Default: 1e-4.")] = None,
     amplitudes: Annotated[str | None, _option("LAW", "Of that AMP run. Default: unit.")] = None,
+    exact: Annotated[
+        bool,
+        typer.Option(
+            "--exact", help="Set each count beside the linear program's exact probability instead."
+        ),
+    ] = False,
     confidence: Annotated[str, _option("C", "Level of the interval.")] = "0.95",
     format: FormatOption = None,
     out: OutOption = None,
+    columns: ColumnsOption = None,
+    caption: CaptionOption = None,
+    digits: ShortenOption = None,
 ) -> None:
     """Fit the 50% point of success, its confidence interval and the width, at each δ."""
+    from setheory.experiments.exact_probability import compare_with_exact
     from setheory.experiments.fit import fit_transitions
     from setheory.experiments.store import is_database
     from setheory.files.amplitudes import read_amplitudes
     from setheory.files.counts import read_counts
     from setheory.model.problems import resolve_problem
     from setheory.numerics.exact import choice
-    from setheory.publish.subjects.experiments.results import fit_table
+    from setheory.publish.subjects.experiments.results import agreement_table, fit_table
     from setheory.solvers.comparison.algorithms import ALGORITHMS
 
     _spare(source, out)
@@ -185,21 +226,30 @@ def fit(
         counts = read_counts(source)
         run = {"problem": "signed"} | {k: v for k, v in given.items() if v is not None}
         run["amplitudes"] = read_amplitudes(amplitudes or "unit", run["problem"])
-    fits = fit_transitions(counts, confidence=confidence)
-    emit(fit_table(fits, run["problem"], run, confidence=confidence), format, out)
+    if exact:
+        table = agreement_table(compare_with_exact(counts, run["problem"]), run["problem"])
+        if format in ("csv", "json") or out:
+            tell(table.title)  # These formats have no place for the test's result.
+    else:
+        fits = fit_transitions(counts, confidence=confidence)
+        table = fit_table(fits, run["problem"], run, confidence=confidence)
+    emit(table, format, out, columns, caption, digits)
 
 
 @app.command()
 def tune(
     size: SizeOption,
     delta: Deltas,
-    parameter: Annotated[str, _option("LIST", f"Values to try for the {_PARAMETER}")],
+    lam: Annotated[str | None, _option("LIST", f"Values to try for the {_THRESHOLD}")] = None,
+    units: UnitsOption = "paper",
+    parameter: Annotated[str | None, _option("LIST", f"Or for the {_PARAMETER}")] = None,
     instances: InstancesOption = 20,
     algorithm: Algorithm = "amp",
+    denoiser: DenoiserOption = "soft",
     problem: ProblemOption = "signed",
     design: Design = "adaptive",
     points: Points = None,
-    matrix: Annotated[str, _option("NAMES", "Matrix ensembles, between commas.")] = "use",
+    matrix: Annotated[str, _option("NAMES", "Ensembles or files, between commas.")] = "use",
     amplitudes: Annotated[str, _option("LAWS", "Laws or files, between commas.")] = "unit",
     iterations: Iterations = 1000,
     tol: Tol = "1e-4",
@@ -209,38 +259,47 @@ def tune(
     scheduler: Scheduler = None,
     format: FormatOption = None,
     out: OutOption = None,
+    columns: ColumnsOption = None,
+    caption: CaptionOption = None,
+    digits: ShortenOption = None,
 ) -> None:
     """Find the best parameter for each suite of a matrix and a law, and the minimax one."""
-    matrices = matrix.split(",")
-    refuse_oversize(size, delta, matrices[0])
+    refuse_oversize(size, delta, matrix.split(",")[0])
     from setheory.cli.progress import progress_bar
     from setheory.experiments import tuning
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
     from setheory.publish.subjects.experiments.results import tuning_table
 
+    check_out(out, format)
+    matrices = [matrix_from(name) for name in matrix.split(",")]
+    laws: list[Any] = [read_amplitudes(law, problem) for law in amplitudes.split(",")]
+    names: dict[str, Any] = {"algorithm": algorithm, "problem": problem, "design": design}
+    names |= {"units": units, "denoiser": denoiser}
     experiment = PhaseExperiment(
         size,
         delta,
         instances,
-        algorithm=algorithm,
-        problem=problem,
         matrix=matrices[0],
-        design=design,
         points=points,
         iterations=iterations,
         tol=tol,
         seed=seed,
+        **names,
     )
     with progress_bar("instances") as progress:
         best = tuning.tune(
             experiment,
             parameter,
+            lam=lam,
+            units=experiment.units,
             matrices=matrices,
-            amplitudes=[read_amplitudes(law, problem) for law in amplitudes.split(",")],
+            amplitudes=laws,
             stores=stores,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
         )
-    emit(tuning_table(best, str(experiment.algorithm)), format, out)
+    column = "lam" if lam is not None and experiment.units == "paper" else None
+    table = tuning_table(best, str(experiment.algorithm), column)
+    emit(table, format, out, columns, caption, digits)

@@ -1,11 +1,13 @@
 """`setheory simulate`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from setheory.cli.common import (
     AmplitudesOption,
+    CaptionOption,
+    ColumnsOption,
     DeltaOption,
     DenoiserOption,
     FormatOption,
@@ -14,7 +16,9 @@ from setheory.cli.common import (
     OutOption,
     ProblemOption,
     RhoOption,
+    ShortenOption,
     UnitsOption,
+    check_out,
     emit,
     tell,
 )
@@ -24,6 +28,7 @@ from setheory.cli.experiment_options import (
     MatrixOption,
     SeedOption,
     SizeOption,
+    matrix_from,
     refuse_oversize,
 )
 
@@ -33,10 +38,12 @@ def simulate(
     rho: RhoOption,
     size: SizeOption = 2000,
     instances: InstancesOption = 20,
-    steps: Annotated[int, typer.Option(metavar="T", help="Iterations.")] = 20,
+    iterations: Annotated[int, typer.Option(metavar="T", help="Iterations.")] = 20,
     algorithm: Annotated[
         str,
-        typer.Option(metavar="NAME", help="amp, ist (no Onsager term) or mp (on all the edges)."),
+        typer.Option(
+            metavar="NAME", help="amp, vamp, ist (no Onsager term) or mp (on all the edges)."
+        ),
     ] = "amp",
     problem: ProblemOption = "signed",
     matrix: MatrixOption = "use",
@@ -49,33 +56,42 @@ def simulate(
     jobs: JobsOption = None,
     format: FormatOption = None,
     out: OutOption = None,
+    columns: ColumnsOption = None,
+    caption: CaptionOption = None,
+    digits: ShortenOption = None,
+    steps: Annotated[int, typer.Option(hidden=True)] = 20,
 ) -> None:
-    """Run AMP on random instances, and set what it does beside state evolution."""
+    """Run AMP or VAMP on random instances, and set what it does beside state evolution."""
     refuse_oversize(size, delta, matrix)
     from setheory.cli.progress import progress_bar
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
-    from setheory.publish.subjects.experiments.results import simulation_table
+    from setheory.publish.subjects.experiments.results import show_simulation
 
+    check_out(out, format)
+    options: dict[str, Any] = {
+        "problem": problem,
+        "algorithm": algorithm,
+        "matrix": matrix_from(matrix),
+        "amplitudes": read_amplitudes(amplitudes, problem),
+        "units": units,
+        "denoiser": denoiser,
+    }
     with progress_bar("instances") as progress:
         result = simulation.simulate(
             delta,
             rho,
-            problem,
             size=size,
             instances=instances,
+            iterations=iterations,
             steps=steps,
-            algorithm=algorithm,
-            matrix=matrix,
-            amplitudes=read_amplitudes(amplitudes, problem),
             lam=lam,
-            units=units,
-            denoiser=denoiser,
             noise_variance=noise_variance,
             seed=seed,
             jobs=jobs,
             progress=progress,
+            **options,
         )
     if result.diverged:
         tell(f"{result.diverged} of {instances} instances diverged: their errors count as infinite")
-    emit(simulation_table(result), format, out)
+    emit(show_simulation(result), format, out, columns, caption, digits)

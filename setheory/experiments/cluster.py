@@ -66,7 +66,8 @@ class Cluster:
         self, function: Callable[[Item], Result], items: Iterable[Item]
     ) -> Generator[Result, None, None]:
         """The results, as they come. Closing the generator cancels the work that is left."""
-        items, running = iter(items), set()
+        items = iter(items)
+        running: set[Any] = set()
         finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
         try:
             # As a task's result, the function is sent once, and is made again if its worker dies.

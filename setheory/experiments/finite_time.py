@@ -29,7 +29,9 @@ def finite_time_transition(
     It applies to optimally tuned AMP, with a law that has a second moment and that the
     description is enough to rebuild.
     """
-    if specification.get("algorithm") != "amp" or specification.get("parameter") is not None:
+    if specification.get("algorithm") != "amp" or any(
+        specification.get(name) is not None for name in ("parameter", "lam", "denoiser")
+    ):
         return None
     amplitudes = specification.get("amplitudes", "unit")
     if isinstance(amplitudes, Mapping):

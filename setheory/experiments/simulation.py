@@ -12,16 +12,15 @@ from numpy.typing import NDArray
 from setheory.display import Plottable
 from setheory.errors import InputError
 from setheory.experiments.instances import Instance, Suite, check_seed
+from setheory.experiments.rules import bayes_rule, ready_rule
 from setheory.experiments.sizes import dimensions
 from setheory.experiments.specification import MAX_INSTANCES
 from setheory.experiments.workers import Progress, Workers
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_dense
 from setheory.model.matrices.transforms import dense
-from setheory.model.posterior import posterior_mean
-from setheory.numerics.exact import OPEN_UNIT, Range, choice, whole
+from setheory.numerics.exact import OPEN_UNIT, Range, choice, shown, whole
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.iterations.amp import Denoiser, Vector
-from setheory.solvers.iterations.jumps import with_jumps_counted
 from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
 from setheory.solvers.iterations.vamp import start_vamp
@@ -190,7 +189,10 @@ def simulate(
     """
     size, share = whole(size, "size", 2, MAX_SIZE), OPEN_UNIT.exact(delta, "delta")
     suite, workers = Suite(problem, matrix, amplitudes), Workers(jobs)
-    n, k = dimensions(size, share, Range(0, 1 / share, open_low=True).exact(rho, "rho"))
+    density = Range(0, open_low=True).exact(rho, "rho")
+    if density * share > 1:
+        raise InputError(f"rho = {shown(rho)} is out of range: it must be at most 1/delta")
+    n, k = dimensions(size, share, density)
     k = min(suite.whole_blocks(k), size)
     if n == size:
         raise InputError(f"size = {size} is too small: n = ⌈δN⌉ must be less than N")
@@ -210,7 +212,10 @@ def simulate(
     point = Fraction(n, size), Fraction(k, n), problem
     evolution = StateEvolution(*point, amplitudes=amplitudes, noise_variance=noise, **options)
     predicted = evolution.trajectory(iterations)
-    rule = _rule(evolution, suite)
+    if evolution.rule is None:
+        rule = bayes_rule(suite, Fraction(k, size))
+    else:
+        rule = ready_rule(evolution.rule, evolution.threshold_sd)
     runs = _Trajectories(suite, (size, n, k), seed, float(noise), name, *rule, iterations)
     samples = np.empty((len(OBSERVABLES), instances, iterations + 1))
     with workers, workers.map(runs.follow, range(instances)) as results:
@@ -223,11 +228,3 @@ def simulate(
         for observable, rows in zip(OBSERVABLES, samples, strict=True)
     ]
     return Simulation(name, size, n, k, *observables)
-
-
-def _rule(evolution: StateEvolution, suite: Suite) -> tuple[Denoiser, float]:
-    """The nonlinearity that `evolution` describes, and its threshold in standard deviations."""
-    if evolution.rule is None:
-        return posterior_mean(suite.amplitudes, evolution.eps, suite.problem), 1.0
-    threshold = float(evolution.threshold_sd or 0)
-    return with_jumps_counted(evolution.rule, threshold), threshold

@@ -12,6 +12,7 @@ import numpy as np
 from setheory.errors import InputError
 from setheory.experiments.identity import fingerprint, solver_name
 from setheory.experiments.instances import Suite, check_seed
+from setheory.experiments.rules import bayes_rule, describe_rule, tuned_rule
 from setheory.experiments.sizes import dimensions
 from setheory.limits import MAX_GRID, MAX_SIZE, MAX_STEPS
 from setheory.model.laws import Discrete, resolve_law
@@ -26,7 +27,8 @@ from setheory.numerics.exact import (
 )
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.comparison.settings import Settings, Solver
-from setheory.types import Amplitudes, Exact, MatrixLike, Numbers, ProblemLike, Units
+from setheory.solvers.iterations.amp import Denoiser
+from setheory.types import Amplitudes, DenoiserLike, Exact, MatrixLike, Numbers, ProblemLike, Units
 
 AlgorithmName = Literal[
     "amp", "vamp", "mp", "ist", "iht", "ist-tuned", "iht-tuned", "tst", "cosamp",
@@ -37,6 +39,7 @@ MAX_INSTANCES = 10_000_000
 """Most instances in one experiment."""
 ANY_PARAMETER = Range(-(10**15), 10**15)
 _SMALLEST_TOL = 1e-14
+_TAKE_A_RULE = ("amp", "vamp", "mp")
 
 
 def exact_list(values: Any, name: str, allowed: Range) -> tuple[Fraction, ...]:
@@ -56,6 +59,7 @@ class PhaseExperiment:
     "adaptive" (8) as rounds of `instances` that close in on the transition. `rho` lists them
     instead. `algorithm` is a name, or a function `solver(A, y, settings)` that returns x.
     `lam` sets a threshold in `units`, and `parameter` whatever else an algorithm is tuned by.
+    `denoiser` is the rule of "amp", "vamp" or "mp".
 
     >>> PhaseExperiment(100, "0.07, 1/3", 20).measurements
     [7, 34]
@@ -79,6 +83,7 @@ class PhaseExperiment:
     shortcuts: bool = True
     lam: Literal["optimal"] | Exact = "optimal"
     units: Units = "paper"
+    denoiser: DenoiserLike | Literal["bayes"] = "soft"
 
     def __post_init__(self) -> None:
         suite, design = self.suite, choice(self.design, "design", DEFAULT_POINTS)
@@ -109,6 +114,7 @@ class PhaseExperiment:
             raise InputError(f"tol = {self.tol} is out of range: it must be in [1e-14, 1)")
         self._check_amount()
         self._check_algorithm()
+        self._check_denoiser()
 
     def _check_amount(self) -> None:
         total = len(self.deltas) * (self.points or len(self.rhos)) * self.instances
@@ -143,6 +149,24 @@ class PhaseExperiment:
                 f"{self.algorithm} has none for the {self.problem} problem"
             )
         object.__setattr__(self, name, float(allowed.exact(value, name)))
+
+    def _check_denoiser(self) -> None:
+        if isinstance(self.denoiser, str):
+            object.__setattr__(self, "denoiser", self.denoiser.strip().lower())
+        if self.denoiser == "soft":
+            return
+        if self.algorithm not in _TAKE_A_RULE:
+            raise InputError(f"denoiser is only for the algorithms {', '.join(_TAKE_A_RULE)}")
+        self.settings(1, self.measurements[0])
+
+    @functools.cached_property
+    def _rules(self) -> dict[int, tuple[Denoiser, float]]:
+        """The rule and its threshold at each n. Workers get them ready, as a search is slow."""
+        lam, units = (self.lam, self.units) if self.parameter is None else (self.parameter, "sd")
+        return {
+            n: tuned_rule(self.suite, Fraction(n, self.size), self.denoiser, lam, units)
+            for n in self.measurements
+        }
 
     def __repr__(self) -> str:
         return (
@@ -179,7 +203,12 @@ class PhaseExperiment:
         if self.lam != "optimal" and self.units == "paper":
             parameter = float(self.lam) * math.sqrt(whole(n, "n", 1, self.size) / self.size)
         problem, tol = self.suite.problem, float(self.tol)
-        return Settings(problem, self.iterations, tol, parameter, k, self.shortcuts)
+        rule = None
+        if self.denoiser == "bayes":
+            rule, parameter = bayes_rule(self.suite, Fraction(k, self.size))
+        elif self.denoiser != "soft":
+            rule, parameter = self._rules[whole(n, "n", 1, self.size)]
+        return Settings(problem, self.iterations, tol, parameter, k, self.shortcuts, rule)
 
     def description(self) -> dict[str, Any]:
         """The fields as JSON values, which is how a store tells one experiment from another."""
@@ -193,6 +222,10 @@ class PhaseExperiment:
         lam, units = described.pop("lam"), described.pop("units")
         if lam != "optimal":  # In standard deviations, it is the parameter of older stores.
             described["parameter" if units == "sd" else "lam"] = lam
+        denoiser = described.pop("denoiser")
+        if denoiser != "soft":  # Older stores have no such entry.
+            is_named = isinstance(denoiser, str)
+            described["denoiser"] = denoiser if is_named else describe_rule(denoiser, self.problem)
         if callable(self.algorithm):
             described["fingerprint"] = fingerprint(self.algorithm)
         return described

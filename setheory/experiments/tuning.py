@@ -77,7 +77,9 @@ def tune(
     if isinstance(matrices, str | Spectrum):
         matrices = [matrices]
     matrices = matrices or [experiment.matrix]
-    laws = [amplitudes] if isinstance(amplitudes, str) else amplitudes or [experiment.amplitudes]
+    laws: Sequence[Any] = (
+        [amplitudes] if isinstance(amplitudes, str) else amplitudes or [experiment.amplitudes]
+    )
     if (trials := len(values) * len(matrices) * len(laws)) > MAX_TRIALS:
         raise InputError(
             f"{trials:,} pairs of a parameter and a suite are too many: the limit is {MAX_TRIALS:,}"

@@ -149,8 +149,18 @@ def test_a_store_is_neither_overwritten_nor_misdescribed(store):
 def test_tune_names_its_unit_and_gives_the_minimax_row():
     flags = "--size 100 --delta 0.5 --instances 6 --points 4 --iterations 200 --jobs 1"
     rows = invoke("tune", *flags.split(), "--parameter", "1,3", "--amplitudes", "unit,uniform")
+    same = invoke("tune", *flags.split(), "--lam", "1,3", "--units", "sd")
+    assert same == rows[:1]
+    assert invoke("tune", *flags.split(), "--lam", "1.4,4")[0]["lam"] == 1.4
     assert [(row["suite"], row["lambda_sd"]) for row in rows] == [
         ("use, unit", 1),
         ("use, uniform", 1),
         ("minimax", 1),
     ]
+
+
+def test_fit_sets_counts_beside_the_exact_probability(tmp_path):
+    (tmp_path / "counts.csv").write_text("N,n,k,M,S\n2,1,1,400,300\n")
+    (row,) = invoke("fit", tmp_path / "counts.csv", "--exact", "--problem", "positive")
+    # One ratio of two Gaussians: recovery fails if it is positive and the larger.
+    assert (row["observed"], row["probability"], row["p_value"]) == pytest.approx((0.75, 0.75, 1))

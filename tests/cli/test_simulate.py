@@ -9,7 +9,7 @@ from setheory.model.laws import Discrete
 
 def test_rows_are_those_of_the_library_for_a_sample_of_the_users_signal(run, tmp_path):
     (tmp_path / "sample.txt").write_text("0\n2\n0\n-1\n2\n")
-    flags = "--delta 1/2 --rho 0.2 --size 200 --instances 4 --steps 3 --noise-variance 0.01"
+    flags = "--delta 1/2 --rho 0.2 --size 200 --instances 4 --iterations 3 --noise-variance 0.01"
     done = run("simulate", *flags.split(), "--amplitudes", "sample.txt", "--format", "csv")
     assert done.returncode == 0, done.stderr
     rows = list(csv.DictReader(done.stdout.splitlines()))

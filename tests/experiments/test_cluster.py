@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 import time
+from contextlib import suppress
 from dataclasses import replace
 
 import pytest
@@ -56,7 +57,10 @@ def test_a_scheduler_that_is_not_there_is_bad_input(tmp_path, monkeypatch):
 
 def wait_until(happened):
     deadline = time.monotonic() + 60
-    while not happened():
+    while True:
+        with suppress(InputError):  # The store is yet to be made.
+            if happened():
+                return
         assert time.monotonic() < deadline
         time.sleep(0.1)
 

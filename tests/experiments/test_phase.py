@@ -230,3 +230,10 @@ def test_reading_a_store_keeps_the_locks_of_this_process(tmp_path):
         assert is_database(store) and read_store(store) == result
         other = subprocess.run([sys.executable, "-c", write, store], capture_output=True, text=True)
     assert "database is locked" in other.stderr
+
+
+def test_a_result_shows_itself_as_a_table_and_a_figure():
+    result = run_phase(SMALL)
+    assert result.to_table()["ld50"] == [fit.ld50 for fit in result.fit()]
+    (dots,) = result.plot().collections
+    assert dots.get_array().tolist() == [count.S / count.M for count in result.counts]

@@ -92,3 +92,12 @@ def test_divergence_is_infinite_and_never_nan(instances):
 def test_bad_or_oversize_requests_are_refused(options, match):
     with pytest.raises(InputError, match=match):
         simulate(**{"delta": 0.5, "rho": 0.2} | options)
+
+
+def test_a_simulation_shows_itself_as_a_table_and_a_figure():
+    run = simulate(0.5, 0.2, size=100, instances=3, iterations=4)
+    assert run._repr_html_().count("<tr") == 6
+    assert run.to_table()["mdr_median"] == run.mdr.median.tolist()
+    theory, measured, *_ = run.plot(observable="far").lines
+    assert np.array_equal(theory.get_ydata(), run.far.theory)
+    assert np.array_equal(measured.get_ydata(), run.far.mean)

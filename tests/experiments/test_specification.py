@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from setheory import StateEvolution, firm, run_phase
 from setheory.errors import InputError, MissingExtraError
 from setheory.experiments.designs import pending, total_instances
 from setheory.experiments.specification import PhaseExperiment
@@ -72,6 +73,10 @@ def test_the_adaptive_design_gathers_at_a_transition_that_it_is_not_told(instanc
         ({"algorithm": "ist-tuned", "parameter": 2}, "parameter"),
         ({"problem": "box", "parameter": 1}, "parameter"),
         ({"rho": 0.2, "design": "adaptive"}, "rho"),
+        ({"lam": 1, "parameter": 1}, "one or the other"),
+        ({"algorithm": "tst", "lam": 0.5}, "lam"),
+        ({"problem": "block:7"}, "whole number of blocks"),
+        ({"problem": "complex", "algorithm": "lp"}, "vamp"),
         ({"matrix": "toeplitz"}, "matrix"),
     ],
 )
@@ -107,3 +112,36 @@ def test_different_laws_and_solvers_have_different_descriptions():
     plans = [experiment(amplitudes=law) for law in laws]
     plans += [experiment(algorithm=solver) for solver in solvers]
     assert len({json.dumps(plan.description()) for plan in plans}) == len(plans)
+
+
+def test_a_threshold_reaches_the_solver_in_standard_deviations():
+    assert experiment(lam=3).settings(10, 250).parameter == 1.5
+    old = experiment(parameter=1.5).description()
+    assert (
+        experiment(lam="3/2", units="sd").description() == old != experiment(lam=1.5).description()
+    )
+
+
+def test_blocks_are_whole_in_every_design():
+    for design in ("general", "adaptive"):
+        assert {k % 8 for k in sparsities(problem="block:8", design=design)} == {0}
+
+
+@pytest.mark.parametrize("algorithm", ["amp", "vamp"])
+def test_the_denoiser_decides_the_transition(algorithm):
+    def successes(**options):
+        plan = PhaseExperiment(400, 0.5, 4, rho=0.42, algorithm=algorithm, iterations=60, **options)
+        return run_phase(plan).counts[0].S
+
+    # Soft thresholding ends at ρ = 0.39. The posterior mean of ±1 goes beyond.
+    assert (successes(), successes(denoiser="bayes")) == (0, 4)
+
+
+def test_a_rule_is_tuned_for_each_delta_and_known_by_what_it_does():
+    settings = experiment(denoiser="hard", delta="0.25,0.5").settings(10, 250)
+    assert settings.parameter == StateEvolution(0.25, 0.1, denoiser="hard").threshold_sd
+    assert settings.rule.apply(np.array([0.5, 2.0]), 1)[0].tolist() == [0, 2]
+    rules = ["soft", "hard", firm(2), firm(3), firm(3)]
+    assert len({json.dumps(experiment(denoiser=r, lam=1).description()) for r in rules}) == 4
+    with pytest.raises(InputError, match="denoiser"):
+        experiment(denoiser="hard", algorithm="lp")

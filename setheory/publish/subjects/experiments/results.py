@@ -1,14 +1,19 @@
-"""Tables of the experiments that a user runs."""
+"""Tables and figures of the experiments that a user runs."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from statistics import fmean
 from typing import Any
 
+import numpy as np
+
+from setheory.experiments.exact_probability import Agreement
 from setheory.experiments.finite_time import finite_time_transition
 from setheory.experiments.fit import Count, Transition
-from setheory.experiments.simulation import Simulation
+from setheory.experiments.phase import PhaseResult
+from setheory.experiments.simulation import OBSERVABLES, Simulation
 from setheory.experiments.tuning import Tuned
-from setheory.numerics.exact import exact, exact_text
+from setheory.numerics.exact import choice, exact, exact_text
+from setheory.publish.style import COLORS, Axes, figure, legend, transition_line
 from setheory.publish.table import Table
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.theory.transition.thresholds import rho_se
@@ -20,7 +25,7 @@ def _estimates(fit: Transition) -> list[float | None]:
     return [getattr(fit, name) for name in _FIT]
 
 
-def simulation_table(simulation: Simulation) -> Table:
+def show_simulation(simulation: Simulation) -> Table:
     """Each observable's mean, standard error, median and prediction, at each iteration."""
     columns = simulation.columns()
     return Table(
@@ -32,6 +37,42 @@ def simulation_table(simulation: Simulation) -> Table:
         "entries; mdr and far: missed detection and false alarm rates. Each has its mean over the "
         "instances, the mean's standard error, its median and its prediction.",
     )
+
+
+@figure()
+def draw_simulation(ax: Axes, simulation: Simulation, observable: str = "mse") -> None:
+    """The mean of an observable, with two standard errors, on its prediction."""
+    name = choice(observable, "observable", OBSERVABLES)
+    observed, title = getattr(simulation, name), ALGORITHMS[simulation.algorithm].title
+    # The estimate starts at zero, where MSEZ has no logarithm.
+    t = np.arange(int(name == "msez"), len(observed.theory))
+    (line,) = ax.plot(t, observed.theory[t], label=f"state evolution for {title}")
+    # A run that diverges would stretch the axis until nothing else showed.
+    t = t[~(observed.mean[t] > 1e3 * observed.theory.max())]
+    margin = 2 * np.nan_to_num(observed.stderr[t], posinf=0)
+    label = f"{title}, $N = {simulation.N}$: mean ± 2 s.e."
+    ax.errorbar(t, observed.mean[t], margin, fmt="o", color=line.get_color(), label=label)
+    is_log = name.startswith("mse") and bool((observed.theory > 0).any())
+    ax.set(xlabel="iteration $t$", ylabel=name.upper(), yscale="log" if is_log else "linear")
+    ax.locator_params("x", integer=True)
+    legend(ax)
+
+
+def show_phase_result(result: PhaseResult) -> Table:
+    """The transition at each δ."""
+    return fit_table(result.fit(), result.specification["problem"])
+
+
+@figure()
+def draw_phase_result(ax: Axes, result: PhaseResult) -> None:
+    """The share of successes at each point of the design, with the LD50s and ρ_SE."""
+    transition_line(ax, result.specification["problem"])
+    size, n, k, trials, successes = np.array(result.counts, float).reshape(-1, 5).T
+    dots = ax.scatter(n / size, k / n, 9, successes / trials, cmap="cividis", vmin=0, vmax=1)
+    ax.figure.colorbar(dots, ax=ax, label="fraction recovered")
+    points = np.array([(fit.delta, fit.ld50) for fit in result.fit()], float).reshape(-1, 2).T
+    ax.plot(*points, "_", color=COLORS[1], ms=14, mew=2, label="half recovered")
+    legend(ax, loc="upper left")
 
 
 def counts_table(counts: Sequence[Count]) -> Table:
@@ -74,7 +115,26 @@ def fit_table(
     return Table(columns, rows, "Measured phase transitions", note)
 
 
-def tuning_table(best: Sequence[Tuned], algorithm: str) -> Table:
+def agreement_table(agreement: Agreement, problem: str) -> Table:
+    """Each count beside the exact probability, under the result of the χ² test."""
+    verdict = "too few uncertain outcomes for a χ² test"
+    if agreement.p_value is not None:
+        verdict = (
+            f"χ² = {agreement.chi2:.1f} on {agreement.degrees} degrees of freedom, "
+            f"p = {agreement.p_value:.2g}"
+        )
+    values = zip(agreement.counts, agreement.probability, agreement.row_p_values(), strict=True)
+    return Table(
+        (*Count._fields, "observed", "probability", "p_value"),
+        [(*count, count.S / count.M, *exact_values) for count, *exact_values in values],
+        f"Counts against the exact probability: {verdict}",
+        f"observed: S/M; probability: that the linear program of the {problem} problem succeeds "
+        "with a Gaussian matrix; p_value: the two-sided binomial test of that row alone.",
+        {"observed": "$S/M$", "p_value": "$p$"},
+    )
+
+
+def tuning_table(best: Sequence[Tuned], algorithm: str, column: str | None = None) -> Table:
     """The parameters that `tune` chose for a named algorithm."""
     about = ALGORITHMS[algorithm]
     rows = [
@@ -83,7 +143,7 @@ def tuning_table(best: Sequence[Tuned], algorithm: str) -> Table:
         for fit in [one.transition]
     ]
     return Table(
-        ("N", "delta", "suite", str(about.parameter), *_FIT, "note"),
+        ("N", "delta", "suite", column or str(about.parameter), *_FIT, "note"),
         rows,
         f"The best of the parameters tried for {about.title}",
         "A minimax row has the transition in the suite where its parameter does worst. The highest "
