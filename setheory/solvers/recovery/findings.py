@@ -70,11 +70,12 @@ def judge_sparsity(system: Prepared, proof: Proof) -> tuple[bool, str]:
         used = math.ceil(freedom(design, shape, proof.x, proof.penalty or 0.0, design.n))
     tau = norm(proof.residual) * math.sqrt(design.n) / max(design.n - used, 1)
     sizes = shape.clearance(proof.x)[places] * np.sqrt(design.energies[places] / shape.block)
-    clear = int(np.count_nonzero(sizes > tau / 2))
+    clear = int(np.count_nonzero(sizes > tau))
     has += f", of which {clear // per_entry:,} stand clear of the noise"
-    if used >= 0.9 * design.n or clear > capacity(problem, design.rank, design.size):
-        return False, f"{has}. That is too dense to be taken for the signal. {REMEDY}"
     unexplained = tau * math.sqrt(design.n) / norm(proof.y)
+    is_crowded = unexplained > 0.05 and clear > 0.8 * capacity(problem, design.rank, design.size)
+    if used > 0.9 * design.n or is_crowded:
+        return False, f"{has}. That is too dense to be taken for the signal. {REMEDY}"
     if unexplained > 0.4:
         return False, (
             f"{has}, but it would miss new measurements by {min(unexplained, 1):.0%} of their "

@@ -34,8 +34,8 @@ def freedom(design: Design, shape: Norm, x: np.ndarray, penalty: float, rows: in
     The direction of a block counts less the more it was shrunk, by AMP's threshold for the penalty.
     """
     places = special(shape, x)[:: shape.block]
-    if shape.block == 1 or len(places) >= rows:
-        return len(places)
+    if shape.block == 1 or len(places) >= rows or not penalty:
+        return len(places) * shape.block
     sizes = shape.sizes(x)[places] * design.energies[places]
 
     def excess(count: float) -> float:
@@ -55,7 +55,8 @@ def choose_penalty(
 
     def score(residual: np.ndarray, count: float) -> float:
         if noise is None:
-            return (norm(residual) / (rows - count)) ** 2
+            # The score has chance minima where few residuals are left, so its spread is added.
+            return (norm(residual) / (rows - count)) ** 2 * (1 + 2 * count**0.5 / (rows - count))
         return norm(residual) ** 2 + 2 * noise * count
 
     penalty, x = shape.dual_norm(design.A.adjoint(y)), np.zeros(design.size)

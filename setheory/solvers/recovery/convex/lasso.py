@@ -6,10 +6,11 @@ import numpy as np
 
 from setheory.solvers.iterations.amp import Iteration
 from setheory.solvers.recovery.convex.exact_step import settle
+from setheory.solvers.recovery.convex.interior import follow_path
 from setheory.solvers.recovery.convex.newton import descend
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.pursuit import Shrinking, best_threshold
-from setheory.solvers.recovery.convex.shapes import Shape, special
+from setheory.solvers.recovery.convex.shapes import Norm, Shape, special
 from setheory.solvers.recovery.linear_map import LinearMap
 
 _STEPS = 60
@@ -72,3 +73,5 @@ def minimise(proof: Proof, start: np.ndarray | None = None) -> None:
         descend(proof, proof.x, proof.residual, lambda x, _: settle(proof, x, 3))
         if proof.tol < 1e-4:
             settle(proof, proof.x, 1)
+    if not proof.holds and design.is_within_reach and isinstance(proof.shape, Norm):
+        follow_path(proof, design.explicit, lambda x, _: settle(proof, x, 3))

@@ -91,12 +91,17 @@ def lasso(
 def basis_pursuit(design: Design, shape: Norm, y: np.ndarray, tol: float, report: Report) -> Proof:
     """If no x fits y, the proof holds the least-squares fit."""
     proof = Pursuit(design, shape, y, tol, report).start().resume().proof()
-    if proof.misfit > max(tol, design.precision):
-        tiny = 1e-10 * shape.dual_norm(design.A.adjoint(y))
-        if tiny:
-            x = lasso(design, shape, y, tiny, 1e-10, report).x
-            proof.offer_x(x)
-            proof.offer_x(shape.snap(on_support(design, shape, y, x, 0.0)[0], 0.0))
+    x, residual = None, y
+    for _ in range(3):  # The LASSO tends to the fit, at a penalty far below what it leaves of y.
+        if proof.misfit <= max(tol, design.precision) or is_least_squares(proof):
+            break
+        tiny = 1e-8 * norm(residual) * design.energies.min() ** 0.5
+        x = lasso(design, shape, y, tiny, 1e-8, report, x).x
+        proof.offer_x(x)
+        proof.offer_x(shape.snap(on_support(design, shape, y, x, 0.0)[0], 0.0))
+        if norm(proof.residual) > norm(residual) / 2:
+            break
+        residual = proof.residual
     return proof
 
 
