@@ -96,6 +96,7 @@ class PlotOptions(TypedDict, total=False):
     denoiser: t.DenoiserLike | Literal["bayes"]
     eps: t.Exact
     folder: str | Path | None
+    font_size: t.Exact
     iterations: int | None
     lam: t.Threshold
     matrix: str
@@ -105,3 +106,4 @@ class PlotOptions(TypedDict, total=False):
     steps: int | None
     tol: t.Exact
     units: t.Units
+    width: t.Exact

@@ -94,7 +94,7 @@ def _in_a_notebook() -> bool:
     return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
 
 
-def _new_panels(rows: int, columns: int, inches: float, font: float) -> Any:
+def _new_panels(rows: int, columns: int, inches: float, font: float, stretch: float) -> Any:
     """A new figure's axes. Panels that would be too narrow for their text go below each other."""
     from setheory.publish.styled_figure import StyledFigure
 
@@ -103,7 +103,7 @@ def _new_panels(rows: int, columns: int, inches: float, font: float) -> Any:
     across = max(1, min(columns, int(inches / least)))
     down = -(-count // across)
     height = inches / across * (2 / 3 if across == 1 else 0.8 if rows == 1 else 0.9)
-    size = (inches, down * max(height, (23 if rows == 1 else 13) * font / 72))
+    size = (inches, stretch * down * max(height, (23 if rows == 1 else 13) * font / 72))
     make: Any = StyledFigure
     if _in_a_notebook():  # which shows the figures of pyplot when a cell ends
         from matplotlib import pyplot
@@ -116,13 +116,18 @@ def _new_panels(rows: int, columns: int, inches: float, font: float) -> Any:
         return [made.add_subplot(down, across, i + 1) for i in range(count)]
 
 
-def figure(rows: int = 1, columns: int = 1) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Make a figure of a function that draws on its first argument: axes, or an array of them."""
+def figure(
+    rows: int = 1, columns: int = 1, height: float = 1
+) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Make a figure of a function that draws on its first argument: axes, or an array of them.
+
+    `height` stretches a new figure, for a legend outside its axes.
+    """
     count = rows * columns
     key = "ax" if count == 1 else "axs"
 
     def decorate(draw: Callable[..., Any]) -> Callable[..., Any]:
-        @functools.wraps(draw)
+        @functools.wraps(draw, assigned=("__module__", "__name__", "__qualname__", "__doc__"))
         def wrapper(
             *args: Any, width: Width = None, font_size: FontSize = None, **more: Any
         ) -> Any:
@@ -133,7 +138,7 @@ def figure(rows: int = 1, columns: int = 1) -> Callable[[Callable[..., Any]], Ca
                 font = float(
                     Range(4, 40).exact(usual if font_size is None else font_size, "font_size")
                 )
-                given = _new_panels(rows, columns, inches, font)
+                given = _new_panels(rows, columns, inches, font, height)
             elif width is not None or font_size is not None:
                 raise InputError(f"width and font_size are for a new figure: {key} keeps its own")
             if np.size(given) != count:

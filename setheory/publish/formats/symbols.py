@@ -95,14 +95,16 @@ def _spelled(node: ElementTree.Element) -> str:
     tag, parts = node.tag.rpartition("}")[2], [_spelled(child) for child in node]
     text = node.text or ""
     if tag == "mfrac":
-        return f"{_group(parts[0].strip())}/{_group(parts[1].strip())}"
+        top, bottom = (part.strip() for part in parts)
+        is_product = re.fullmatch(r"\d+[^\W\d]\w*|[α-ω][⁰-⁹²³₀-₉]*[a-zα-ω]\w*", bottom)
+        return f"{_group(top)}/{f'({bottom})' if is_product else _group(bottom)}"
     if tag == "msqrt":
         return f"√{_group(''.join(parts))}"
     if tag in ("msub", "munder", "msubsup", "munderover"):
         parts[1] = _script(parts[1], _LOWERED, "_")
     if tag in ("msup", "msubsup", "munderover"):
         parts[-1] = _script(parts[-1], _RAISED, "^")
-    if tag == "mspace" or (text and text in "=<>≤≥≠≈∼~→+−"):
+    if tag == "mspace" or (text and text in "=<>≤≥≠≈∼~→+−∈∉⟺⟹⇒⇔↦∝"):
         return f" {text} "
     if tag in ("mi", "mo") and text.isalpha() and len(text) > 1:
         return f" {text} "

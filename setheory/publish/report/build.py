@@ -12,16 +12,14 @@ from setheory.experiments.workers import Workers
 from setheory.files.atomic import atomic_write, check_writable
 from setheory.numerics.exact import check_digits
 from setheory.publish import catalogue
+from setheory.publish.editing import edit
 from setheory.publish.report.outline import Exhibit, Section, read_outline
 from setheory.publish.report.page import render_page
 from setheory.publish.report.rerun import rerun_all
 from setheory.publish.style import figure_bytes
 from setheory.publish.subjects.evolution import evolution_table
-from setheory.publish.subjects.ledger import show_ledger
+from setheory.publish.subjects.ledger import FOR_PROGRAMS, show_ledger
 from setheory.theory.evolution.derivation import derive
-
-SLOW_CLAIMS = ("amp-transition", "coefficient-universality", "matrix-universality")
-"""Left to a full report: they would double its time, and it shows larger runs of the same."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +68,7 @@ def write_report(
     full: bool = False,
     progress: Callable[[int, int, str], None] = lambda done, total, label: None,
 ) -> Report:
-    """Write `index.html`, `tables/` and `figures/` into the folder `out`.
+    """Write `index.html`, `explore.html`, `tables/` and `figures/` into the folder `out`.
 
     Nothing is written until all is computed. `full` first reruns the long experiments into
     `out/experiments`, where a second call resumes them.
@@ -83,7 +81,7 @@ def write_report(
     if rerun:
         messages = rerun_all(rerun, lambda done, total: progress(done, total, "experiments"))
     sections, claims = read_outline(digits, rerun), ledger.all_claims()
-    checked = [id for id in claims if full or id not in SLOW_CLAIMS]
+    checked = [id for id, claim in claims.items() if full or not claim.slow]
     jobs: list[Section | str] = [*sections, *checked]
     results: dict[str, Any] = {}
     progress(0, len(jobs), "report")
@@ -93,7 +91,7 @@ def write_report(
             progress(done, len(jobs), "report")
     entries = [results[id] for id in checked]
     files = _files(sections, results)
-    files["tables/ledger.csv"] = show_ledger(entries).render("csv").encode()
+    files["tables/ledger.csv"] = edit(show_ledger(entries), FOR_PROGRAMS).render("csv").encode()
     files["index.html"] = render_page(sections, results, full, messages).encode()
     for name, content in files.items():
         with atomic_write(folder / name) as file:

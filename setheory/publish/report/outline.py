@@ -1,15 +1,18 @@
 """The sections of the report, as `outline.toml` lists them."""
 
-import inspect
+import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
 from shlex import join, split
 from typing import Any
 
 from setheory.publish import catalogue
+
+_VARIANTS = ("--problem", "--matrix", "--algorithm", "--denoiser", "--amplitudes")
+"""The flags whose values go into the name of a file."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +24,7 @@ class Exhibit:
     """That of its file, without the extension."""
     caption: str = ""
     columns: Sequence[str] = ()
+    folded: bool = False
 
     @property
     def kind(self) -> str:
@@ -44,15 +48,6 @@ class Exhibit:
                 options[flag] = word
         return options
 
-    def reading(self, folder: Path) -> "Exhibit":
-        """The same from a rerun of the experiments, if it shows any."""
-        entries = {"table": catalogue.TABLES, "plot": catalogue.FIGURES}.get(self.kind)
-        if entries is None:
-            return self
-        if "folder" not in inspect.signature(catalogue.lookup(entries, self.subject)).parameters:
-            return self
-        return replace(self, command=f"{self.command} {join(['--folder', str(folder.absolute())])}")
-
 
 @dataclass(frozen=True)
 class Section:
@@ -65,12 +60,17 @@ class Section:
     place: str = ""
 
 
-def _exhibit(command: str, digits: int, precise: bool = False, **about: Any) -> Exhibit:
-    words = command.split()
-    subject = words[0] if words[1].startswith("--") else words[1]
-    variants = [words[words.index(flag) + 1] for flag in ("--problem", "--matrix") if flag in words]
-    name = "-".join([subject, *variants])
-    return Exhibit(f"{command} --digits {digits}" if precise else command, name, **about)
+def _exhibit(
+    command: str, digits: int, rerun: Path | None, precise: bool = False, **about: Any
+) -> Exhibit:
+    kind, subject, *_ = words = command.split()
+    takes = catalogue.parameters(kind, subject) if kind in ("table", "plot") else {}
+    variants = [words[words.index(flag) + 1] for flag in _VARIANTS if flag in words]
+    name = re.sub(r"\W", "-", "-".join([subject if takes else kind, *variants]))
+    more = ["--digits", str(digits)] * precise + ["--engine", "both"] * ("engine" in takes)
+    if rerun and "folder" in takes:
+        more += ["--folder", str(rerun.absolute())]
+    return Exhibit(f"{command} {join(more)}".strip(), **{"name": name, **about})
 
 
 def read_outline(digits: int, rerun: Path | None = None) -> list[Section]:
@@ -78,7 +78,6 @@ def read_outline(digits: int, rerun: Path | None = None) -> list[Section]:
     text = (files("setheory.publish.report") / "outline.toml").read_text(encoding="utf-8")
     sections = []
     for section in tomllib.loads(text)["section"]:
-        exhibits = [_exhibit(digits=digits, **entry) for entry in section.pop("exhibit")]
-        exhibits = [exhibit.reading(rerun) if rerun else exhibit for exhibit in exhibits]
+        exhibits = [_exhibit(digits=digits, rerun=rerun, **one) for one in section.pop("exhibit")]
         sections.append(Section(exhibits=exhibits, **section))
     return sections

@@ -3,52 +3,78 @@
 import platform
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from importlib.metadata import version
 from typing import Any
 
-import sympy
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from latex2mathml.converter import convert
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from setheory.claims.ledger import all_claims
 from setheory.experiments.recorded.definitions import SEED
 from setheory.publish.catalogue import table
 from setheory.publish.cells import cell_text
+from setheory.publish.editing import edit
+from setheory.publish.formats import symbols, web
+from setheory.publish.formats.terminal import GLANCE_DIGITS
 from setheory.publish.report.outline import Section
+from setheory.publish.table import Table
 from setheory.theory.evolution.derivation import Derivation
 from setheory.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "python-flint", "mpmath", "sympy", "matplotlib")
-_FLOAT_DIGITS = 6
-
-
-def _math(latex: str) -> Markup:
-    """One of the package's own formulas. MathML never breaks a line, so each clause is apart."""
-    return Markup(" ").join(Markup(convert(clause)) for clause in re.split(r"(?=\\quad)", latex))
-
-
-def _subscripts(text: str) -> Markup:
-    """Escaped text in which names such as ρ_SE have their subscript."""
-    return Markup(re.sub(r"([ρω])_([A-Z]{2})\b", r"\1<sub>\2</sub>", str(escape(text))))
-
-
-def _prose(text: str) -> Markup:
-    """Escaped text, with mathematics between dollar signs."""
-    return Markup().join(_math(part) if i % 2 else part for i, part in enumerate(text.split("$")))
+_PHONE, _LONG = 36, 30
+"""The characters of a row that fit on a phone, and those of a cell from which it may wrap."""
 
 
 def _equations(derivation: Derivation) -> list[Markup]:
     """The three formulas, with room for a line break before each term."""
     lines = []
-    sides = derivation.psi, derivation.first, derivation.second
-    for (left, _), right in zip(derivation.equations(), sides, strict=True):
-        first, *others = (sympy.latex(term) for term in right.as_ordered_terms())
-        signed = (f"{{}} {term if term.startswith('-') else '+ ' + term}" for term in others)
-        terms = (re.sub(r"\\left|\\right", "", term) for term in (f"{left} = {first}", *signed))
-        lines.append(Markup(" ").join(map(_math, terms)))
+    for left, right in derivation.equations():
+        first, *others = re.split(r"(?<=[)\]]) (?=[+-] )", right)
+        terms = f"{left} = {first}", *(f"{{}} {term}" for term in others)
+        lines.append(Markup(" ".join(map(symbols.mathml, terms))))
     return lines
+
+
+def _length(cell: Any) -> int:
+    return len(cell_text(cell, GLANCE_DIGITS))
+
+
+def _is_wide(shown: Table) -> bool:
+    return sum(max(map(_length, (name, *shown[name]))) for name in shown.columns) > _PHONE
+
+
+def _head_text(shown: Table, name: str) -> str:
+    parts = enumerate(symbols.head(shown, name).replace("\n", " ").split("$"))
+    return "".join(symbols.unicode_math(part) if i % 2 else part for i, part in parts)
+
+
+def _size(svg: bytes) -> list[int]:
+    """In pixels. A page that knows them does not move under a link while its figures load."""
+    points = re.findall(rb'(?:width|height)="([\d.]+)pt"', svg[:1000])
+    return [round(float(length) * 4 / 3) for length in points]
+
+
+def _escaped(function: Callable[..., str]) -> Callable[..., Markup]:
+    """Mark a function that escapes its text itself."""
+    return lambda *arguments: Markup(function(*arguments))
+
+
+_FILTERS: dict[str, Callable[..., Any]] = {
+    "math": _escaped(symbols.mathml),
+    "prose": _escaped(symbols.prose_html),
+    "subscripts": _escaped(web.subscripts),
+    "head": _escaped(web.head_html),
+    "note": _escaped(web.note_html),
+    "cell": _escaped(lambda cell: web.cell_html(cell, GLANCE_DIGITS, grouped=True)),
+    "only": lambda whole, columns: edit(whole, columns or None),
+    "is_long": lambda cell: _length(cell) > _LONG,
+    "is_wide": _is_wide,
+    "head_text": _head_text,
+    "equations": _equations,
+    "size": _size,
+}
 
 
 def render_page(
@@ -62,19 +88,19 @@ def render_page(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {
-        "math": _math,
-        "prose": _prose,
-        "subscripts": _subscripts,
-        "equations": _equations,
-        "cell": lambda cell: cell_text(cell, _FLOAT_DIGITS),
-    }
+    environment.filters |= _FILTERS
     claims = all_claims()
+    placed = {id for section in sections for id in section.claims}
+    verdicts = {id: results[id].verdict if id in results else "not run" for id in claims}
+    exhibits = [exhibit for section in sections for exhibit in section.exhibits]
     return environment.get_template("page.html").render(
         sections=sections,
         results=results,
         claims=claims,
-        verdicts=Counter(results[id].verdict if id in results else "unchecked" for id in claims),
+        unplaced=[id for id in claims if id not in placed],
+        theirs=Counter(verdicts[id] for id in claims if claims[id].in_paper),
+        ours=Counter(verdicts[id] for id in claims if not claims[id].in_paper),
+        in_both=sum(exhibit.options.get("engine") == "both" for exhibit in exhibits),
         full=full,
         messages=messages,
         recordings=table("recordings"),

@@ -134,10 +134,10 @@ def plot_transition(ax: Axes, problem: o.Problems = "positive,signed,box") -> No
     """The transition ρ_SE against δ."""
     curves = {name: st.rho_se(SHARES, name) for name in problem_names(problem)}
     if not ax.lines:
-        lowest = min(curves, key=lambda name: curves[name][200] or 1)
-        ax.fill_between(SHARES, curves[lowest], color=tint(look(lowest)["color"], 0.07), zorder=0)
+        for curve in curves.values():
+            ax.fill_between(SHARES, curve, color=tint(GREY, 0.08), lw=0, zorder=0)
         ax.text(0.8, 0.08, "recovery", ha="center", color=GREY)
-        ax.text(0.52, 0.8, "no recovery", ha="center", color=GREY)
+        ax.text(0.53, 0.85, "no recovery", ha="center", color=GREY)
     for name, curve in curves.items():
         ax.plot(SHARES, curve, **look(name))
     legend(phase_plane(ax), loc="upper left")

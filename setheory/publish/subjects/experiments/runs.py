@@ -59,7 +59,7 @@ def plot_observables(axs: Any, folder: o.Folder = None) -> None:
     drift.axhline(1, color="black", lw=0.8)
     drift.plot([], [], "o", color=GREY, ms=2, label="mean ± 2 s.e.")
     drift.plot([], [], "--", color=GREY, lw=1, label="median")
-    drift.set_title("MSE, measured over predicted")
+    drift.set_title("MSE over its prediction")
     drift.legend(fontsize="small", loc="upper left", handlelength=1.5)
 
 
@@ -78,13 +78,17 @@ def plot_interference(
         for name, (color, marker, label) in _SERIES.items():
             ax.plot(rows["normal"], rows[name], marker, color=color, mew=0.8, label=label)
         ax.set(ylim=(-5, 5), title=f"$t = {t:g}$, deviation {rows['sd'][0]:.2g}")
-    axs[2, 1].set_xlabel("quantile of the standard normal law")
-    axs[1, 0].set_ylabel("quantile of the standardised interference")
+    for ax in axs.flat:
+        place = ax.get_subplotspec()
+        if place is None or place.is_last_row():
+            ax.set_xlabel("normal quantile")
+        if place is None or place.is_first_col():
+            ax.set_ylabel("interference")
     handles = axs[0, 0].get_legend_handles_labels()[0][::-1]
     axs[0, 0].figure.legend(
         handles=handles,
         loc="outside upper center",
-        ncols=3,
+        ncols=3 if axs[0, 0].figure.figure.get_figwidth() > 6.5 else 1,
         columnspacing=0.6,
         handletextpad=0,
         fontsize="small",

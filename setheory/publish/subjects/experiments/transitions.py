@@ -166,7 +166,7 @@ def plot_measured(
     phase_plane(ax)
 
 
-@figure()
+@figure(height=1.35)
 def plot_algorithms(ax: Axes, folder: o.Folder = None) -> None:
     """The measured transitions of all the algorithms."""
     ax.plot(SHARES, st.rho_se(SHARES), color="black", lw=1, label=RHO_SE)
@@ -174,8 +174,8 @@ def plot_algorithms(ax: Axes, folder: o.Folder = None) -> None:
         fits = recorded_transitions(f"algorithm-{name}", folder)
         size = "" if fits[0].N == 1000 else f" ($N = {fits[0].N}$)"
         ld50_marks(ax, fits, fmt, color=color, lw=1, ms=3.5, label=ALGORITHMS[name].title + size)
-    ax.legend(ncols=2, loc="upper left", fontsize="small", columnspacing=1)
-    phase_plane(ax, top=0.9)
+    ax.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small")
+    phase_plane(ax, top=0.75)
 
 
 @figure()
