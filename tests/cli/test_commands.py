@@ -36,7 +36,7 @@ def test_the_extension_of_out_chooses_the_format(run, tmp_path):
 
 
 def test_derive():
-    assert "−2δσ²Ψ″ = μ³·φ(μ − z)" in invoke("derive --problem positive")
+    assert "−2δσ²Ψ″ = μ³φ(μ − z)" in invoke("derive --problem positive")
     assert r"\begin{aligned}" in invoke("derive --problem box --format latex")
     assert "not concave" in invoke("derive --denoiser hard")
 
