@@ -4,46 +4,70 @@ from typing import Any, BinaryIO
 
 import numpy as np
 import scipy.io
+from numpy.typing import NDArray
+
+Bits = NDArray[np.uint64]
+"""A set of places in a text, with one bit for each byte."""
 
 _PIECE = 2**19
 """Small enough to stay in the processor's cache."""
-_SAME = bytes.maketrans(b"\tE", b" e")
-_BLANK, _TAB, _END, _RETURN, _MINUS, _PLUS, _POINT, _POWER = b" \t\n\r-+.e"
+
+
+def _next(places: Bits) -> Bits:
+    moved = places << 1
+    moved[1:] |= places[:-1] >> 63
+    return moved
+
+
+def _past_one(places: Bits, wanted: Bits) -> Bits:
+    """Each place moves on by one if it is at a wanted byte."""
+    found = places & wanted
+    return places ^ found | _next(found) if np.count_nonzero(found) else places
+
+
+def _past_all(places: Bits, wanted: Bits) -> Bits:
+    """Each place moves to the end of its run of wanted bytes, as the carry of a sum does.
+
+    A place is lost if its run fills a whole word, and then its line does not pass for clean.
+    """
+    if not np.count_nonzero(places & wanted):
+        return places
+    total = places + wanted
+    total[1:] += total[:-1] < wanted[:-1]
+    return total & ~wanted
 
 
 def _count_lines(piece: bytes, whole: int, real: int) -> int | None:
     """How many lines there are, if each is `whole` integers and then `real` plain decimals.
 
-    A line end comes before the first. The work is on the marks, which are all but the digits.
+    All lines are parsed at once, each by one bit that moves along it or drops out.
     """
-    byte = np.frombuffer(piece, np.uint8)
-    is_mark = byte - ord("0") > 9
-    places = np.flatnonzero(is_mark)
-    marks = byte.take(places, mode="clip").tobytes()
-    mark, touches = np.frombuffer(marks, np.uint8), is_mark[1:].take(places[:-1], mode="clip")
-    space, sign, power = mark <= _BLANK, (mark == _MINUS) | (mark == _PLUS), mark | 32 == _POWER
-    is_doubled = touches & space[:-1] & space[1:]
-    if _RETURN in marks:
-        if ((mark[:-1] == _RETURN) & ~(touches & (mark[1:] == _END))).any():
-            return None
-        is_doubled &= mark[:-1] != _RETURN
-    if (
-        (sign[1:] & ~(touches & (space | power)[:-1])).any()
-        or (touches & (sign | power)[:-1] & (space | power)[1:]).any()
-        or (is_doubled & (mark[1:] != _BLANK) & (mark[1:] != _TAB)).any()  # An empty last cell.
-    ):
-        return None
-    if is_doubled.any():
-        marks = mark[np.append(True, ~is_doubled)].tobytes()
-    outline, line = marks.translate(_SAME, b"-+\r"), b" " * (whole + real - 1) + b"\n"
-    bare = outline.translate(None, b".e")
-    if bare != b"\n" + line * (count := (len(bare) - 1) // len(line)):
-        return None
-    mark = np.frombuffer(outline, np.uint8)
-    point, inner, end = mark == _POINT, mark > _BLANK, mark == _END
-    if (inner[:-1] & point[1:]).any() or ((mark[:-1] == _POWER) & inner[1:]).any():
-        return None
-    return None if any((end[:-k] & inner[k:]).any() for k in range(1, whole + 1)) else count
+    text = np.frombuffer(piece, np.uint8)
+    flags = np.zeros(len(text) // 64 * 64 + 64, bool)
+    nowhere, marked = np.zeros(len(flags) // 64, np.uint64), flags[: len(text)]
+
+    def where(characters: bytes, test: np.ufunc = np.equal) -> Bits:
+        places = nowhere
+        for character in characters:
+            if test is not np.equal or character in piece:
+                test(text, character, out=marked)
+                places = places | np.packbits(flags, bitorder="little").view("<u8")
+        return places
+
+    digit = where(b"0", np.greater_equal) & where(b"9", np.less_equal)
+    blank, sign, point, power, end = map(where, (b" \t", b"+-", b".", b"eE", b"\n"))
+    at = _next(end)
+    at[0] |= 1
+    for cell in range(whole + real):
+        at = _past_one(_past_all(at & blank if cell else at, blank), sign)
+        if cell < whole:
+            at = _past_all(at & digit, digit)
+        else:
+            at = _past_all(_past_one(_past_all(at & (digit | point), digit), point), digit)
+            exponent = _past_one(_next(at & power), sign)
+            at = at & ~power | _past_all(exponent & digit, digit)
+    at = _past_one(_past_all(at, blank), where(b"\r"))
+    return int(np.bitwise_count(end).sum()) if (at & end == end).all() else None
 
 
 class _Checked:
@@ -64,7 +88,7 @@ class _Checked:
         piece += (rest := self._file.readline(_PIECE))
         if not piece.endswith(b"\n") or piece[-2:] in (b"\n\n", b"\r\n"):
             piece = piece.rstrip(b"\r\n") + b"\n"
-        count = None if len(rest) == _PIECE else _count_lines(b"\n" + piece, *self._cells)
+        count = None if len(rest) == _PIECE else _count_lines(piece, *self._cells)
         self.lines = None if count is None else self.lines + count
         return b"" if count is None else piece
 

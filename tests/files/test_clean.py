@@ -35,6 +35,7 @@ MARKET = [
     written(FRAME.to_numpy()).rstrip(),
     BANNER.format("unsigned-integer general") + "1 2 35\n3 3 18446744073709551615\n\n",
     BANNER.format("real skew-symmetric") + "  2   1   1.5E+00\n  3   2  -.25\n",
+    BANNER.format("real general") + "1\t2\t1." + "3" * 40 + "e-2 \n2 2" + " " * 30 + "7.\n",
 ]
 TABLES = [
     FRAME.to_csv(),
@@ -86,6 +87,13 @@ def test_matrix_market(text, monkeypatch):
     expected = outcome(careful_market, text)
     monkeypatch.delattr(market, "_read")
     assert expected and outcome(fast_market, text) == expected
+
+
+@pytest.mark.parametrize("length", [63, 64, 127, 128, 200])
+@pytest.mark.parametrize("tail", ["", "D-3", ",5"])
+def test_a_long_run_of_digits_hides_nothing(length, tail):
+    text = BANNER.format("real general") + f"1 1 1{'0' * length}{tail}\n2 2 1\n"
+    assert outcome(fast_market, text) == outcome(careful_market, text)
 
 
 def arrays(read, text, vector):
