@@ -1,6 +1,7 @@
 """One SQLite file that holds an experiment's specification and the outcome of each instance."""
 
 import json
+import logging
 import os
 import sqlite3
 from collections.abc import Iterable, Iterator
@@ -16,6 +17,7 @@ from setheory.version import __version__
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"SEth")
+_TIED_MATRICES = ("rademacher", "fourier", "dct")
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION}",
     f"PRAGMA user_version = {FORMAT}",
@@ -109,6 +111,8 @@ class Store:
         if not path.exists():
             if specification is None:
                 raise InputError(f"the store {path} does not exist")
+            if str(path) == "-":
+                raise InputError("a store must be a file: - stands for standard input or output")
             if not path.parent.is_dir():
                 raise InputError(f"cannot write {path}: the folder {path.parent} does not exist")
         elif not path.is_file():
@@ -149,7 +153,7 @@ class Store:
                 f"the store {self._name} has format {version}, and this version of setheory "
                 f"reads formats up to {FORMAT}: upgrade it"
             )
-        rows = self._database.execute("SELECT specification FROM experiment").fetchall()
+        rows = self._database.execute("SELECT specification, created_by FROM experiment").fetchall()
         found = json.loads(rows[0][0]) if rows else None
         if not isinstance(found, dict) or "size" not in found:
             raise self._no_store()
@@ -157,6 +161,13 @@ class Store:
             raise InputError(
                 f"the store {self._name} holds a different experiment: {'; '.join(differences)}. "
                 "Repeat its specification to resume it, or name another file"
+            )
+        is_tied = found.get("algorithm") == "lars" and found.get("matrix") in _TIED_MATRICES
+        if is_tied and rows[0][1] == "setheory 1.0.0":
+            logging.getLogger("setheory").warning(
+                "Version 1.0.0 began the store %s. Its LARS failed where correlations tie, as they "
+                "do with this matrix, so the counts can be too low: start a new store.",
+                self._name,
             )
         return found
 

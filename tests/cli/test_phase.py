@@ -138,6 +138,7 @@ def test_a_store_is_neither_overwritten_nor_misdescribed(store):
     before = store.read_bytes()
     for words, match in [
         (["export", store, "--out", store], "overwrite"),
+        (["run", "-", *FLAGS], "must be a file"),
         (["fit", store, "--problem", "box"], "--problem differs"),
         (["run", store, *FLAGS, "--seed", 1], "different experiment"),
     ]:
@@ -164,3 +165,21 @@ def test_fit_sets_counts_beside_the_exact_probability(tmp_path):
     (row,) = invoke("fit", tmp_path / "counts.csv", "--exact", "--problem", "positive")
     # One ratio of two Gaussians: recovery fails if it is positive and the larger.
     assert (row["observed"], row["probability"], row["p_value"]) == pytest.approx((0.75, 0.75, 1))
+
+
+def test_a_terminal_gets_80_columns_and_a_pipe_one_line_for_a_row(store, monkeypatch):
+    def lines(words):
+        return CliRunner().invoke(app, [*map(str, words)]).stdout.splitlines()
+
+    piped = [line for line in lines(["fit", store]) if not line.startswith("#")]
+    assert len(piped) == 3 and len(piped[0]) > 80
+    monkeypatch.setattr("setheory.publish.table.terminal_width", lambda: 80)
+    for words, head in [
+        (["run", store, *FLAGS, "--jobs", 1], "ld50_high"),
+        (["fit", store], "rho_finite_time"),
+        (["fit", store, "--exact"], "p_value"),
+        (["tune", *FLAGS, "--lam", "1,2", "--points", 2, "--jobs", 1], "suite"),
+    ]:
+        shown = lines(words)
+        assert max(map(len, shown)) <= 80
+        assert any(head in line.split() for line in shown if not line.startswith("#"))

@@ -19,6 +19,7 @@ import setheory as st
 FILE = Path(__file__).with_name("released.pickle.gz")
 SIMULATION = {"delta": 0.5, "rho": 0.2, "size": 60, "instances": 3, "steps": 4, "seed": 5}
 SEARCH = {"size": 40, "delta": 0.5, "instances": 2, "points": 3, "iterations": 50}
+TIED = SEARCH | {"size": 400, "delta": 0.1, "points": None, "rho": 0.05, "matrix": "rademacher"}
 
 
 def largest_correlations(A, y, settings, spare=1):
@@ -32,6 +33,7 @@ CASES = {
     **{name: {"matrix": name} for name in ("use", "gaussian", "rademacher", "fourier", "dct")},
     **{f"{name} law": {"amplitudes": name} for name in ("uniform", "gaussian", "cauchy")},
     **{name: {"algorithm": name} for name in ("mp", "lp", "omp", "cosamp", "iht-tuned")},
+    "lars": {"algorithm": "lars"},
     "positive": {"problem": "+", "amplitudes": "gaussian"},
     "box": {"problem": "box", "delta": 0.8},
     "discrete": {"amplitudes": st.Discrete([1, -3], [0.75, 0.25])},
@@ -72,6 +74,9 @@ if __name__ == "__main__":
     assert st.__version__ == "1.0.0"
     with tempfile.TemporaryDirectory() as temporary:
         stores = {name: _store(name, Path(temporary)) for name in CASES}
+        tied = Path(temporary, "tied")
+        st.run_phase(st.PhaseExperiment(**TIED, algorithm="lars"), tied)
+        tied_store = tied.read_bytes()
         search = Path(temporary, "search")
         tuned = st.tune(st.PhaseExperiment(**SEARCH), [0.5, 1], stores=search)
         searched = {path.name: path.read_bytes() for path in search.iterdir()}
@@ -84,5 +89,10 @@ if __name__ == "__main__":
         "experiments": {name: experiment(name) for name in ("use", "discrete", "threshold")},
     }
     made = {name: pickle.dumps(record) for name, record in records.items()}
-    made |= {"stores": stores, "searched": searched, "columns": simulation.columns()}
+    made |= {
+        "stores": stores,
+        "searched": searched,
+        "tied": tied_store,
+        "columns": simulation.columns(),
+    }
     FILE.write_bytes(gzip.compress(pickle.dumps(made), mtime=0))

@@ -23,6 +23,15 @@ def test_a_half_finished_store_resumes_to_the_counts_of_that_version(name, tmp_p
     assert np.isclose(now, then, rtol=0.02, atol=1e-6, equal_nan=True).mean() > 0.6
 
 
+def test_a_store_with_the_failures_of_tied_lars_opens_with_a_warning(tmp_path, caplog):
+    experiment = st.PhaseExperiment(**released.TIED, algorithm="lars")
+    assert st.run_phase(experiment).counts == [(400, 40, 2, 2, 2)]
+    assert not caplog.text
+    (store := tmp_path / "old.sqlite").write_bytes(MADE["tied"])
+    assert st.run_phase(experiment, store).counts == [(400, 40, 2, 2, 0)]
+    assert "start a new store" in caplog.text
+
+
 def test_a_search_finds_its_stores(tmp_path):
     for name, content in MADE["searched"].items():
         (tmp_path / name).write_bytes(content)
