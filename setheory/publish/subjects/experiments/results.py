@@ -33,25 +33,27 @@ def show_simulation(simulation: Simulation) -> Table:
         list(zip(*columns.values(), strict=True)),
         f"{ALGORITHMS[simulation.algorithm].title} against state evolution: N = {simulation.N}, "
         f"n = {simulation.n}, k = {simulation.k}, {len(simulation.mse.samples)} instances",
-        "mse: mean squared error; msez and msenz: the same on the ordinary and on the k special "
-        "entries; mdr and far: missed detection and false alarm rates. Each has its mean over the "
-        "instances, the mean's standard error, its median and its prediction.",
+        "`mse`: mean squared error; `msez` and `msenz`: the same on the ordinary and on the k "
+        "special entries; `mdr` and `far`: missed detection and false alarm rates. Each has its "
+        "mean over the instances, the mean's standard error, its median and its prediction.",
     )
 
 
 @figure()
 def draw_simulation(ax: Axes, simulation: Simulation, observable: str = "mse") -> None:
-    """The mean of an observable, with two standard errors, on its prediction."""
+    """The mean and the median of an observable, on its prediction."""
     name = choice(observable, "observable", OBSERVABLES)
     observed, title = getattr(simulation, name), ALGORITHMS[simulation.algorithm].title
     # The estimate starts at zero, where MSEZ has no logarithm.
     t = np.arange(int(name == "msez"), len(observed.theory))
-    (line,) = ax.plot(t, observed.theory[t], label=f"state evolution for {title}")
+    predicted = "VAMP" if simulation.algorithm == "vamp" else "AMP"
+    (line,) = ax.plot(t, observed.theory[t], label=f"state evolution for {predicted}")
     # A run that diverges would stretch the axis until nothing else showed.
     t = t[~(observed.mean[t] > 1e3 * observed.theory.max())]
     margin = 2 * np.nan_to_num(observed.stderr[t], posinf=0)
     label = f"{title}, $N = {simulation.N}$: mean ± 2 s.e."
     ax.errorbar(t, observed.mean[t], margin, fmt="o", color=line.get_color(), label=label)
+    ax.plot(t, observed.median[t], "x", color=line.get_color(), label=f"{title}: median")
     is_log = name.startswith("mse") and bool((observed.theory > 0).any())
     ax.set(xlabel="iteration $t$", ylabel=name.upper(), yscale="log" if is_log else "linear")
     ax.locator_params("x", integer=True)
@@ -99,14 +101,14 @@ def fit_table(
     curves = {"rho_se": [float(rho_se(delta, problem)) for delta in deltas]}
     level = exact_text(100 * exact(confidence, "confidence"))
     note = (
-        f"ld50: the ρ = k/n at which half the instances succeed, with its {level}% confidence "
-        f"interval; width: 1/|b| in logit π = a + bρ; rho_se: for the {problem} problem."
+        f"`ld50`: the ρ = k/n at which half the instances succeed, with its {level}% confidence "
+        f"interval; `width`: 1/|b| in logit π = a + bρ; `rho_se`: for the {problem} problem."
     )
     finite = finite_time_transition(deltas, specification or {})
     if finite is not None:
         curves["rho_finite_time"] = finite
         if (gap := mean_gap(fits, finite)) is not None:
-            note += f" The mean of |ld50 − rho_finite_time| is {gap:.4f}."
+            note += f" The mean of |`ld50` − `rho_finite_time`| is {gap:.4f}."
     rows = [
         (fit.N, fit.n, fit.delta, fit.instances, *_estimates(fit), *theory, fit.note)
         for fit, *theory in zip(fits, *curves.values(), strict=True)
@@ -128,8 +130,8 @@ def agreement_table(agreement: Agreement, problem: str) -> Table:
         (*Count._fields, "observed", "probability", "p_value"),
         [(*count, count.S / count.M, *exact_values) for count, *exact_values in values],
         f"Counts against the exact probability: {verdict}",
-        f"observed: S/M; probability: that the linear program of the {problem} problem succeeds "
-        "with a Gaussian matrix; p_value: the two-sided binomial test of that row alone.",
+        f"`probability`: that the linear program of the {problem} problem succeeds with a "
+        "Gaussian matrix; `p_value`: the two-sided binomial test of that row alone.",
         {"observed": "$S/M$", "p_value": "$p$"},
     )
 
