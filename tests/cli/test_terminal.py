@@ -10,6 +10,7 @@ from typer.testing import CliRunner
 from setheory.cli.main import app
 from setheory.publish.catalogue import ITEMS, TABLES
 from setheory.publish.formats import terminal
+from setheory.publish.table import Table
 from tests.publish.quick import quick_table
 
 pty = pytest.importorskip("pty")
@@ -52,6 +53,12 @@ def test_every_table_fits_and_keeps_its_columns():
         text = terminal.text(table, 80)
         assert max(map(len, text.splitlines())) <= 80, table.title
         assert all(name in text for name in table.columns if any(table[name]))
+
+
+def test_a_panel_with_nothing_in_it_is_left_out():
+    columns = ["delta", "a" * 40, "b" * 30, "note" * 3]
+    for note, panels in (("", 1), ("slow", 2)):
+        assert terminal.text(Table(columns, [(0.5, 1, 2, note)]), 80).count("delta") == panels
 
 
 def test_a_pipe_gets_one_line_for_a_row(run):

@@ -58,6 +58,12 @@ def text(table: "Table", width: int | None = None) -> str:
     if width is not None and sum(widths) + 2 * len(widths) > width + 2:
         lines, widths = _cells(table, GLANCE_DIGITS)
         groups = panels(table.columns, [w + 2 for w in widths], width + 2, len(keys(table)))
+        if groups and len(groups) > 1:
+            lead, filled = (
+                set(groups[0]) & set(groups[1]),
+                [*map(any, zip(*lines[1:], strict=True))],
+            )
+            groups[1:] = [g for g in groups[1:] if filled and any(filled[i] for i in {*g} - lead)]
     prose = (w > _PROSE and any(is_text(r[i]) for r in table.rows) for i, w in enumerate(widths))
     wrap_at = min(width or _WRAP_AT, _WRAP_AT)
     if groups is None or any(prose):
