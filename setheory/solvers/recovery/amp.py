@@ -1,31 +1,33 @@
 """AMP for the matrices that users have."""
 
 from dataclasses import dataclass, field
-from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
-from setheory.errors import InputError
+from setheory.display import Plottable
 from setheory.limits import MAX_STEPS
-from setheory.model.problems import Problem, resolve_problem
-from setheory.model.rules import PiecewiseLinear
-from setheory.numerics.exact import Range, shown, whole
+from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import whole
+from setheory.solvers.iterations.amp import Denoiser
+from setheory.solvers.recovery import findings
 from setheory.solvers.recovery.attempt import Attempt, Task, attempt
 from setheory.solvers.recovery.conditioning import Conditioned, at_a_glance, thoroughly
-from setheory.solvers.recovery.diagnosis import HEADLINES, Status, describe_conditioning
-from setheory.solvers.recovery.inputs import real_system
-from setheory.theory.evolution.policy import resolve_policy
+from setheory.solvers.recovery.diagnosis import HEADLINES, Status, counted, describe_conditioning
+from setheory.solvers.recovery.inputs import TOLERANCES, Operand, flag, real_system
+from setheory.theory.evolution.policy import resolve_policy, threshold_sd
+from setheory.types import DenoiserLike, Exact, ProblemLike, Units
 
-_TOLERANCES = Range(0, 1, open_high=True)
+USUAL_ITERATIONS = 1000
 
 
 @dataclass(frozen=True, eq=False)
-class AmpResult:
-    """What `amp` found, and how far to trust it."""
+class AmpResult(Plottable):
+    """What `amp` or `vamp` found, and how far to trust it."""
 
-    x: np.ndarray = field(repr=False)
-    """The estimate, always finite. After a failure it is the best one met."""
+    x: NDArray[Any] = field(repr=False)
+    """The estimate. It is finite, and fits y no worse than zero does."""
     status: Status
     iterations: int
     residual: float
@@ -34,44 +36,82 @@ class AmpResult:
     """Why the run stopped, what to try, and what conditioning was done."""
     conditioning: tuple[str, ...] = ()
     """What was done to A and y, in order."""
-    column_weights: np.ndarray | None = field(default=None, repr=False)
-    """If columns were scaled: the wⱼ for which AMP sought the least Σ wⱼ|xⱼ|."""
+    column_weights: NDArray[np.float64] | None = field(default=None, repr=False)
+    """If columns were scaled: the wⱼ for which the run sought the least Σ wⱼ|xⱼ|."""
 
     @property
     def converged(self) -> bool:
         return self.status == "converged"
 
 
-def _advice(lam: Any, problem: Problem, condition: bool) -> str:
-    if not condition:
-        return "Turn conditioning on, unless A has independent entries of mean 0 and variance 1/n."
-    if problem.has_threshold and not (isinstance(lam, str) and lam.strip().lower() == "optimal"):
-        return "Raise lam, or leave it optimal."
-    return ""
+def read_task(
+    algorithm: Literal["amp", "vamp"],
+    A: Operand,
+    y: ArrayLike,
+    problem: ProblemLike,
+    rule: tuple[Any, Units, DenoiserLike],
+    limits: tuple[int, int],
+    tol: Exact,
+    condition: bool,
+) -> Task:
+    """Check the arguments. `rule` is lam, units and denoiser; `limits` has iterations twice."""
+    chosen, (lam, units, denoiser) = resolve_problem(problem), rule
+    is_old_name = limits[1] != USUAL_ITERATIONS
+    budget = whole(limits[is_old_name], "max_" * is_old_name + "iterations", 1, MAX_STEPS)
+    tolerance, condition = float(TOLERANCES.exact(tol, "tol")), flag(condition, "condition")
+
+    def policy(delta: float) -> tuple[Denoiser, float]:
+        arguments = lam, units, delta, None, chosen, denoiser
+        return resolve_policy(*arguments).rule, float(threshold_sd(*arguments))
+
+    # Bad arguments are refused before any work, and also where they go unused.
+    is_optimal = isinstance(lam, str) and lam.strip().lower() == "optimal"
+    resolve_policy(1 if is_optimal else lam, units, 0.5, None, chosen, denoiser)
+    advice = "Raise lam, or leave it optimal." * (chosen.has_threshold and not is_optimal)
+    if not condition and algorithm == "amp":
+        advice = "Turn conditioning on, unless A has independent entries of mean 0, variance 1/n."
+    return Task(algorithm, real_system(A, y, chosen), policy, budget, tolerance, condition, advice)
 
 
-def _result(task: Task, system: Conditioned, outcome: Attempt, iterations: int) -> AmpResult:
-    steps = ["split complex rows into real and imaginary parts"] * task.given.is_split
-    steps += system.steps
+def at_once(task: Task) -> AmpResult:
+    message = "Converged at once: y is zero, which x = 0 fits."
+    return AmpResult(
+        task.given.signal(np.zeros(task.given.A.shape[1])), "converged", 0, 0.0, message
+    )
+
+
+def result_of(task: Task, system: Conditioned, outcome: Attempt, iterations: int) -> AmpResult:
+    given, problem = task.given, task.problem
+    is_narrowed = given.is_split and not problem.is_complex
+    steps = ["split complex rows into real and imaginary parts"] * is_narrowed + system.steps
     weights = None if system.weights is None else task.spread(system, system.weights)
     status, explanation = outcome.verdict
+    # As many real equations as unknowns have a real solution, whatever the signal was.
+    is_forced = system.A.shape[0] >= system.A.shape[1] == given.A.shape[0]
+    if is_narrowed and (status != "converged" or is_forced):
+        if findings.must_be_complex(given):
+            status, explanation = "dense" if status == "converged" else status, findings.COMPLEX_FIT
+        elif status != "converged":
+            explanation += " A is complex: if x may be so too, choose the problem 'complex'."
     headline = (
-        f"{HEADLINES[status]} after {iterations:,} iteration{'s' * (iterations != 1)}, at a "
-        f"relative residual of {outcome.residual:.2g}."
+        f"{HEADLINES[status]} after {counted(iterations, 'iteration')}, at a relative residual of "
+        f"{outcome.residual:.2g}."
     )
-    conditioning = describe_conditioning(steps, weights is not None, task.problem)
-    message = " ".join(filter(None, [headline, explanation, conditioning]))
-    return AmpResult(
-        outcome.x, status, iterations, outcome.residual, message, tuple(steps), weights
-    )
+    pointer = "Try recover, which takes noise and any matrix, and proves its answer."
+    conditioning = describe_conditioning(steps, weights is not None, problem)
+    parts = [headline, pointer * (status != "converged"), explanation, conditioning]
+    if weights is not None and problem.is_complex:
+        weights = weights[::2]
+    x, message = given.signal(outcome.x), " ".join(filter(None, parts))
+    return AmpResult(x, status, iterations, outcome.residual, message, tuple(steps), weights)
 
 
-def _solve(task: Task, budget: int, condition: bool) -> AmpResult:
-    given = task.given
-    system = at_a_glance(given) if condition else Conditioned(given.A, given.y)
+def _solve(task: Task) -> AmpResult:
+    given, budget = task.given, task.budget
+    system = at_a_glance(given) if task.condition else Conditioned.of(given)
     first = attempt(task, system, budget)
     spent = first.steps
-    if condition and first.may_improve and spent < budget:
+    if task.condition and first.may_improve and spent < budget:
         # A glance misses some faults, and even a Gaussian matrix is now and then unstable.
         other = thoroughly(given)
         second = attempt(task, other, budget - spent)
@@ -79,31 +119,33 @@ def _solve(task: Task, budget: int, condition: bool) -> AmpResult:
         # Its answer is to a weighted problem, so it must be clearly the better one.
         margin = 1 if first.verdict[0] == "diverged" else 3
         if second.verdict[0] == "converged" or margin * second.residual < first.residual:
-            return _result(task, other, second, spent)
-    return _result(task, system, first, spent)
+            return result_of(task, other, second, spent)
+    return result_of(task, system, first, spent)
 
 
 @np.errstate(all="ignore")
 def amp(
-    A: Any,
-    y: Any,
-    problem: str = "signed",
+    A: Operand,
+    y: ArrayLike,
+    problem: ProblemLike = "signed",
     *,
-    lam: Any = "optimal",
-    units: str = "paper",
-    max_iterations: int = 1000,
-    tol: Any = 1e-8,
-    denoiser: str | PiecewiseLinear = "soft",
+    lam: Literal["optimal"] | Exact = "optimal",
+    units: Units = "paper",
+    iterations: int = USUAL_ITERATIONS,
+    tol: Exact = 1e-8,
+    denoiser: DenoiserLike = "soft",
     condition: bool = True,
+    max_iterations: int = USUAL_ITERATIONS,
 ) -> AmpResult:
-    """Recover a real signal x from y = Ax by approximate message passing.
+    """Recover a signal x from y = Ax by approximate message passing.
 
         x ← η(x + Aᵀz; λσ),   z ← y − Ax + ⟨η′⟩ z/δ,   σ² = δ‖z‖²/n
 
-    `A` is an array, a sparse matrix, or a SciPy or PyLops operator, real or complex. Unless
-    `condition` is false, it is rescaled and its rows are decorrelated as far as AMP needs.
-    The run has converged when ‖y − Ax‖ ≤ `tol`·‖y‖ and x is sparse enough to be a recovery.
-    Otherwise the result's `status` and `message` say what happened and what to try.
+    `A` is an array, a sparse matrix, or a SciPy or PyLops operator, real or complex. x is real
+    unless the `problem` is "complex". Unless `condition` is false, A is rescaled and its rows are
+    decorrelated as far as AMP needs. The run has converged when ‖y − Ax‖ ≤ `tol`·‖y‖ and x is
+    shown to be the ℓ₁ solution, or as sparse. Otherwise the result's `status` and `message` say
+    what happened. For noise, and for matrices far from random, use `recover`.
 
     >>> A = np.random.default_rng(0).integers(0, 2, size=(100, 200))
     >>> result = amp(A, 3 * A[:, 0] - A[:, 2])
@@ -112,16 +154,6 @@ def amp(
     >>> result.conditioning
     ('orthonormalised the rows',)
     """
-    chosen = resolve_problem(problem)
-    budget = whole(max_iterations, "max_iterations", 1, MAX_STEPS)
-    tol = float(_TOLERANCES.exact(tol, "tol"))
-    if not isinstance(condition, bool | np.bool_):
-        raise InputError(f"condition must be True or False, not {shown(condition)}")
-    policy = partial(resolve_policy, lam, units, rho=None, problem=chosen, denoiser=denoiser)
-    policy(0.5)  # Bad arguments are refused before any work, and also where they go unused.
-    given = real_system(A, y, chosen)
-    if not given.y.any():
-        message = "Converged at once: y is zero, which x = 0 fits."
-        return AmpResult(np.zeros(given.A.shape[1]), "converged", 0, 0.0, message)
-    task = Task(given, chosen, policy, tol, _advice(lam, chosen, condition))
-    return _solve(task, budget, condition)
+    rule, limits = (lam, units, denoiser), (iterations, max_iterations)
+    task = read_task("amp", A, y, problem, rule, limits, tol, condition)
+    return _solve(task) if task.given.y.any() else at_once(task)

@@ -1,4 +1,4 @@
-"""Turning Ax = y into an equivalent system whose matrix suits AMP.
+"""Turning Ax = y into an equivalent system whose matrix suits AMP or VAMP.
 
 Rows are combined by a matrix W and columns divided by weights w, which gives
 (W A diag(1/w)) (wx) = Wy. The solutions stay the same, but the ℓ₁ norm becomes Σ wⱼ|xⱼ|.
@@ -13,15 +13,13 @@ import scipy.sparse
 from scipy.sparse.linalg import LinearOperator
 
 from setheory.errors import InputError
+from setheory.limits import check_dense
 from setheory.solvers.iterations.rows import orthogonal_rows
 from setheory.solvers.recovery import inspection
+from setheory.solvers.recovery.diagnosis import counted
 from setheory.solvers.recovery.inputs import RealSystem
-from setheory.solvers.recovery.linear_map import SMALLEST, LinearMap
+from setheory.solvers.recovery.linear_map import FORMED_ENTRIES, SMALL_ENTRIES, SMALLEST, LinearMap
 
-SMALL_ENTRIES = 2**22
-"""A sparse matrix or an operator up to this size is made dense if it needs more than a scale."""
-FORMED_ENTRIES = 2**24
-"""And up to this size when AMP has failed on it."""
 _MOST_DIRECTIONS = 8
 
 
@@ -29,6 +27,8 @@ _MOST_DIRECTIONS = 8
 class Conditioned:
     A: LinearMap
     y: np.ndarray
+    block: int
+    """The columns that are kept and scaled together."""
     columns: np.ndarray | None = None
     """The columns of the user's matrix that remain, or None for all."""
     weights: np.ndarray | None = None
@@ -37,6 +37,17 @@ class Conditioned:
     is_orthonormalised: bool = False
     gain: float = 1.0
     """The typical norm of a column. Below 1, AMP takes shorter steps."""
+
+    row_energy: float | None = None
+    """c, if AAᵀ is known to be cI."""
+    spectrum: np.ndarray | None = None
+    """The squared norms of the rows, if they are orthogonal and differ."""
+    noise: float = 0.0
+    """The variance of the noise in each entry of y, which VAMP may be told."""
+
+    @staticmethod
+    def of(given: RealSystem, A: LinearMap | None = None) -> "Conditioned":
+        return Conditioned(A or given.A, given.y, given.problem.block)
 
     def note(self, step: str) -> None:
         if step not in self.steps:
@@ -61,10 +72,6 @@ class Conditioned:
         self.A, self.y, self.gain = self.A.divided(1 / gain), gain * self.y, gain
 
 
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _selection(kept: np.ndarray, factors: np.ndarray) -> scipy.sparse.csr_array:
     """The matrix that keeps some rows of another, each times its factor."""
     rows = np.flatnonzero(kept)
@@ -83,7 +90,7 @@ def _drop_zero_rows(system: Conditioned, norms: np.ndarray, given: RealSystem) -
         raise InputError(f"A is zero, or below {SMALLEST:g}, so y tells nothing about x")
     if is_zero.any():
         kept = _selection(~is_zero, np.ones(np.count_nonzero(~is_zero)))
-        system.combine_rows(kept, f"left out {_count(int(is_zero.sum()), 'zero row')}")
+        system.combine_rows(kept, f"left out {counted(int(is_zero.sum()), 'zero row')}")
     return norms[~is_zero]
 
 
@@ -91,15 +98,19 @@ def _scale_rows(system: Conditioned, norms: np.ndarray) -> None:
     system.combine_rows(scipy.sparse.diags_array(1 / norms).tocsr(), "scaled the rows to one norm")
 
 
+def _by_block(system: Conditioned, norms: np.ndarray) -> np.ndarray:
+    return np.hypot.reduce(norms.reshape(-1, system.block), axis=1).repeat(system.block)
+
+
 def _scale_columns(system: Conditioned, norms: np.ndarray) -> None:
+    norms = _by_block(system, norms)
     kept = norms > 0
     if not kept.all():
         system.A = system.A.T.after(_selection(kept, np.ones(kept.sum()))).T
         system.columns = np.flatnonzero(kept) if system.columns is None else system.columns[kept]
         system.weights = None if system.weights is None else system.weights[kept]
-        system.note(f"left out {_count(int((~kept).sum()), 'zero column')}, where x is set to 0")
-        if (uneven := inspection.uneven_row_norms(system.A.T)) is not None:
-            _scale_columns(system, uneven)
+        system.note(f"left out {counted(int((~kept).sum()), 'zero column')}, where x is set to 0")
+        _even_columns(system)
         return
     norms = norms / np.median(norms)
     system.A = system.A.T.after(scipy.sparse.diags_array(1 / norms).tocsr()).T
@@ -110,9 +121,12 @@ def _scale_columns(system: Conditioned, norms: np.ndarray) -> None:
 def _even_columns(system: Conditioned) -> bool:
     """Scale the columns if they need it, and say whether they did."""
     norms = inspection.uneven_row_norms(system.A.T)
-    if norms is not None:
-        _scale_columns(system, norms)
-    return norms is not None
+    if norms is None or (
+        system.block > 1 and inspection.are_even(_by_block(system, norms), system.A.shape[0])
+    ):
+        return False
+    _scale_columns(system, norms)
+    return True
 
 
 def _equilibrate(system: Conditioned, given: RealSystem) -> None:
@@ -131,7 +145,7 @@ def _equilibrate(system: Conditioned, given: RealSystem) -> None:
         and (merger := inspection.row_merger(system.A, given.rounding)) is not None
     ):
         repeated = merger.shape[1] - merger.shape[0]
-        system.combine_rows(merger, f"merged {_count(repeated, 'repeated row')}")
+        system.combine_rows(merger, f"merged {counted(repeated, 'repeated row')}")
         if (norms := inspection.uneven_row_norms(system.A)) is not None:
             _scale_rows(system, norms)
 
@@ -146,7 +160,7 @@ def _orthonormalise(system: Conditioned, rounding: float) -> None:
     system.A, system.y, system.is_orthonormalised = LinearMap.of(entries), y, True
     system.note("orthonormalised the rows")
     if len(y) < n:
-        system.note(f"left out {_count(n - len(y), 'dependent row')}")
+        system.note(f"left out {counted(n - len(y), 'dependent row')}")
 
 
 def _deflate(system: Conditioned) -> None:
@@ -178,7 +192,7 @@ def _even_spectrum(system: Conditioned, given: RealSystem) -> None:
 
 
 def _as_needed(given: RealSystem, A: LinearMap) -> Conditioned:
-    system = Conditioned(A, given.y)
+    system = Conditioned.of(given, A)
     _equilibrate(system, given)
     scale = inspection.column_scale(system.A)
     n, N = system.A.shape
@@ -198,17 +212,20 @@ def at_a_glance(given: RealSystem) -> Conditioned:
         scale = inspection.scale_if_gaussian(A)
     if scale is None:
         return _as_needed(given, A.formed() if math.prod(A.shape) <= SMALL_ENTRIES else A)
-    system = Conditioned(A, given.y)
+    system = Conditioned.of(given, A)
     system.divide(scale)
     if given.tight_scale is None:
         system.shorten_steps(0.97)
+    else:
+        n, N = A.shape
+        system.row_energy = N / n * (1 if system.steps else scale) ** 2
     return system
 
 
 def thoroughly(given: RealSystem) -> Conditioned:
     """The system with every remedy applied, for a second attempt."""
     entries = math.prod(given.A.shape)
-    system = Conditioned(given.A.formed() if entries <= FORMED_ENTRIES else given.A, given.y)
+    system = Conditioned.of(given, given.A.formed() if entries <= FORMED_ENTRIES else given.A)
     _equilibrate(system, given)
     _even_spectrum(system, given)
     if system.A.entries is not None:
@@ -217,4 +234,45 @@ def thoroughly(given: RealSystem) -> Conditioned:
     strongest = inspection.strongest_direction(system.A, 30)[1]
     system.shorten_steps(0.92 * min(1, inspection.spectral_edge(system.A.shape) / strongest))
     system.note("shortened the steps, since a first run failed")
+    return system
+
+
+def _dense(A: LinearMap) -> LinearMap:
+    if A.entries is None and A.sparse is None and math.prod(A.shape) > FORMED_ENTRIES:
+        raise InputError(
+            f"vamp factorises A, so an operator of more than {FORMED_ENTRIES:,} entries must have "
+            "orthogonal rows of one norm, and this one has not. recover takes any operator"
+        )
+    check_dense(*A.shape, "the dense A that vamp factorises")
+    return A.formed()
+
+
+def with_orthogonal_rows(given: RealSystem, noise: float, even_out: bool) -> Conditioned:
+    """The system as VAMP needs it. White `noise`, of this variance, stays white."""
+    n, N = given.A.shape
+    if given.row_norm and (given.is_even or not even_out or n * N > SMALL_ENTRIES):
+        system, scale = Conditioned.of(given), given.row_norm
+        if not 1e-6 < scale < 1e6:
+            system.divide(scale)
+        scale = scale if system.steps else 1.0
+        system.row_energy, system.noise = (given.row_norm / scale) ** 2, noise / scale / scale
+        return system
+    system = Conditioned.of(given, _dense(given.A))
+    if not np.any(system.A.entries):
+        raise InputError("A is zero, so y tells nothing about x")
+    if even_out and not noise:
+        _equilibrate(system, given)
+        _even_spectrum(system, given)
+    elif even_out:
+        _even_columns(system)
+    if not noise:
+        if not system.is_orthonormalised or system.weights is not None:
+            _orthonormalise(system, given.rounding)
+        system.row_energy = 1.0
+        return system
+    scale = inspection.column_scale(system.A)
+    rows, W, energies = orthogonal_rows(np.asarray(system.A.entries) / scale, keep_noise_white=True)
+    system.A, system.y = LinearMap.of(rows), W @ (system.y / scale)
+    system.spectrum, system.noise = np.asarray(energies), noise / scale / scale
+    system.note("rotated the rows to orthogonal ones")
     return system

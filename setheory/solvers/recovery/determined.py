@@ -1,12 +1,17 @@
 """Systems with no fewer measurements than unknowns, where sparsity is not needed."""
 
+import math
+from itertools import islice
+
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from setheory.solvers.recovery.diagnosis import Verdict, accept_residual
-from setheory.solvers.recovery.linear_map import LinearMap, probes, safe_norm
+from setheory.solvers.recovery.linear_map import FORMED_ENTRIES, LinearMap, probes, safe_norm
 
 _OUT_OF_STEPS = 7
+_CHANCE = 12
+"""A χ² of one degree of freedom, the worst case, passes this once in 2,000 draws."""
 
 
 def least_squares(A: LinearMap, y: np.ndarray, max_iterations: int) -> tuple[np.ndarray, int, bool]:
@@ -24,12 +29,35 @@ def has_full_rank(A: LinearMap, max_iterations: int) -> bool:
     return safe_norm(found - planted) < 1e-4 * safe_norm(planted)
 
 
-def diagnose_determined(residual: float, tol: float, is_finished: bool, is_unique: bool) -> Verdict:
-    method = "A has no fewer rows than columns, so least squares took the place of AMP."
+def is_amplified(A: LinearMap, x: np.ndarray) -> bool:
+    """Whether x leans on the weakest directions of a square A, as noise does once it is solved for.
+
+    It is set beside a random vector, which a signal that knows nothing of A resembles.
+    """
+    if A.shape[0] != A.shape[1] or math.prod(A.shape) > FORMED_ENTRIES or not x.any():
+        return False
+    norms = A.formed().row_norms(0)
+    entries = np.asarray(A.formed().entries) / np.where(norms > 0, norms, 1)[:, None]
+    trials = np.array([x / abs(x).max(), *islice(probes(len(x)), 32)])
+    try:
+        pulls = np.linalg.solve(entries.T, trials.T)
+    except np.linalg.LinAlgError:
+        return True
+    gains = np.square(pulls).sum(axis=0) / np.square(trials).sum(axis=1)
+    return not gains[0] < _CHANCE * gains[1:].mean()
+
+
+def diagnose_determined(
+    residual: float, tol: float, is_finished: bool, is_unique: bool, is_doubtful: bool
+) -> Verdict:
+    method = "A has no fewer rows than columns, so least squares took the place of the iteration."
+    if is_doubtful:
+        cause = "A square A fits noise as well, and this x has the look of amplified noise."
+        return "dense", f"{method} {cause}"
     if residual <= tol and is_unique:
         return "converged", method
     if not is_finished:
-        return "max_iterations", f"{method} Raise max_iterations."
+        return "max_iterations", f"{method} Raise iterations."
     if not is_unique:
         cause = "But the rows are dependent, and x is one dense solution of many."
         return "dense", f"{method} {cause} Leave out the dependent rows."

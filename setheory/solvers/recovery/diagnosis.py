@@ -1,12 +1,12 @@
-"""The words for how a run of `amp` ended."""
+"""The words for how a run of `amp` or `vamp` ended."""
 
-import math
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, cast
 
 from setheory.model.problems import Problem
 from setheory.solvers.recovery.stopping import Finish
 from setheory.theory.transition.thresholds import rho_se
+from setheory.types import ProblemLike
 
 Status = Literal["converged", "dense", "stalled", "diverged", "max_iterations"]
 Verdict = tuple[Status, str]
@@ -20,10 +20,12 @@ HEADLINES: dict[Status, str] = {
     "max_iterations": "Reached the limit",
 }
 REMEDY = "Take more measurements, or use a basis in which the signal is sparser."
-_UNSTABLE = (
-    "If it is sparse enough, A is too small or too far from random for AMP: solve the linear "
-    "program instead."
-)
+_UNSTABLE = "If it is sparse enough, A is too small or too far from random for this iteration."
+_BY_STANDING: dict[str, Verdict] = {
+    "least": ("converged", ""),
+    "beaten": ("dense", "A sparser x fits y too: A is too far from random for this iteration."),
+    "unproved": ("stalled", "x is sparse and fits y, but no proof was found that none is sparser."),
+}
 
 
 def counted(number: int, noun: str) -> str:
@@ -32,9 +34,7 @@ def counted(number: int, noun: str) -> str:
 
 def capacity(problem: Problem, n: int, size: int) -> float:
     """The number of special real entries at the transition, for n real measurements."""
-    if problem.block > 1:
-        return n * rho_se(n / size) ** 0.8 if n < size else size
-    return rho_se(n / size, problem.name) * n if n < size else size
+    return n * float(rho_se(n / size, cast("ProblemLike", problem))) if n < size else size
 
 
 @dataclass(frozen=True)
@@ -45,25 +45,12 @@ class Evidence:
     problem: Problem
     shape: tuple[int, int]
     """Of the conditioned matrix, whose rows are the independent real measurements."""
-    special: int
-    """How many entries of x stand clear of 0, or for `box` of ±1, by more than their error."""
+    standing: str | None
+    """How x compares with the ℓ₁ solution, if it is sparse and fits y."""
     residual: float
     tol: float
     is_single: bool
     advice: str
-
-    @property
-    def capacity(self) -> float:
-        """The number of special entries at the transition."""
-        n, N = self.shape
-        return rho_se(n / N, self.problem.name) * n
-
-    @property
-    def is_recovery(self) -> bool:
-        """Whether τ is small and x is not past the transition by more than its width."""
-        n = self.shape[0]
-        is_sparse = self.special < min(self.capacity + 2 * math.sqrt(n), n)
-        return is_sparse and self.finish.error <= max(math.sqrt(self.tol), 1e-10)
 
     @property
     def is_far(self) -> bool:
@@ -71,18 +58,15 @@ class Evidence:
         return self.finish.error > 0.1
 
     @property
-    def accuracy(self) -> str:
-        return f"The relative error of x is roughly {self.finish.error:.1g}."
-
-    @property
     def too_dense(self) -> str:
-        n, N = self.shape
-        if self.capacity == 0:
+        parts, most = 1 + self.problem.is_complex, capacity(self.problem, *self.shape)
+        n, N = (side // parts for side in self.shape)
+        if most == 0:
             return f"too dense for the transition: box needs more than N/2 = {N / 2:g} measurements"
         entries = "nonzeros" if self.problem.has_threshold else "entries inside (−1, 1)"
         return (
             f"too dense for the transition: {n:,} measurements of {N:,} unknowns recover up to "
-            f"about {self.capacity:,.0f} {entries}"
+            f"about {most / parts:,.0f} {entries}"
         )
 
 
@@ -94,32 +78,31 @@ def _why_stalled(evidence: Evidence) -> str:
     finish = evidence.finish
     if evidence.is_far:
         outside = {"positive": " has negative entries,", "box": " leaves [−1, 1],"}
-        advice = evidence.advice or _UNSTABLE * (finish.ending == "wandering")
+        advice = evidence.advice or _UNSTABLE
         return (
             f"The signal{outside.get(evidence.problem.name, '')} is buried in noise, or is "
             f"{evidence.too_dense}. {REMEDY} {advice}"
         ).rstrip()
-    cause = "noise in y, or a signal that is only nearly sparse or a little too dense"
+    cause = "noise in y, a signal that is not sparse enough, or an A that is far from random"
     if finish.error < 1e-4:
         cause = (
             f"{'single precision' if evidence.is_single else 'rounding or slight noise'} in A or y"
         )
     remedy = accept_residual(max(evidence.residual, finish.error**2))
-    return f"The likely cause is {cause}. {evidence.accuracy}{remedy}"
+    return f"The likely cause is {cause}.{remedy}"
 
 
 def diagnose(evidence: Evidence) -> Verdict:
     ending, is_far = evidence.finish.ending, evidence.is_far
-    if evidence.residual <= evidence.tol:
-        if evidence.is_recovery:
-            return "converged", evidence.accuracy * (evidence.finish.error > 1e-4)
-        if ending != "exhausted" or is_far:
-            return "dense", f"The solution is {evidence.too_dense}. {REMEDY}"
+    if evidence.standing:
+        return _BY_STANDING[evidence.standing]
+    if evidence.residual <= evidence.tol and (ending != "exhausted" or is_far):
+        return "dense", f"The solution is {evidence.too_dense}. {REMEDY}"
     if ending == "diverged":
         return "diverged", evidence.advice or f"The signal may be {evidence.too_dense}. {_UNSTABLE}"
     if ending == "exhausted":
         doubt = f" If that does not help, the signal is {evidence.too_dense}." * is_far
-        return "max_iterations", f"Raise max_iterations.{doubt}"
+        return "max_iterations", f"Raise iterations.{doubt}"
     return "stalled", _why_stalled(evidence)
 
 

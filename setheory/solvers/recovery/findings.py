@@ -11,8 +11,11 @@ from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import Norm, special
 from setheory.solvers.recovery.convex.solve import Pursuit, is_sparse
 from setheory.solvers.recovery.diagnosis import REMEDY, capacity, counted
+from setheory.solvers.recovery.inputs import RealSystem
 from setheory.solvers.recovery.linear_map import probes
-from setheory.solvers.recovery.prepared import Prepared
+from setheory.solvers.recovery.prepared import Prepared, prepare
+
+COMPLEX_FIT = "x must be complex: a sparse complex x fits y. Choose the problem 'complex'."
 
 
 def equal_columns(system: Prepared) -> tuple[tuple[int, ...], ...]:
@@ -92,8 +95,15 @@ def has_biased_residual(system: Prepared, proof: Proof) -> bool:
     return is_real and bias > 4 * float(parts.std(axis=1).max())
 
 
-def has_sparse_fit(system: Prepared, y: np.ndarray) -> bool:
-    """Whether a quick search finds a sparse x that fits y exactly."""
+def sparse_fit(system: Prepared, y: np.ndarray) -> np.ndarray | None:
+    """A sparse x, up to its scale, that fits y exactly, if a quick search finds one."""
     y, unit = system.measured(y)
     pursuit = Pursuit(system.design, system.shape(unit), y, system.design.precision)
-    return pursuit.start().sparse_fit() is not None
+    proof = pursuit.start().sparse_fit()
+    return None if proof is None else proof.x
+
+
+def must_be_complex(given: RealSystem) -> bool:
+    """For a complex A: whether a quick search finds a sparse exact fit that is not real."""
+    x = sparse_fit(prepare(given.with_complex_signal()), given.y)
+    return x is not None and norm(x[1::2]) > 1e-4 * norm(x)

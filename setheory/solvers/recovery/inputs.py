@@ -15,6 +15,7 @@ from setheory.numerics.exact import Range, shown
 from setheory.solvers.recovery.linear_map import LinearMap, probes, safe_norm
 
 TOLERANCES = Range(0, 1, open_high=True)
+SIZES = Range(0, 10**308)
 
 
 class Operator(Protocol):
@@ -55,6 +56,20 @@ class RealSystem:
         """For an operator with orthogonal rows and even columns: the norm of a column."""
         n, N = self.A.shape
         return self.row_norm * math.sqrt(n / N) if self.row_norm and self.is_even else None
+
+    def with_complex_signal(self) -> "RealSystem":
+        """The same complex A and y, for an x with two parts."""
+        A, (rows, size) = self.A, self.A.shape
+
+        def turned(z: np.ndarray) -> np.ndarray:
+            return np.concatenate([-z[rows // 2 :], z[: rows // 2]])  # Times i.
+
+        both = LinearMap(
+            (rows, 2 * size),
+            lambda x: A.forward(x[::2].copy()) + turned(A.forward(x[1::2].copy())),
+            lambda z: np.column_stack([A.adjoint(z).copy(), -A.adjoint(turned(z))]).ravel(),
+        )
+        return RealSystem(both, self.y, COMPLEX, True, self.is_single, *_probe(both))
 
     def signal(self, x: np.ndarray) -> np.ndarray:
         """The user's form of a vector with an entry for each column."""

@@ -11,13 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from setheory.display import Plottable
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import Range
 from setheory.solvers.recovery import findings
 from setheory.solvers.recovery.convex import solve
 from setheory.solvers.recovery.convex.proof import Proof, Report
 from setheory.solvers.recovery.convex.shapes import Box
 from setheory.solvers.recovery.diagnosis import counted
-from setheory.solvers.recovery.inputs import TOLERANCES, Operand, RealSystem, flag, real_system
+from setheory.solvers.recovery.inputs import (
+    SIZES,
+    TOLERANCES,
+    Operand,
+    RealSystem,
+    flag,
+    real_system,
+)
 from setheory.solvers.recovery.linear_map import finite
 from setheory.solvers.recovery.prepared import Prepared, prepare
 from setheory.types import Exact, ProblemLike
@@ -25,7 +31,6 @@ from setheory.types import Exact, ProblemLike
 Status = Literal["converged", "stalled", "infeasible"]
 SINGLE_TOL = 1e-5
 """The least `tol` for data in single precision."""
-_FINITE = Range(0, 10**308)
 
 
 @dataclass(frozen=True, eq=False)
@@ -126,7 +131,7 @@ class _Request:
             return ""
         is_exact = is_sparse and proof.misfit <= self.tol
         if findings.has_biased_residual(self.system, proof) or (
-            not (is_exact or self.penalty) and findings.has_sparse_fit(self._centred, y)
+            not (is_exact or self.penalty) and findings.sparse_fit(self._centred, y) is not None
         ):
             return "A constant offset in y would explain more of it: fit one with intercept."
         return ""
@@ -147,6 +152,7 @@ class _Request:
             intercept = given.measurements(y - given.A.forward(x)).mean().item()
             length = float(np.linalg.norm(measured) / np.linalg.norm(y / unit)) if y.any() else 0
         status, outcome = self._outcome(proof, penalty)
+        outcome += f" The intercept is {intercept:.10g}." * self.intercept
         is_sparse, sparsity = findings.judge_sparsity(system, proof)
         x = given.signal(x)
         return Recovery(
@@ -218,10 +224,8 @@ def recover(
     (True, 0.0, [0, 2], [3.0, 0.0, -1.0])
     """
     chosen = None if problem is None else resolve_problem(problem)
-    alpha = None if penalty is None else float(_FINITE.exact(penalty, "penalty"))
-    noise = (
-        None if noise_variance is None else float(_FINITE.exact(noise_variance, "noise_variance"))
-    )
+    alpha = None if penalty is None else float(SIZES.exact(penalty, "penalty"))
+    noise = None if noise_variance is None else float(SIZES.exact(noise_variance, "noise_variance"))
     if alpha and chosen:
         chosen.require_threshold("a penalty")
     asked, intercept = float(TOLERANCES.exact(tol, "tol")), flag(intercept, "intercept")

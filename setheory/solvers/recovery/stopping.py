@@ -1,4 +1,4 @@
-"""Running AMP until it has succeeded, or clearly never will."""
+"""Running AMP or VAMP until it has succeeded, or clearly never will."""
 
 import math
 from collections.abc import Callable
@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 
 from setheory.solvers.iterations.amp import Iteration, norm
+from setheory.solvers.iterations.vamp import VampIteration
 
 Ending = Literal["fitted", "settled", "wandering", "diverged", "exhausted"]
 _BLOW_UP = 1e3
@@ -19,30 +20,31 @@ class Finish:
     x: np.ndarray
     steps: int
     ending: Ending
+    tau: float
     error: float
-    """‖z‖/‖y‖. By state evolution it is the relative error of x, if y is free of noise."""
+    """τ over its first value. Only where state evolution holds does it tell the error of x."""
 
 
 def iterate(
-    run: Iteration, max_iterations: int, tol: float, fits: Callable[[np.ndarray], bool]
+    run: Iteration | VampIteration, iterations: int, tol: float, fits: Callable[[np.ndarray], bool]
 ) -> Finish:
     """Step until x `fits` the user's own system and the conditioned one, or progress ends.
 
     Past the transition the residual can vanish while τ does not, so τ must be small as well.
     """
-    start, size = run.tau, norm(run.z)
-    patience = max(100, max_iterations // 10)
+    start, size = run.tau or math.inf, norm(run.z)
+    patience = max(100, iterations // 10)
     best_x, best_tau, peak_tau = run.x, start, start
     record_tau, record_change, record_step = start, math.inf, 0
     ending: Ending = "exhausted"
-    while run.steps < max_iterations:
+    while run.steps < iterations:
         previous = run.z
         run.step()
         if not run.tau < _BLOW_UP * start:
             ending = "diverged"
             break
         if run.tau <= math.sqrt(tol) * start and norm(run.residual) <= tol * size and fits(run.x):
-            return Finish(run.x, run.steps, "fitted", run.tau / start)
+            return Finish(run.x, run.steps, "fitted", run.tau, run.tau / start)
         if run.tau < best_tau:
             best_x, best_tau = run.x, run.tau
         peak_tau = max(peak_tau, run.tau)
@@ -61,4 +63,4 @@ def iterate(
             break
     if run.tau < 2 * best_tau and ending != "wandering":
         best_x, best_tau = run.x, run.tau
-    return Finish(best_x, run.steps, ending, best_tau / start)
+    return Finish(best_x, run.steps, ending, best_tau, best_tau / start)

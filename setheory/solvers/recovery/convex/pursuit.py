@@ -3,21 +3,26 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import cast
 
 import numpy as np
 
 from setheory.model.problems import BOX, POSITIVE, Block, Problem, resolve_problem
 from setheory.solvers.iterations.amp import Iteration
 from setheory.solvers.iterations.vamp import VampIteration
+from setheory.solvers.recovery.convex.dual import duals
 from setheory.solvers.recovery.convex.exact_step import fit_dual, fit_exactly
 from setheory.solvers.recovery.convex.interior import follow_path
 from setheory.solvers.recovery.convex.newton import MOST_PRODUCTS, descend
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import Box, Norm, Shape, special
 from setheory.theory.transition.thresholds import optimal_lambda
+from setheory.types import ProblemLike
 
 _STEPS = 1000
 _PATIENCE = 15
+_SHORT = 0.9
+"""Shorter steps than AMP's own keep more matrices stable."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,7 @@ def best_threshold(shape: Shape, delta: float) -> float:
     """In standard deviations."""
     if isinstance(shape, Box) or delta >= 1:
         return 0.0
-    if shape.block > 1:
-        return float(optimal_lambda(delta, "signed", units="sd")) ** 0.6 * 0.86
-    return float(optimal_lambda(delta, problem_of(shape).name, units="sd"))
+    return float(optimal_lambda(delta, cast("ProblemLike", problem_of(shape)), units="sd"))
 
 
 def _start(proof: Proof) -> Iteration | VampIteration:
@@ -53,9 +56,8 @@ def _start(proof: Proof) -> Iteration | VampIteration:
     if design.row_energy:
         products = design.A.forward, design.A.adjoint
         return VampIteration(*products, proof.y, design.size, *rule, energy=design.row_energy)
-    # Shorter steps than AMP's own keep more matrices stable.
-    A = design.A.divided(design.scale / 0.9)
-    return Iteration(A.forward, A.adjoint, proof.y * (0.9 / design.scale), design.size, *rule)
+    A = design.A.divided(design.scale / _SHORT)
+    return Iteration(A.forward, A.adjoint, proof.y * (_SHORT / design.scale), design.size, *rule)
 
 
 def _guess(proof: Proof, run: Iteration | VampIteration, is_last: bool) -> np.ndarray | None:
@@ -98,33 +100,22 @@ def seek_sparse(proof: Proof) -> np.ndarray:
         proof.report(0.0)
 
 
-def seek_dual(proof: Proof) -> np.ndarray:
-    """For orthogonal rows: a w with Aᵀw the gradient on the support of x, and short elsewhere.
-
-    This is VAMP with those conditions as its rule, and the span of the rows as its measurements.
-    """
+def seek_dual(proof: Proof) -> None:
+    """Look for the dual of the best x by message passing."""
     design, shape = proof.design, proof.shape
-    assert isinstance(shape, Norm) and design.row_energy
-    places, delta = special(shape, proof.x), design.n / design.size
-    axes = shape.gradient(proof.x[places])
+    assert isinstance(shape, Norm)
     # A margin lets an exact step on the support leave the other conditions true.
-    radius = 0.99 if design.can_factorise(places) else 1.0
-    u, record, waited = np.zeros(design.size), math.inf, 0
-    for step in range(_STEPS):
-        r = shape.clip(u, radius)
-        r[places] = axes
-        r -= u
-        r = u + r * (len(r) / (int(np.count_nonzero(r)) or 1))
-        w = design.A.forward(r) / design.row_energy
-        v = design.A.adjoint(w)
-        proof.offer_w(w, v)
+    radius = 0.99 if design.can_factorise(special(shape, proof.x)) else 1.0
+    scale = 1.0 if design.row_energy else design.scale / _SHORT
+    A = design.A if design.row_energy else design.A.divided(scale)
+    record, waited = math.inf, 0
+    for step, (w, v) in enumerate(duals(A, shape, proof.x, design.row_energy, radius)):
+        proof.offer_w(w / scale, v)
         if step % 8 == 7 and not proof.holds:
-            fit_dual(proof, w)
+            fit_dual(proof, w / scale)
         record, waited = (proof.gap, 0) if proof.gap < 0.8 * record else (record, waited + 1)
-        if proof.holds or waited == _PATIENCE or delta >= 1:
+        if proof.holds or waited == _PATIENCE:
             break
-        u = (v - delta * r) / (1 - delta)
-    return proof.w
 
 
 def pursue(proof: Proof, x: np.ndarray, products: int = MOST_PRODUCTS) -> None:
@@ -136,7 +127,7 @@ def pursue(proof: Proof, x: np.ndarray, products: int = MOST_PRODUCTS) -> None:
         if is_ready and fit_exactly(proof, x) and not proof.holds:
             fit_dual(proof, w)
 
-    if proof.misfit <= proof.tol and design.row_energy:
+    if proof.misfit <= proof.tol and isinstance(shape, Norm):
         seek_dual(proof)
     if not proof.holds and not (design.A.entries is not None and design.is_within_reach):
         descend(proof, x, proof.w, finish, products)

@@ -62,7 +62,8 @@ class Norm:
 class Box:
     """|x| ≤ width, at no cost. The methods are those of `Norm`."""
 
-    width: float
+    width: Any
+    """One number, or one for each entry."""
     block = 1
 
     def value(self, x: np.ndarray) -> float:
