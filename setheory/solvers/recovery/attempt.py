@@ -121,9 +121,8 @@ def _start(
     if task.algorithm == "amp":
         return Iteration(*arguments, system.gain * threshold)
     energy = system.row_energy if system.spectrum is None else system.spectrum
-    return VampIteration(
-        *arguments, threshold, energy=energy, noise_variance=system.noise / unit / unit
-    )
+    noise = system.noise and min(max(system.noise / unit / unit, 1e-280), 1e280)
+    return VampIteration(*arguments, threshold, energy=energy, noise_variance=noise)
 
 
 def _by_iteration(task: Task, system: Conditioned, budget: int, size: float) -> Attempt:

@@ -18,7 +18,13 @@ from setheory.solvers.iterations.rows import orthogonal_rows
 from setheory.solvers.recovery import inspection
 from setheory.solvers.recovery.diagnosis import counted
 from setheory.solvers.recovery.inputs import RealSystem
-from setheory.solvers.recovery.linear_map import FORMED_ENTRIES, SMALL_ENTRIES, SMALLEST, LinearMap
+from setheory.solvers.recovery.linear_map import (
+    FORMED_ENTRIES,
+    SMALL_ENTRIES,
+    SMALLEST,
+    ZERO_MATRIX,
+    LinearMap,
+)
 
 _MOST_DIRECTIONS = 8
 
@@ -87,7 +93,7 @@ def _drop_zero_rows(system: Conditioned, norms: np.ndarray, given: RealSystem) -
         is_zero |= norms < given.rounding * np.roll(norms, len(norms) // 2)
     is_zero |= norms == 0
     if is_zero.all():
-        raise InputError(f"A is zero, or below {SMALLEST:g}, so y tells nothing about x")
+        raise InputError(ZERO_MATRIX)
     if is_zero.any():
         kept = _selection(~is_zero, np.ones(np.count_nonzero(~is_zero)))
         system.combine_rows(kept, f"left out {counted(int(is_zero.sum()), 'zero row')}")
@@ -250,7 +256,8 @@ def _dense(A: LinearMap) -> LinearMap:
 def with_orthogonal_rows(given: RealSystem, noise: float, even_out: bool) -> Conditioned:
     """The system as VAMP needs it. White `noise`, of this variance, stays white."""
     n, N = given.A.shape
-    if given.row_norm and (given.is_even or not even_out or n * N > SMALL_ENTRIES):
+    is_left_alone = given.is_even or not even_out or n * N > SMALL_ENTRIES
+    if given.row_norm and given.row_norm > SMALLEST and is_left_alone:
         system, scale = Conditioned.of(given), given.row_norm
         if not 1e-6 < scale < 1e6:
             system.divide(scale)
@@ -258,8 +265,8 @@ def with_orthogonal_rows(given: RealSystem, noise: float, even_out: bool) -> Con
         system.row_energy, system.noise = (given.row_norm / scale) ** 2, noise / scale / scale
         return system
     system = Conditioned.of(given, _dense(given.A))
-    if not np.any(system.A.entries):
-        raise InputError("A is zero, so y tells nothing about x")
+    if not system.A.row_norms(0).any() or not system.A.T.row_norms(0).any():
+        raise InputError(ZERO_MATRIX)
     if even_out and not noise:
         _equilibrate(system, given)
         _even_spectrum(system, given)

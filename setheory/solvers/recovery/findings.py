@@ -6,9 +6,9 @@ from itertools import islice
 import numpy as np
 
 from setheory.solvers.iterations.amp import norm
-from setheory.solvers.recovery.convex.choice import freedom
+from setheory.solvers.recovery.convex.exact_step import freedom
 from setheory.solvers.recovery.convex.proof import Proof
-from setheory.solvers.recovery.convex.shapes import Norm, special
+from setheory.solvers.recovery.convex.shapes import special
 from setheory.solvers.recovery.convex.solve import Pursuit, is_sparse
 from setheory.solvers.recovery.diagnosis import REMEDY, capacity, counted
 from setheory.solvers.recovery.inputs import RealSystem
@@ -67,10 +67,10 @@ def judge_sparsity(system: Prepared, proof: Proof) -> tuple[bool, str]:
         return False, f"{has} for {rows}, which is too dense to be the signal. {REMEDY}"
     if not len(places) and problem.has_threshold:
         return False, "x is zero: no column explains enough of y to be taken for the signal."
+    if norm(proof.x * np.sqrt(design.energies)) > 100 * norm(proof.y) and problem.has_threshold:
+        return False, f"{has}, whose columns all but cancel: it is amplified noise, not the signal."
     # With noise there are false alarms, which AMP's estimate of the noise tells from the rest.
-    used = len(places)
-    if isinstance(shape, Norm):
-        used = math.ceil(freedom(design, shape, proof.x, proof.penalty or 0.0, design.n))
+    used = math.ceil(freedom(design, shape, proof.x, proof.penalty or 0.0))
     tau = norm(proof.residual) * math.sqrt(design.n) / max(design.n - used, 1)
     sizes = shape.clearance(proof.x)[places] * np.sqrt(design.energies[places] / shape.block)
     clear = int(np.count_nonzero(sizes > tau))

@@ -14,6 +14,7 @@ from setheory.errors import ConvergenceError, InputError
 Product = Callable[[np.ndarray], np.ndarray]
 SMALLEST = 1e-300
 """A row or a column of smaller norm counts as zero, since its reciprocal would soon overflow."""
+ZERO_MATRIX = f"A is zero, or below {SMALLEST:g}, so y tells nothing about x"
 SMALL_ENTRIES = 2**22
 """A sparse matrix or an operator up to this size may be made dense."""
 FORMED_ENTRIES = 2**24

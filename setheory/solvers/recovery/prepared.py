@@ -13,6 +13,7 @@ from setheory.solvers.recovery.inputs import RealSystem
 from setheory.solvers.recovery.linear_map import (
     SMALL_ENTRIES,
     SMALLEST,
+    ZERO_MATRIX,
     LinearMap,
     probes,
     safe_norm,
@@ -81,7 +82,7 @@ def prepare(given: RealSystem, intercept: bool = False) -> Prepared:
     echo = A.adjoint(next(probes(n)))
     scale = safe_norm(echo) / math.sqrt(N)
     if scale < SMALLEST:
-        raise InputError(f"A is zero, or below {SMALLEST:g}, so y tells nothing about x")
+        raise InputError(ZERO_MATRIX)
     if not scale < 1 / SMALLEST:
         raise InputError(f"A is out of range: its norms must be below {1 / SMALLEST:.0e}")
     if n * N <= SMALL_ENTRIES and not (given.tight_scale and N > 1024):

@@ -90,7 +90,7 @@ class _Request:
             return solve.in_box(design, shape, y, tol, report)
         if self.penalty:
             penalty = min(max(self.penalty / unit / self.system.gain, 1e-300), 1e300)
-            return solve.lasso(design, shape, y, penalty, tol, report)
+            return solve.at_penalty(design, shape, y, penalty, tol, report)
         if not y.any():
             return Proof(design, shape, y, None, tol)
         if self.penalty == 0 or self.noise == 0:

@@ -4,13 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
+from setheory.solvers.recovery.convex.exact_step import freedom
 from setheory.solvers.recovery.convex.lasso import minimise
 from setheory.solvers.recovery.convex.proof import Proof, Report
-from setheory.solvers.recovery.convex.shapes import Norm, special
+from setheory.solvers.recovery.convex.shapes import Norm
 
 _RATIO = 0.7
 """Between one penalty and the next."""
@@ -26,23 +26,6 @@ class Choice:
     x: np.ndarray
     wanted_less: bool
     """Whether the score was still falling where the path ended, as it is without noise."""
-
-
-def freedom(design: Design, shape: Norm, x: np.ndarray, penalty: float, rows: int) -> float:
-    """The degrees of freedom of a LASSO solution: its nonzeros, if the blocks are single entries.
-
-    The direction of a block counts less the more it was shrunk, by AMP's threshold for the penalty.
-    """
-    places = special(shape, x)[:: shape.block]
-    if shape.block == 1 or len(places) >= rows or not penalty:
-        return len(places) * shape.block
-    sizes = shape.sizes(x)[places] * design.energies[places]
-
-    def excess(count: float) -> float:
-        kept = sizes * (1 - count / rows)
-        return len(places) + (shape.block - 1) * (kept / (kept + penalty)).sum() - count
-
-    return brentq(excess, 0, rows)
 
 
 def choose_penalty(
@@ -67,7 +50,7 @@ def choose_penalty(
         report(point / (point + 10))
         minimise(proof, x)
         x = proof.x
-        count = freedom(design, shape, x, penalty, rows)
+        count = freedom(design, shape, x, penalty)
         if count > _MOST_FREEDOM * rows:
             break
         value = score(proof.residual, count)

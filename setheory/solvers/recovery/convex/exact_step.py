@@ -1,12 +1,14 @@
 """Once the support is known, the solution is one linear solve away."""
 
+from itertools import islice
+
 import numpy as np
 
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import BlockDiagonal, Norm, Shape, special
-from setheory.solvers.recovery.linear_map import LinearMap, Product
+from setheory.solvers.recovery.linear_map import LinearMap, Product, probes
 
 _ROUNDS = 12
 
@@ -22,6 +24,27 @@ def _normal_equations(
     )
 
 
+def _curvature(shape: Shape, values: np.ndarray, penalty: float) -> BlockDiagonal:
+    """Of penalty·‖x‖, at special entries."""
+    bend = penalty / shape.clearance(values) * (shape.block > 1)
+    return BlockDiagonal(shape, shape.gradient(values), np.zeros(len(values)), bend)
+
+
+def freedom(design: Design, shape: Shape, x: np.ndarray, penalty: float) -> float:
+    """The degrees of freedom of a LASSO solution: how far Ax follows y, summed over the entries.
+
+    For single entries it is their number. A block counts less the more it was shrunk, and random
+    changes in y measure by how much.
+    """
+    places = special(shape, x)
+    if shape.block == 1 or not penalty or not len(places):
+        return len(places)
+    A = design.on(places)
+    solve = _normal_equations(design, places, A, _curvature(shape, x[places], penalty), 1e-2)
+    changes = islice(probes(design.n), 16 if design.can_factorise(places) else 2)
+    return float(np.mean([(v := A.adjoint(np.sign(p))) @ solve(v) for p in changes]))
+
+
 def on_support(
     design: Design, shape: Shape, y: np.ndarray, x: np.ndarray, penalty: float, passes: int = 3
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -30,9 +53,8 @@ def on_support(
     A, start, x = design.on(places), x[places], x.copy()
     x[places] = 0
     target = y - design.A.forward(x) if x.any() else y
-    axes = shape.gradient(start)
-    bend = penalty / shape.clearance(start) * (shape.block > 1)
-    curvature = BlockDiagonal(shape, axes, np.zeros(len(places)), bend)
+    curvature = _curvature(shape, start, penalty)
+    axes = curvature.axes
     solve = _normal_equations(design, places, A, curvature, 1e-4)
     values, residual = start, target - A.forward(start)
     # Each pass wins back digits that the normal equations, or their iterative solver, have lost.

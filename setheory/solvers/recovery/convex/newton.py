@@ -71,6 +71,12 @@ def _step_length(derivative: Callable[[float], float], at_zero: float) -> float:
     return low
 
 
+def _unit_step(proof: Proof) -> float:
+    """For basis pursuit, the step whose threshold is about the size of an entry of x."""
+    design = proof.design
+    return norm(proof.y) * design.scale / math.sqrt(design.n) if proof.penalty is None else 1.0
+
+
 def _proximal_point(
     proof: Proof, centre: np.ndarray, w: np.ndarray, step: float, limit: int
 ) -> tuple[np.ndarray, np.ndarray, bool]:
@@ -92,7 +98,7 @@ def _proximal_point(
         g = residual - give * w
         proof.offer_x(x, residual)
         proof.offer_w(w, v)
-        moved = norm((x - centre) * lengths) / math.sqrt(1 + give * step)
+        moved = norm((x - centre) * lengths) / math.sqrt(1 + step / _unit_step(proof))
         if proof.holds or norm(g) <= max(_INNER_ACCURACY * moved, 1e-15 * norm(y)):
             return x, w, True
         if design.products > limit:
@@ -122,10 +128,7 @@ def descend(
     """From x and w until the proof holds or progress ends. `finish` tries the exact step."""
     design = proof.design
     limit = design.products + products
-    # For basis pursuit, a first threshold of about the size of an entry of x.
-    step = norm(proof.y) * design.scale / math.sqrt(design.n)
-    if proof.penalty is not None:
-        step = _FIRST_STEP
+    step = _unit_step(proof) if proof.penalty is None else _FIRST_STEP
     record, waited, places = math.inf, 0, np.full(1, -1)
     for _ in range(_ROUNDS):
         x, w, is_found = _proximal_point(proof, x, w, step, limit)

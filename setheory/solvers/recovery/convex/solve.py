@@ -88,6 +88,18 @@ def lasso(
     return proof
 
 
+def at_penalty(
+    design: Design, shape: Norm, y: np.ndarray, penalty: float, tol: float, report: Report
+) -> Proof:
+    """The LASSO. At a penalty that is lost in rounding, its limit serves: basis pursuit."""
+    proof = lasso(design, shape, y, penalty, tol, report)
+    if not proof.holds and penalty < 1e-10 * design.scale * norm(y):
+        limit = Pursuit(design, shape, y, tol, report).start().resume().proof()
+        proof.offer_w(penalty * limit.w)
+        proof.offer_x(limit.x, limit.residual, slack=float(limit.holds))
+    return proof
+
+
 def basis_pursuit(design: Design, shape: Norm, y: np.ndarray, tol: float, report: Report) -> Proof:
     """If no x fits y, the proof holds the least-squares fit."""
     proof = Pursuit(design, shape, y, tol, report).start().resume().proof()
@@ -96,8 +108,9 @@ def basis_pursuit(design: Design, shape: Norm, y: np.ndarray, tol: float, report
         if proof.misfit <= max(tol, design.precision) or is_least_squares(proof):
             break
         tiny = 1e-8 * norm(residual) * design.energies.min() ** 0.5
-        x = lasso(design, shape, y, tiny, 1e-8, report, x).x
-        proof.offer_x(x)
+        nearly = lasso(design, shape, y, tiny, 1e-8, report, x)
+        proof.offer_w(nearly.w)
+        proof.offer_x(x := nearly.x)
         proof.offer_x(shape.snap(on_support(design, shape, y, x, 0.0)[0], 0.0))
         if norm(proof.residual) > norm(residual) / 2:
             break
