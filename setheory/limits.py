@@ -6,12 +6,16 @@ MAX_DIGITS = 100_000
 MAX_EXPONENT = 1_000_000
 """Largest decimal exponent of an input, of either sign."""
 MAX_GRID = 1_000_000
+MAX_POINTS = 100_000_000
+"""Most entries of an array of results."""
 MAX_TOTAL_DIGITS = 100_000_000
 """Largest product of a number of values and their digits, or their exponents."""
 MAX_STEPS = 1_000_000
 MAX_SIZE = 2**26
 """Largest signal length N."""
 MAX_BLOCK = 10_000
+MAX_SAMPLE = 10_000_000
+"""Most values in a sample of amplitudes."""
 MAX_FILE_BYTES = 4 * 2**30
 MAX_DENSE_BYTES = 4 * 2**30
 

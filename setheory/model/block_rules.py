@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from setheory.errors import InputError
 from setheory.model.rule import Denoiser, Quantity
+from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.chi import central_tail
 
@@ -59,9 +60,9 @@ class BlockRule(Denoiser):
         outside = t2 * (1 - silent if p == 1 else pull)
         return tau2 * (1 - 2 * silent + (inside + outside - 2 * (B - p) * pull) / B)
 
-    def on_noise(self, ar: Any, quantity: Quantity, z: Number) -> Number:
-        """`mean` at x = 0 and τ = 1, from the tails of the central law, which cancel far less."""
-        B, p, t2 = self.block, self.power, self._cut * z * z
+    def on_noise(self, ar: Any, quantity: Quantity, *parameters: Number) -> Number:
+        """From the tails of the central law, which cancel far less."""
+        B, p, t2 = self.block, self.power, self._cut * parameters[0] * parameters[0]
         active = central_tail(ar, B, 0, t2)
         if quantity in ("silent", "active"):
             return active if quantity == "active" else 1 - active
@@ -79,6 +80,9 @@ class BlockSoft(BlockRule):
 
     def far(self, ar: Any, side: int, *parameters: Number) -> Number:
         return 1 + parameters[0] * parameters[0]
+
+    def at_zero(self) -> Denoiser:
+        return PiecewiseLinear([], [1], [0], name=self.name)
 
 
 class JamesStein(BlockRule):

@@ -1,16 +1,23 @@
-"""The named rules: soft, hard and firm thresholding."""
+"""The named rules, and the rules with two parameters that the theory searches over."""
 
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
 from typing import Any
 
 from setheory.errors import InputError
+from setheory.model.block_rules import JamesStein
 from setheory.model.problems import SIGNED, Problem, resolve_problem
-from setheory.model.rules import PiecewiseLinear
-from setheory.numerics.arithmetic import Number
+from setheory.model.risk import Pieces
+from setheory.model.rule import Denoiser
+from setheory.model.rules import PieceRule, PiecewiseLinear
+from setheory.numerics.arithmetic import Arithmetic, Number
 from setheory.numerics.exact import Range, choice, shown
-
-DENOISERS = ("soft", "hard", "firm")
+from setheory.types import Exact, ProblemLike
 
 Shape = tuple[list[Number], list[Number], list[Number]]
+_SCAD_END = Fraction(37, 10)
+"""Where SCAD becomes the identity, as Fan and Li (2001) recommend."""
 
 
 def _on_support(problem: Problem, knots: list[Any], slopes: list[Any], levels: list[Any]) -> Shape:
@@ -29,30 +36,112 @@ def firm_shape(problem: Problem, z: Number, gain: Number) -> Shape:
     return _on_support(problem, [z, z + z / gain], [1 + gain, 1], [-z * (1 + gain), 0])
 
 
-def firm(ratio: Any = 2, problem: Any = "signed") -> PiecewiseLinear:
+@dataclass(frozen=True)
+class FreeFirm(PieceRule):
+    """Firm thresholding with the parameters (z, gain)."""
+
+    problem: Problem
+    name, knots = "firm", (1,)
+
+    @property
+    def is_odd(self) -> bool:
+        return self.problem == SIGNED
+
+    def pieces(self, ar: Arithmetic, *parameters: Number) -> Pieces:
+        silent = (False, False, True, False, False) if self.is_odd else (True, False, False)
+        return Pieces(*firm_shape(self.problem, *parameters), silent)
+
+
+@dataclass(frozen=True)
+class Shrunk(PieceRule):
+    """A continuous rule times a factor, with the parameters (z, factor): the elastic net's."""
+
+    rule: PiecewiseLinear
+    name, knots = "elastic net", (1,)
+
+    @property
+    def is_odd(self) -> bool:
+        return self.rule.is_odd
+
+    def pieces(self, ar: Arithmetic, *parameters: Number) -> Pieces:
+        z, factor = parameters
+        plain = self.rule.pieces(ar, z)
+        slopes, levels = ([factor * x for x in part] for part in (plain.slopes, plain.intercepts))
+        return plain._replace(slopes=slopes, intercepts=levels)
+
+    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+        return ar.number(float("inf"))
+
+
+def firm(ratio: Exact = 2, problem: ProblemLike = "signed") -> PiecewiseLinear:
     """Firm thresholding: zero up to the threshold, the identity from `ratio` times the threshold.
 
     >>> firm(3)([0.5, 2, 4])
     array([0. , 1.5, 4. ])
     """
-    problem = resolve_problem(problem)
-    problem.require_threshold("firm thresholding")
+    chosen = resolve_problem(problem)
+    chosen.require_threshold("firm thresholding")
+    chosen.require_scalar("firm thresholding")
     gain = 1 / (Range(1, open_low=True).exact(ratio, "ratio") - 1)
-    return PiecewiseLinear(*firm_shape(problem, 1, gain), name="firm")
+    return PiecewiseLinear(*firm_shape(chosen, 1, gain), name="firm")
 
 
-def resolve_denoiser(denoiser: Any, problem: Any) -> PiecewiseLinear:
+def _hard(problem: Problem) -> Denoiser:
+    return PiecewiseLinear(*_on_support(problem, [1], [1], [0]), name="hard")
+
+
+def _scad(problem: Problem) -> Denoiser:
+    a = _SCAD_END
+    slopes, levels = [1, (a - 1) / (a - 2), 1], [-1, -a / (a - 2), 0]
+    return PiecewiseLinear(*_on_support(problem, [1, 2, a], slopes, levels), name="scad")
+
+
+def _garrote(problem: Problem) -> Denoiser:
+    import sympy  # slow to import, and no other named rule needs it
+
+    from setheory.model.formula_rule import Rule
+
+    u, theta = sympy.symbols("u theta", real=True)
+    beyond = (abs(u) if problem == SIGNED else u) > theta
+    return Rule(sympy.Piecewise((u - theta**2 / u, beyond), (0, True)), name="garrote")
+
+
+_SCALAR_RULES: dict[str, Any] = {
+    "hard": _hard,
+    "firm": lambda problem: firm(2, problem),
+    "garrote": _garrote,
+    "scad": _scad,
+}
+DENOISERS = ("soft", *_SCALAR_RULES, "james-stein")
+
+
+@cache
+def _named(name: str, problem: Problem) -> Denoiser:
+    return _SCALAR_RULES[name](problem)  # type: ignore[no-any-return]
+
+
+def resolve_denoiser(denoiser: Any, problem: Any) -> Any:
     """The rule that a name stands for. For `box`, "soft" is its only rule: clipping."""
     problem = resolve_problem(problem)
-    if not isinstance(denoiser, PiecewiseLinear):
+    if callable(denoiser) and not isinstance(denoiser, Denoiser):
+        raise InputError(f"denoiser = {shown(denoiser)} is a function: give it as Rule(function)")
+    if not isinstance(denoiser, Denoiser):
         denoiser = choice(denoiser, "denoiser", DENOISERS)
-    if denoiser in ("soft", problem.rule):
+    if denoiser == "soft" or denoiser == problem.rule:
         return problem.rule
+    if denoiser == "james-stein" or isinstance(denoiser, JamesStein):
+        if problem.block < 3:
+            raise InputError("denoiser = 'james-stein' needs problem = Block(size), with size ≥ 3")
+        return JamesStein(problem.block)
     problem.require_threshold(f"denoiser = {shown(denoiser)}")
-    if denoiser == "hard":
-        return PiecewiseLinear(*_on_support(problem, [1], [1], [0]), name="hard")
-    if denoiser == "firm":
-        return firm(problem=problem)
+    if problem.block > 1:
+        raise InputError(
+            f"denoiser = {shown(denoiser)} acts on single real entries. For problem = "
+            f"{problem.name!r} the rules on offer are 'soft' and, for blocks of 3 or more, "
+            "'james-stein'"
+        )
+    if isinstance(denoiser, str):
+        return _named(denoiser, problem)
     if not denoiser.has_threshold:
         raise InputError(f"denoiser = {shown(denoiser)} must scale with its threshold")
     return denoiser

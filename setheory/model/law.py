@@ -1,26 +1,28 @@
 """What the theory and the simulator ask of a law of amplitudes."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from setheory.model.risk import point_masses, point_risk
-from setheory.model.rules import Pieces, PiecewiseLinear
-from setheory.numerics.arithmetic import Arithmetic, Number
-from setheory.numerics.dual import differentiate
-from setheory.numerics.elementwise import Floats
+from setheory.errors import ConvergenceError
+from setheory.model.risk import point_error as point_error
+from setheory.model.risk import point_share as point_share
+from setheory.model.rule import Denoiser, Orders, Quantity
+from setheory.numerics.arithmetic import Number
+from setheory.numerics.checked import TOLERATED
+from setheory.numerics.dual import by_partials
+from setheory.types import Floats
 
-Standardised = Callable[[Arithmetic, Number], Number]
-"""A function of the amplitude x that has no unit."""
+_LEAST, _MOST = 1e-250, 1e250
+"""The range of τ² within which a quadrature in float64 neither underflows nor overflows."""
 
 
 class Law(ABC):
     """The law of the special entries."""
 
     name: str
-    closed_form = True
-    """Whether the law's formulas run in any arithmetic. If not, they take balls."""
     float_only = False
     """Whether results have 12 digits at any precision, and balls of radius zero."""
 
@@ -29,12 +31,16 @@ class Law(ABC):
         """k independent amplitudes."""
 
     @abstractmethod
-    def second_moment(self, ar: Arithmetic) -> Number:
+    def second_moment(self, ar: Any) -> Number:
         """EX², which may be infinite."""
 
     @abstractmethod
-    def negative_share(self, ar: Arithmetic) -> Number:
+    def negative_share(self, ar: Any) -> Number:
         """P(X < 0)."""
+
+    def ordinary_share(self, ar: Any, size: int) -> Number:
+        """P(|X| = size): the special entries that are no different from the others."""
+        return ar.number(0)
 
     @abstractmethod
     def sizes(self) -> tuple[float, float]:
@@ -44,37 +50,45 @@ class Law(ABC):
     def touches(self, points: tuple[int, ...]) -> bool:
         """Whether the law has a positive density at one of the points. If not, it stays away."""
 
-    @abstractmethod
-    def error(
-        self, ar: Arithmetic, rule: PiecewiseLinear, z: Number, tau2: Number, order: int = 0
+    def terms(self, rule: Denoiser) -> int:
+        """How many terms a closed form of `mean` has, or 0 if it is a quadrature."""
+        return 0
+
+    def in_floats(self, rule: Denoiser) -> "Law":
+        """The law for results of 12 digits, which may be quicker and `float_only`."""
+        return self
+
+    def mean(self, ar: Any, rule: Denoiser, quantity: Quantity, *at: Number) -> Number:
+        """The mean of a quantity at (τ², *parameters). Unless a law knows better, a quadrature."""
+
+        def partial(ar: Any, at: list[Number], orders: Orders) -> Number:
+            return self._integrate(ar, rule, quantity, at, orders)
+
+        return by_partials(ar, partial, at)
+
+    def _integrate(
+        self, ar: Any, rule: Denoiser, quantity: Quantity, at: list[Number], orders: Orders
     ) -> Number:
-        """E[η(X + τZ) − X]² at threshold zτ, or its derivative with respect to τ²."""
+        """`_float_mean` in any arithmetic. Out of its range, only a power of τ² is left."""
+        tau2, *parameters = map(float, at)
+        nearest = min(max(tau2, _LEAST), _MOST)
+        if nearest != tau2 and orders[0] > 1:
+            raise ConvergenceError(f"τ² is beyond what float64 can integrate over {self.name}")
+        key = (nearest, *parameters)
+        value = _remembered(self, rule, quantity, key, orders, TOLERATED.get())
+        grows = quantity == "error" and not orders[0] and 1e-100 < value / nearest < 1e100
+        return at[0] * (value / nearest) if grows and nearest != tau2 else ar.number(value)
 
-    @abstractmethod
-    def silence(self, ar: Arithmetic, rule: PiecewiseLinear, z: Number, tau2: Number) -> Number:
-        """The probability that η(X + τZ) passes for an ordinary entry."""
-
-
-def from_risk(
-    ar: Arithmetic, risk: Callable[[Arithmetic, Number], Number], tau2: Number, order: int
-) -> Number:
-    """τ²·risk(τ), or its derivative with respect to τ²."""
-    return differentiate(ar, lambda ar, v: v * risk(ar, ar.sqrt(v)), tau2, order)
-
-
-def share(ar: Arithmetic, pieces: Pieces, masses: list[Number], silent: bool = True) -> Number:
-    """The total mass of the silent pieces, or of the others."""
-    chosen = (mass for mass, flag in zip(masses, pieces.silent, strict=True) if flag == silent)
-    return sum(chosen, ar.number(0))
+    def _float_mean(
+        self, rule: Denoiser, quantity: Quantity, at: tuple[float, ...], orders: Orders
+    ) -> float:
+        """The mean of `rule.on_points`, to 12 digits."""
+        raise NotImplementedError
 
 
-def point_error(ar: Arithmetic, pieces: Pieces, x: Number, tau2: Number, order: int = 0) -> Number:
-    """`Law.error` when X = x."""
-    return from_risk(ar, lambda ar, tau: point_risk(ar, pieces, x, tau), tau2, order)
-
-
-def point_share(
-    ar: Arithmetic, pieces: Pieces, x: Number, tau2: Number, silent: bool = True
-) -> Number:
-    """`Law.silence` when X = x, or its complement."""
-    return share(ar, pieces, point_masses(ar, pieces, x, ar.sqrt(tau2)), silent)
+@lru_cache(maxsize=256)
+def _remembered(
+    law: Law, rule: Denoiser, quantity: Quantity, at: tuple[float, ...], orders: Orders, _: float
+) -> float:
+    with np.errstate(all="ignore"):
+        return law._float_mean(rule, quantity, at, orders)

@@ -4,14 +4,33 @@ Every formula is a sum over the pieces of truncated Gaussian moments. None stand
 end. Derivatives come from these same functions, through `numerics.dual`.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
-from setheory.model.rules import Pieces
+from setheory.model.rule import Quantity
 from setheory.numerics.arithmetic import Arithmetic, Number
+from setheory.numerics.dual import differentiate
 
 Bounds = tuple[int | None, int | None]
+
+
+class Pieces(NamedTuple):
+    """A rule at one threshold, in the numbers of some arithmetic."""
+
+    knots: list[Number]
+    slopes: list[Number]
+    intercepts: list[Number]
+    silent: tuple[bool, ...] = ()
+    """For each piece, whether its output says that the entry is not special."""
+    relative: bool = True
+    """Whether knots and intercepts are in units of τ. If not, they are in the signal's."""
+    jumps: Sequence[Number] = ()
+    """The rise of the rule at each knot, in units of τ. Empty if it is continuous."""
+
+    def offset(self, level: Number, signal: Number, tau: Number) -> Number:
+        """A knot or an intercept plus an amount of signal, in units of τ."""
+        return level + signal / tau if self.relative else (level + signal) / tau
 
 
 def _spans(edges: list[Number]) -> Iterator[tuple[Number | None, Number | None]]:
@@ -151,3 +170,60 @@ def gaussian_risk(ar: Arithmetic, pieces: Pieces, bounds: Bounds, tau: Number) -
             mean = linear_mean(2 * a + covariance * k, -q, window, r * k)
             sides += sign * covariance * ar.pdf(k) * mean
     return (inside + sides / ar.mass(*window)) / (tau * tau)
+
+
+def _point_densities(ar: Arithmetic, pieces: Pieces, x: Number, tau: Number) -> list[Number]:
+    return [ar.pdf(edge) for edge in _edges(pieces, x, tau)]
+
+
+def _uniform_densities(ar: Arithmetic, pieces: Pieces, bounds: Bounds, tau: Number) -> list[Number]:
+    low, high = map(ar.number, bounds)
+    ends = zip(_edges(pieces, high, tau), _edges(pieces, low, tau), strict=True)
+    return [ar.mass(near, far) * tau / (high - low) for near, far in ends]
+
+
+def _gaussian_densities(
+    ar: Arithmetic, pieces: Pieces, bounds: Bounds, tau: Number
+) -> list[Number]:
+    spread, knots = _standardise(ar, pieces, tau)
+    window = _window(ar, bounds)
+    given = ([None if end is None else (end * spread - k) / tau for end in window] for k in knots)
+    unit = tau / spread / ar.mass(*window)
+    return [unit * ar.pdf(k) * ar.mass(*ends) for k, ends in zip(knots, given, strict=True)]
+
+
+class Formulas(NamedTuple):
+    """For one kind of law: the risk, each piece's mass, and the density of u/τ at each knot."""
+
+    risk: Callable[..., Number]
+    masses: Callable[..., list[Number]]
+    densities: Callable[..., list[Number]]
+
+
+POINT = Formulas(point_risk, point_masses, _point_densities)
+UNIFORM = Formulas(uniform_risk, uniform_masses, _uniform_densities)
+GAUSSIAN = Formulas(gaussian_risk, gaussian_masses, _gaussian_densities)
+
+
+def piece_mean(
+    ar: Arithmetic, pieces: Pieces, quantity: Quantity, law: Formulas, where: Any, tau2: Number
+) -> Number:
+    """The mean of a quantity. `where` is the point, or the bounds of the law."""
+    arguments = ar, pieces, where, ar.sqrt(tau2)
+    if quantity == "error":
+        return tau2 * law.risk(*arguments)
+    flags = [int(flag == (quantity == "silent")) for flag in pieces.silent]
+    terms = list(zip(pieces.slopes if quantity == "slope" else flags, law.masses(*arguments), strict=True))
+    if quantity == "slope" and pieces.jumps:
+        terms += zip(pieces.jumps, law.densities(*arguments), strict=True)
+    return sum((weight * mass for weight, mass in terms), ar.number(0))
+
+
+def point_error(ar: Arithmetic, pieces: Pieces, x: Number, tau2: Number, order: int = 0) -> Number:
+    """E[η(x + τZ) − x]², or its derivative with respect to τ²."""
+    return differentiate(ar, lambda ar, v: piece_mean(ar, pieces, "error", POINT, x, v), tau2, order)
+
+
+def point_share(ar: Arithmetic, pieces: Pieces, x: Number, tau2: Number) -> Number:
+    """The probability that η(x + τZ) passes for an ordinary entry."""
+    return piece_mean(ar, pieces, "silent", POINT, x, tau2)

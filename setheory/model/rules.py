@@ -1,38 +1,50 @@
 """Piecewise-linear rules: one description serves the theory, the proofs and the simulator."""
 
+import math
+from abc import abstractmethod
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from setheory.errors import InputError
+from setheory.model.risk import POINT, Pieces, piece_mean
+from setheory.model.rule import Denoiser, Quantity
 from setheory.numerics.arithmetic import Arithmetic, Number
 from setheory.numerics.exact import exact, exact_text
 
 
-class Pieces(NamedTuple):
-    """A rule at one threshold, in the numbers of some arithmetic."""
+class PieceRule(Denoiser):
+    """A rule that is linear between its knots, so that its means have closed forms."""
 
-    knots: list[Number]
-    slopes: list[Number]
-    intercepts: list[Number]
-    silent: tuple[bool, ...] = ()
-    """For each piece, whether its output says that the entry is not special."""
-    relative: bool = True
-    """Whether knots and intercepts are in units of τ. If not, they are in the signal's."""
+    @abstractmethod
+    def pieces(self, ar: Arithmetic, *parameters: Number) -> Pieces:
+        """The rule at these parameters."""
 
-    def offset(self, level: Number, signal: Number, tau: Number) -> Number:
-        """A knot or an intercept plus an amount of signal, in units of τ."""
-        return level + signal / tau if self.relative else (level + signal) / tau
+    def mean(
+        self, ar: Any, quantity: Quantity, x: Number, tau2: Number, *parameters: Number
+    ) -> Number:
+        return piece_mean(ar, self.pieces(ar, *parameters), quantity, POINT, x, tau2)
+
+    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+        pieces, end = self.pieces(ar, *parameters), 0 if side < 0 else -1
+        return 1 + pieces.intercepts[end] * pieces.intercepts[end]
+
+    def kinks(self, ar: Any, tau: Number, *parameters: Number) -> list[Number]:
+        pieces = self.pieces(ar, *parameters)
+        return [knot * tau if pieces.relative else knot for knot in pieces.knots]
+
+    def apply(self, u: NDArray[Any], threshold: float) -> tuple[NDArray[Any], float]:
+        raise NotImplementedError("a rule with two parameters is for the theory alone")
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class PiecewiseLinear:
+class PiecewiseLinear(PieceRule):
     """The rule η(u) = intercepts[j] + slopes[j]·u between knots j−1 and j, at threshold 1.
 
     At threshold θ the rule is θ·η(u/θ). It may jump at a knot. This one is soft thresholding:
@@ -45,7 +57,7 @@ class PiecewiseLinear:
     knots: tuple[Fraction, ...]
     slopes: tuple[Fraction, ...]
     intercepts: tuple[Fraction, ...]
-    has_threshold: bool
+    has_threshold: bool = field()
     name: str = field(compare=False)
 
     def __init__(
@@ -80,6 +92,17 @@ class PiecewiseLinear:
         )
 
     @cached_property
+    def _hash(self) -> int:
+        return hash((self.knots, self.slopes, self.intercepts))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @property
+    def scales(self) -> bool:  # type: ignore[override]
+        return self.has_threshold
+
+    @cached_property
     def is_odd(self) -> bool:
         """Whether η(−u) = −η(u)."""
         return (
@@ -103,7 +126,14 @@ class PiecewiseLinear:
             return PiecewiseLinear([], [left], [0], name=self.name)
         return PiecewiseLinear([0], [left, right], [0, 0], name=self.name)
 
-    def pieces(self, ar: Arithmetic, z: Number) -> Pieces:
+    @cached_property
+    def _jumps(self) -> tuple[Fraction, ...]:
+        lines = pairwise(zip(self.intercepts, self.slopes, strict=True))
+        sides = zip(self.knots, lines, strict=True)
+        rises = tuple(c - a + (d - b) * knot for knot, ((a, b), (c, d)) in sides)
+        return rises if any(rises) else ()
+
+    def pieces(self, ar: Arithmetic, z: Number) -> Pieces:  # type: ignore[override]
         """The rule at z standard deviations. Without a threshold, z has no effect."""
         scale = z if self.has_threshold else 1
         return Pieces(
@@ -112,7 +142,14 @@ class PiecewiseLinear:
             [ar.number(level) * scale for level in self.intercepts],
             self.silent,
             self.has_threshold,
+            [ar.number(jump) * scale for jump in self._jumps],
         )
+
+    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+        if not self.has_threshold:
+            return ar.number(1)
+        bounded = self.slopes[0 if side < 0 else -1] == 1
+        return super().far(ar, side, parameters[0]) if bounded else ar.number(math.inf)
 
     @cached_property
     def _clip_form(self) -> tuple[float, float, bool] | None:
@@ -142,10 +179,6 @@ class PiecewiseLinear:
         piece = np.searchsorted(knots * scale, u)
         slope = slopes[piece]
         return slope * u + (intercepts * scale)[piece], float(slope.mean())
-
-    def __call__(self, u: Any, threshold: float = 1.0) -> Any:
-        values = np.asarray(u, dtype=float)
-        return self.apply(values.ravel(), threshold)[0].reshape(values.shape)[()]
 
 
 def _listed(values: Iterable[Fraction]) -> str:

@@ -1,42 +1,57 @@
 """What a formula may ask of its numbers.
 
 A formula is a pure function whose first argument, `ar`, is an `Arithmetic`. The same function then
-runs in float64, in mpmath, in Arb's balls and in sympy, so the formula that is proved is the
-formula that runs. Numbers bring their own + − × ÷; all else goes through `ar`.
+runs in float64, in the balls of Arb or of mpmath and in sympy, so the formula that is proved is
+the formula that runs. Numbers bring their own + − × ÷; all else goes through `ar`.
 """
 
-from abc import ABC, abstractmethod
 from typing import Any, TypeAlias
 
 Number: TypeAlias = Any
 """A number of some arithmetic: an array, an mpf, a ball, an expression or a dual number."""
 
 
-class Arithmetic(ABC):
+class Arithmetic:
     """The elementary and Gaussian functions of one kind of number."""
 
-    @abstractmethod
     def number(self, value: Any) -> Number:
         """A constant, from an integer or a Fraction."""
+        raise NotImplementedError
 
-    @abstractmethod
-    def sqrt(self, x: Number) -> Number: ...
+    def sqrt(self, x: Number) -> Number:
+        raise NotImplementedError
 
-    @abstractmethod
     def pdf(self, x: Number) -> Number:
         """φ(x)."""
+        raise NotImplementedError
 
-    @abstractmethod
     def tail(self, x: Number) -> Number:
         """Φ(−x), accurate however small."""
+        raise NotImplementedError
 
-    @abstractmethod
     def side(self, x: Number) -> Number:
         """−1 where x is negative, else 1, as a constant."""
+        raise NotImplementedError
 
-    @abstractmethod
     def owen(self, h: Number, a: Number) -> Number:
         """Owen's T: P(X > h, 0 < Y < aX) for independent standard normals, when h, a ≥ 0."""
+        raise NotImplementedError
+
+    def chi_moment(self, k: int, p: int, shift: Number) -> Number:
+        """E Sᵖ for p < 0, where S² is χ² with k degrees of freedom and noncentrality `shift`."""
+        raise NotImplementedError
+
+    def chi_tail(self, k: int, t2: Number) -> Number:
+        """P(χ²ₖ > t2), for k > 2."""
+        raise NotImplementedError
+
+    def chi_head(self, k: int, p: int, shift: Number, t2: Number) -> Number:
+        """E[Sᵖ; S² ≤ t2] for that S, and p from −2 to 0."""
+        raise NotImplementedError
+
+    def pi(self) -> Number:
+        peak = self.pdf(self.number(0))
+        return 1 / (2 * peak * peak)
 
     def mass(self, low: Number | None, high: Number | None) -> Number:
         """P(low < Z < high), where None is no bound."""
@@ -55,18 +70,18 @@ class LogArithmetic(Arithmetic):
     _log_peak: Number
     """log φ(0)."""
 
-    @abstractmethod
-    def exp(self, x: Number) -> Number: ...
+    def exp(self, x: Number) -> Number:
+        raise NotImplementedError
 
-    @abstractmethod
-    def log(self, x: Number) -> Number: ...
+    def log(self, x: Number) -> Number:
+        raise NotImplementedError
 
-    @abstractmethod
-    def log1p(self, x: Number) -> Number: ...
+    def log1p(self, x: Number) -> Number:
+        raise NotImplementedError
 
-    @abstractmethod
     def central(self, x: Number) -> Number:
         """P(|Z| < x) = erf(x/√2), accurate however small."""
+        raise NotImplementedError
 
     def log_pdf(self, x: Number) -> Number:
         """log φ(x), which does not underflow."""

@@ -1,6 +1,6 @@
 """Exact derivatives of a formula, by the chain rule, in any arithmetic."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from setheory.numerics.arithmetic import LogArithmetic, Number
@@ -92,6 +92,31 @@ class Duals(LogArithmetic):
         slope = ar.pdf(h.value) * (along_h * h.slope + along_a * a.slope)
         return Dual(ar.owen(h.value, a.value), slope)
 
+    def chi_moment(self, k: int, p: int, shift: Number) -> Number:
+        moment = self.base.chi_moment
+        if not isinstance(shift, Dual):
+            return moment(k, p, shift)
+        slope = moment(k + 2, p - 2, shift.value) * p / 2
+        return Dual(moment(k, p, shift.value), slope * shift.slope)
+
+    def chi_tail(self, k: int, t2: Number) -> Number:
+        if not isinstance(t2, Dual):
+            return self.base.chi_tail(k, t2)
+        value, fewer = (self.base.chi_tail(k - less, t2.value) for less in (0, 2))
+        return Dual(value, (fewer - value) / 2 * t2.slope)
+
+    def chi_head(self, k: int, p: int, shift: Number, t2: Number) -> Number:
+        ar = self.base
+        m2, y = (x.value if isinstance(x, Dual) else x for x in (shift, t2))
+        value, slope = ar.chi_head(k, p, m2, y), ar.number(0)
+        if isinstance(shift, Dual):
+            slope += (ar.chi_head(k + 2, p, m2, y) - value) / 2 * shift.slope
+        if isinstance(t2, Dual):
+            low, middle, high = (ar.chi_head(k + more, 0, m2, y) for more in (0, 2, 4))
+            density = (k * (low - middle) + m2 * (middle - high)) / (2 * y)
+            slope += density / (1, ar.sqrt(y), y)[-p] * t2.slope
+        return Dual(value, slope)
+
 
 Formula = Callable[[Any, Number], Number]
 
@@ -117,3 +142,44 @@ def differentiate(ar: Any, formula: Formula, x: Number, order: int = 1) -> Numbe
     if order == 0:
         return formula(ar, x)
     return with_slope(ar, lambda ar, x: differentiate(ar, formula, x, order - 1), x)[1]
+
+
+def partial_derivative(
+    ar: Any, formula: Callable[..., Number], arguments: Sequence[Number], orders: Sequence[int]
+) -> Number:
+    """A derivative of `formula(ar, *arguments)`, with an order for each argument.
+
+    Unlike the constants of `with_slope`, the arguments may be dual numbers of an outer call.
+    """
+    if not any(orders):
+        return formula(ar, *arguments)
+    place = next(i for i, order in enumerate(orders) if order)
+    seeded = [
+        Dual(x, ar.number(int(i == place))) if i == place or isinstance(x, Dual) else x
+        for i, x in enumerate(arguments)
+    ]
+    rest = [order - (i == place) for i, order in enumerate(orders)]
+    result = partial_derivative(Duals(ar), formula, seeded, rest)
+    return result.slope if isinstance(result, Dual) else ar.number(0)
+
+
+def by_partials(
+    ar: Any,
+    partial: Callable[[Any, list[Number], tuple[int, ...]], Number],
+    arguments: Sequence[Number],
+    orders: tuple[int, ...] = (),
+) -> Number:
+    """A function that cannot take dual numbers, such as a quadrature, in an arithmetic of them.
+
+    `partial(ar, arguments, orders)` gives the function and its derivatives at plain numbers.
+    """
+    orders = orders or (0,) * len(arguments)
+    if not isinstance(ar, Duals):
+        return partial(ar, [ar.number(x) for x in arguments], orders)
+    values = [x.value if isinstance(x, Dual) else x for x in arguments]
+    slope = ar.number(0)
+    for place, x in enumerate(arguments):
+        if isinstance(x, Dual):
+            raised = tuple(order + (i == place) for i, order in enumerate(orders))
+            slope = slope + by_partials(ar.base, partial, values, raised) * x.slope
+    return Dual(by_partials(ar.base, partial, values, orders), slope)

@@ -103,9 +103,13 @@ def exact(value: Any, name: str) -> Fraction:
     >>> exact(0.2, "delta") == exact("1/5", "delta") == exact("2e-1", "delta")
     True
     """
+    if type(value) is float and math.isfinite(value):  # the usual case, without the search below
+        return Fraction(*Decimal(repr(value)).as_integer_ratio())
+    if type(value) is int:
+        return Fraction(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value[()]
-    if isinstance(value, Fraction):
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
         return value
     if isinstance(value, str):
         top, slash, bottom = value.replace("−", "-").partition("/")
@@ -121,6 +125,18 @@ def exact(value: Any, name: str) -> Fraction:
         return _decimal(text, value, name)
     if isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
+    kind = type(value).__name__
+    if kind in ("fmpq", "fmpz"):
+        return Fraction(int(value.numerator), int(value.denominator))
+    if kind == "Float" and hasattr(value, "_prec"):  # sympy's stands for its decimals, as a float
+        return _decimal(str(value), value, name) if value._prec != 53 else exact(float(value), name)
+    if kind == "mpfr" and gmpy2.is_finite(value):
+        return exact(gmpy2.mpq(value), name)
+    if (kind == "arb" and not value.is_exact()) or hasattr(value, "_mpi_"):
+        raise InputError(
+            f"{name} = {shown(value)} is an interval, and the digits of a result hold only for an "
+            "exact number: give its midpoint, or each of its ends"
+        )
     if hasattr(value, "_mpf_") and not hasattr(value, "func"):  # mpmath.pi has no exact value
         sign, mantissa, power, size = value._mpf_
         if mantissa == 0 and power != 0:
@@ -155,10 +171,11 @@ class Range:
 
     def exact(self, value: Any, name: str) -> Fraction:
         """`value` as an exact number in the range."""
-        if isinstance(value, float) and not self.holds(value):
+        is_float = type(value) in (float, int)  # its decimal is on the same side of a whole number
+        if (is_float or isinstance(value, float)) and not self.holds(value):
             raise self.error(value, name)
         number = exact(value, name)
-        if not self.holds(number):
+        if not (is_float or self.holds(number)):
             raise self.error(value, name)
         return number
 
@@ -195,7 +212,7 @@ def choice(value: Any, name: str, allowed: Collection[str]) -> str:
     key = value.strip().lower() if isinstance(value, str) else ""
     if key in allowed:
         return key
-    near = difflib.get_close_matches(key, list(allowed))
+    near = difflib.get_close_matches(key, list(allowed), cutoff=0.7)
     hint = f" Did you mean {' or '.join(near)}?" if near else ""
     raise InputError(
         f"{name} = {shown(value)} is unknown.{hint} It must be one of: {', '.join(allowed)}"

@@ -6,10 +6,21 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from setheory.numerics import chi
 from setheory.numerics.arithmetic import LogArithmetic, Number
 
 _ROOT_TWO = math.sqrt(2)
 _SERIES_FROM = 12.0
+_LIFT = 600.0
+"""A series is summed at e^_LIFT times its size, so that its first term does not underflow."""
+
+
+def to_float(value: Any) -> float:
+    """The nearest float, or an infinity."""
+    try:
+        return float(value)
+    except OverflowError:
+        return math.inf if value > 0 else -math.inf
 
 
 class Float64(LogArithmetic):
@@ -18,7 +29,7 @@ class Float64(LogArithmetic):
     _log_peak = -math.log(2 * math.pi) / 2
 
     def number(self, value: Any) -> Number:
-        return float(value)
+        return value if isinstance(value, np.ndarray) else np.float64(to_float(value))
 
     def sqrt(self, x: Number) -> Number:
         return np.sqrt(x)
@@ -46,6 +57,29 @@ class Float64(LogArithmetic):
 
     def owen(self, h: Number, a: Number) -> Number:
         return special.owens_t(h, a)
+
+    def chi_moment(self, k: int, p: int, shift: Number) -> Number:
+        far = shift > 1e17 * k  # SciPy's series is of no use there, and S is √shift to the last bit
+        near = special.hyp1f1(-p / 2, k / 2, np.where(far, 0, shift) / -2)
+        return np.where(far, np.power(shift, p / 2), chi.central_moment(self, k, p) * near)[()]
+
+    def chi_tail(self, k: int, t2: Number) -> Number:
+        return special.gammaincc(k / 2, t2 / 2)
+
+    def chi_head(self, k: int, p: int, shift: Number, t2: Number) -> Number:
+        """NaN where float64 cannot sum the series."""
+        gap = np.sqrt(shift) - np.sqrt(t2)
+        logs = ((k + p) * np.log(t2) - (k - 2) * math.log(2) - shift - t2) / 2
+        logs -= math.log(k + p) + math.lgamma(k / 2)
+        summed = (gap < 40) & (logs > -700 - _LIFT)
+        lift = np.where(logs < -700, _LIFT, 0.0)
+        shift, t2, first = (np.where(summed, x, 0.0)[()] for x in (shift, t2, np.exp(logs + lift)))
+        total = 0.0
+        for i, term in enumerate(chi.head_terms(k, p, shift, t2, first)):
+            total = total + term
+            if i % 8 == 7 and not np.any(term > 2.0**-60 * total):
+                break
+        return np.where(summed, total * np.exp(-lift), np.where(gap >= 40, 0.0, np.nan))[()]
 
     def excess(self, x: Number) -> Number:
         near = 1 - x * math.sqrt(math.pi / 2) * special.erfcx(x / _ROOT_TWO)

@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from flint import arb
+import gmpy2
 from mpmath import libmp
 
+from setheory.errors import ConvergenceError
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, bits_for
+from setheory.numerics.balls import Balls, bits_for, using
 from setheory.numerics.exact import GuardedDigits, place_point
 
 GUARD_DIGITS = 10
@@ -32,6 +33,8 @@ def brief(value: Any, digits: int = 6) -> str:
     """A float or an mpf to a few digits, for a message or a repr."""
     if hasattr(value, "_mpf_"):
         return str(libmp.to_str(value._mpf_, digits))
+    if getattr(value, "ndim", 0):
+        return f"<array of shape {value.shape}>"
     return f"{value:.{digits}g}"
 
 
@@ -40,15 +43,16 @@ def known_to(value: float, digits: int) -> Digits:
     return Digits(f"{value:.{digits}g}")
 
 
-def _decade(ball: Number) -> int:
+def _decade(ar: Balls, ball: Number) -> int:
     """⌊log₁₀⌋ of a positive ball, or one less near a power of ten."""
-    return int(ball.log_base(10).lower().floor().unique_fmpz())
+    logarithm = ar.log(ball) / ar.log(ar.number(10))
+    return ar.floor(logarithm.mid() - 2 * logarithm.rad())
 
 
-def _upward(ball: Number) -> Digits:
+def _upward(ar: Balls, ball: Number) -> Digits:
     bound = ball.abs_upper()
-    decade = _decade(bound)
-    figures = str((bound * arb(10) ** (1 - decade)).upper().ceil().unique_fmpz())
+    decade = _decade(ar, bound)
+    figures = str(-ar.floor(-(bound * ar.number(10) ** (1 - decade)).abs_upper()))
     return Digits(place_point(False, figures, decade + len(figures) - 2))
 
 
@@ -62,28 +66,39 @@ def round_to(value: Any, digits: int, known: int) -> Printed:
     negative, mantissa, exponent, _ = value._mpf_
     if mantissa == 0:
         return Printed(Digits(str(float(value)) if exponent else "0"), Digits("0"), True)
-    with Balls(bits_for(known) + 2 * int(exponent).bit_length() + 32):
-        ball = arb((int(mantissa), int(exponent))) * arb(1, 2 * arb(10) ** -known)
+    with Balls(bits_for(known) + 2 * int(exponent).bit_length() + 32) as ar:
+        ten = ar.number(10)
+        ball = ar.dyadic(int(mantissa), int(exponent)) * ar.around(1, 2 * ten**-known)
         # Just under a power of ten the figures round up to 10…0, which the next decade holds.
-        for decade in (lowest := _decade(ball), lowest + 1):
-            unit = arb(10) ** (decade + 1 - digits)
+        for decade in (lowest := _decade(ar, ball), lowest + 1):
+            unit = ten ** (decade + 1 - digits)
             shifted = ball / unit + 0.5
-            figures = shifted.mid().floor().unique_fmpz()
-            if len(text := str(figures)) == digits:
+            figures = ar.floor(shifted)
+            if len(text := str(gmpy2.mpz(figures))) == digits:
                 break
-        decided = shifted.floor().unique_fmpz() is not None
-        radius = _upward(ball - figures * unit)
+        decided = bool(shifted >= figures and shifted < figures + 1)
+        radius = _upward(ar, ball - figures * unit)
     return Printed(Digits(place_point(bool(negative), text, decade)), radius, decided)
 
 
-def correctly_rounded(compute: Callable[[int], Sequence[Any]], digits: int) -> list[Printed]:
+def correctly_rounded(
+    compute: Callable[[int], Sequence[Any]], digits: int, engine: Any = None
+) -> list[Printed]:
     """Round the mpfs of `compute(more_digits)`, asking for still more where one is near a tie.
 
-    What stays undecided then is taken for an exact tie, such as 1/8 to two digits; its `radius`
-    is true either way.
+    A rational result that stays undecided is an exact tie, such as 1/8 to two digits, and its
+    `radius` is true either way. Any other has a side, and it is an error not to find it.
     """
-    for known in (digits + GUARD_DIGITS, digits + 10 * GUARD_DIGITS):
-        printed = [round_to(value, digits, known) for value in compute(GuardedDigits(known))]
-        if all(entry.decided for entry in printed):
-            break
-    return printed
+    for more in (GUARD_DIGITS, 100, 1000, 20_000):
+        values = compute(GuardedDigits(digits + more))
+        with using(engine):
+            printed = [round_to(value, digits, digits + more) for value in values]
+        if all(
+            entry.decided or (more > GUARD_DIGITS and getattr(value, "rational", True))
+            for entry, value in zip(printed, values, strict=True)
+        ):
+            return printed
+    raise ConvergenceError(
+        f"a result is too near halfway between two numbers of {digits} digits to tell which is "
+        "nearer: ask for one digit more"
+    )

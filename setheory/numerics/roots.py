@@ -1,14 +1,12 @@
 """Roots. Every method stops on the size of its step, never on the size of the residual."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 from typing import Any
-
-from flint import arb
 
 from setheory.errors import ConvergenceError
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, NeedsPrecisionError
-from setheory.numerics.multiprecision import Multiprecision
 
 Equation = Callable[[Any, Number], tuple[Number, Number]]
 """The value and the derivative of a function, in a given arithmetic."""
@@ -24,12 +22,14 @@ def _ladder(bits: int) -> list[int]:
     return rungs[::-1]
 
 
-def _newton(ar: Any, equation: Equation, x: Number, accuracy: int, centre: Any) -> Number:
+def _newton(ar: Balls, equation: Equation, x: Number, accuracy: int) -> Number:
     """Newton steps, until the last is so short that it leaves `accuracy` bits."""
     for _ in range(_MAX_STEPS):
         value, slope = equation(ar, x)
         step = value / slope
-        x = centre(x - step)
+        if not step.is_finite():
+            break
+        x = (x - step).mid()
         if abs(step) * (1 << (accuracy // 2 - 8)) <= abs(x):
             return x
     raise NeedsPrecisionError("Newton's method did not converge")
@@ -41,13 +41,13 @@ def enclose_root(ar: Balls, equation: Equation, start: Number) -> Number:
     If m − f(m)/f′(X) lies inside the ball X around m, then X holds exactly one root, and so does
     that smaller ball. This interval step is also the last doubling of the accuracy.
     """
-    x = arb(start).mid()
+    x = ar.number(start).mid()
     half = ar.bits // 2 + 8
     for rung in _ladder(half):
         with Balls(rung + 24 + ar.bits // 8) as coarse:
-            x = _newton(coarse, equation, x, rung, arb.mid)
+            x = _newton(coarse, equation, x, rung)
     value, slope = equation(ar, x)
-    around = arb(x, 4 * (value / slope).abs_upper() + abs(x) * arb((1, -ar.bits)))
+    around = ar.around(x, 4 * (value / slope).abs_upper() + abs(x) * ar.dyadic(1, -ar.bits))
     with Balls(half + 24 + ar.bits // 8) as coarse:
         slope = equation(coarse, around)[1]
     root = x - value / slope
@@ -56,13 +56,48 @@ def enclose_root(ar: Balls, equation: Equation, start: Number) -> Number:
     return root
 
 
-def refine_root(ar: Multiprecision, equation: Equation, start: Number) -> Number:
-    """The root near `start` in mpmath, to all but the last 64 bits of the precision."""
-    x = start
-    for rung in _ladder(ar.bits - 48):
-        with ar.ctx.workprec(rung + 48):
-            x = _newton(ar, equation, x, rung, lambda x: x)
-    return x
+def _eliminate(rows: list[list[Number]]) -> list[Number]:
+    """The solution of a small linear system, whose last column is the right side."""
+    for i in range(len(rows)):
+        rows[i:] = sorted(rows[i:], key=lambda row: -abs(row[i]).mid())
+        rows[i] = [entry / rows[i][i] for entry in rows[i]]
+        for j in set(range(len(rows))) - {i}:
+            rows[j] = [a - rows[j][i] * b for a, b in zip(rows[j], rows[i], strict=True)]
+    return [row[-1] for row in rows]
+
+
+def refine(
+    ar: Balls,
+    equations: Callable[[list[Number]], Sequence[Number]],
+    start: Sequence[Any],
+    in_floats: bool = False,
+    logarithms: bool = False,
+) -> list[Number]:
+    """The solution near `start` of a small system, by Newton's method.
+
+    No unknown may be zero, unless they are `logarithms`, whose errors count as absolute.
+    The radius is twice the last step: a checked estimate, and no certificate. If the equations are
+    `in_floats` whatever the precision, the steps must fall below 12 digits, and the radius is zero.
+    """
+    x = [ar.number(entry).mid() for entry in start]
+    floor = ar.dyadic(1, -40 if in_floats else -ar.bits)
+    for _ in range(40):
+        here, columns = equations(x), []
+        for i, entry in enumerate(x):
+            nudge = (1 if logarithms else entry) * ar.dyadic(1, -22 if in_floats else -ar.bits // 3)
+            there = equations([*x[:i], (entry + nudge).mid(), *x[i + 1 :]])
+            columns.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
+        steps = _eliminate([list(row) for row in zip(*columns, here, strict=True)])
+        if not all(step.is_finite() for step in steps):
+            if in_floats:
+                break
+            raise NeedsPrecisionError("the equations are too ill-conditioned")
+        x = [(entry - step).mid() for entry, step in zip(x, steps, strict=True)]
+        sizes = [1 if logarithms else abs(entry) for entry in x]
+        if all(abs(s.mid()) <= 8 * s.rad() + n * floor for n, s in zip(sizes, steps, strict=True)):
+            pairs = zip(x, steps, strict=True)
+            return x if in_floats else [ar.around(e, 2 * step.abs_upper()) for e, step in pairs]
+    raise ConvergenceError("Newton's method did not settle on a solution with all its digits")
 
 
 def root_between(function: Callable[[float], float], low: float, high: float) -> float:
@@ -82,7 +117,10 @@ def root_beyond(function: Callable[[float], float], start: float, direction: int
     above = function(start) > 0
     for power in range(25):
         stop = start + direction * 2.0**power
-        if (function(stop) > 0) != above:
+        value = function(stop)
+        if math.isnan(value):
+            break
+        if (value > 0) != above:
             return root_between(function, start, stop)
         start = stop
     raise ConvergenceError("no root was found")

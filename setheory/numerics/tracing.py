@@ -1,0 +1,200 @@
+"""An arithmetic that records a formula, so that it can be written out as straight-line source.
+
+Equal subexpressions are shared, and zeros and ones fold away. The record also gives a formula's
+gradient and a bound on its rounding error in float64, as further formulas.
+"""
+
+import operator
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any
+
+from setheory.numerics.arithmetic import LogArithmetic, Number
+from setheory.numerics.dual import Dual, Duals
+
+UNIT = Fraction(1, 2**53)
+_LEAST_NORMAL = Fraction(1, 2**1022)
+_OPERATORS: dict[str, Callable[..., Any]] = {
+    name: getattr(operator, name) for name in ("add", "sub", "mul", "truediv", "neg")
+}
+_ROUNDINGS: dict[str, Callable[..., Any]] = {
+    "pdf": lambda ar, x: 3 + x * x,
+    "tail": lambda ar, x: 4 + (1 + ar.side(x)) * (2 + x * x),
+    "log_pdf": lambda ar, x: 3,
+    "exp": lambda ar, x: 2,
+    "log": lambda ar, x: 2,
+    "log1p": lambda ar, x: 2,
+    "central": lambda ar, x: 4,
+    "chi_moment": lambda ar, k, p, shift: 40 + k,
+    "chi_head": lambda ar, k, p, shift, t2: 20 + shift + t2 + k * (2 + abs(ar.log(k * t2))),
+    "chi_tail": lambda ar, k, t2: 100 + 8 * abs(t2 - k) + 2 * min(k, 400) * abs(ar.log(t2)),
+    "inexact": lambda ar, x, roundings: roundings,
+}
+"""The error of each function in float64, in rounding units of its value. Others make one."""
+
+
+def _binary(name: str, swap: bool = False) -> Any:
+    def method(self: "Node", other: Any) -> Any:
+        if isinstance(other, Dual):
+            return NotImplemented
+        other = self.tracer.number(other)
+        return self.tracer.combine(name, *((other, self) if swap else (self, other)))
+
+    return method
+
+
+class Node:
+    """A value that a formula computes: an operation on earlier nodes, an input or a constant."""
+
+    __slots__ = ("arguments", "constant", "index", "operation", "tracer")
+
+    def __init__(self, tracer: "Tracer", operation: str, arguments: tuple[Any, ...]) -> None:
+        self.tracer, self.operation, self.arguments = tracer, operation, arguments
+        self.index = len(tracer.nodes)
+        self.constant = arguments[0] if operation == "constant" else None
+
+    __add__, __radd__ = _binary("add"), _binary("add", swap=True)
+    __sub__, __rsub__ = _binary("sub"), _binary("sub", swap=True)
+    __mul__, __rmul__ = _binary("mul"), _binary("mul", swap=True)
+    __truediv__, __rtruediv__ = _binary("truediv"), _binary("truediv", swap=True)
+
+    def __neg__(self) -> "Node":
+        if self.constant is not None:
+            return self.tracer.number(-self.constant)  # type: ignore[no-any-return]
+        return self.arguments[0] if self.operation == "neg" else self.tracer.node("neg", self)
+
+    def __abs__(self) -> "Node":
+        if self.constant is not None:
+            return self.tracer.number(abs(self.constant))  # type: ignore[no-any-return]
+        return self.tracer.node("abs", self.unsigned)
+
+    @property
+    def unsigned(self) -> "Node":
+        return self.arguments[0] if self.operation == "neg" else self
+
+    @property
+    def parents(self) -> list["Node"]:
+        return [argument for argument in self.arguments if isinstance(argument, Node)]
+
+
+def _primitive(name: str, whole: int = 0) -> Any:
+    """A function whose first `whole` arguments are integers, and no numbers of the arithmetic."""
+
+    def method(self: "Tracer", *arguments: Any) -> Node:
+        return self.node(name, *arguments[:whole], *map(self.number, arguments[whole:]))
+
+    return method
+
+
+class Tracer(LogArithmetic):
+    """The arithmetic of `Node`s."""
+
+    def __init__(self) -> None:
+        self.nodes: dict[tuple[Any, ...], Node] = {}
+
+    def node(self, operation: str, *arguments: Any) -> Node:
+        key = operation, *arguments
+        if key not in self.nodes:
+            self.nodes[key] = Node(self, operation, arguments)
+        return self.nodes[key]
+
+    def number(self, value: Any) -> Number:
+        return value if isinstance(value, Node) else self.node("constant", Fraction(value))
+
+    def combine(self, name: str, a: Node, b: Node) -> Any:
+        if a.constant is not None and b.constant is not None:
+            return self.number(_OPERATORS[name](a.constant, b.constant))
+        if name in ("add", "mul") and (a.constant is None, a.index) < (b.constant is None, b.index):
+            a, b = b, a
+        if name in ("add", "sub"):
+            if b.constant == 0:
+                return a
+            if name == "sub" and (a is b or a.constant == 0):
+                return self.number(0) if a is b else -b
+            if b.operation == "neg":
+                return a - b.unsigned if name == "add" else a + b.unsigned
+            if a.operation == "neg":
+                return b - a.unsigned if name == "add" else -(a.unsigned + b)
+        elif a.constant == 0 or (b.constant == 0 and name == "mul"):
+            return self.number(0)
+        elif b.constant in (1, -1):
+            return a if b.constant == 1 else -a
+        elif a.operation == "neg":
+            return -self.combine(name, a.unsigned, b)
+        elif b.operation == "neg":
+            return -self.combine(name, a, b.unsigned)
+        return self.node(name, a, b)
+
+    sqrt, exp, log, log1p = map(_primitive, ("sqrt", "exp", "log", "log1p"))
+    tail, central, owen, log_pdf = map(_primitive, ("tail", "central", "owen", "log_pdf"))
+    chi_moment, chi_head = _primitive("chi_moment", 2), _primitive("chi_head", 2)
+    chi_tail = _primitive("chi_tail", 1)
+    inexact = _primitive("inexact")
+    """(x, roundings): the input x, which may be off by that many rounding units."""
+
+    def pdf(self, x: Number) -> Number:
+        return self.node("pdf", self.number(x).unsigned)
+
+    def side(self, x: Number) -> Number:
+        if x.constant is not None:
+            return self.number(-1 if x.constant < 0 else 1)
+        return self.node("side", x)
+
+    def _partial(self, node: Node, place: int) -> Any:
+        arguments = list(node.arguments)
+        arguments[place] = Dual(arguments[place], self.number(1))
+        function = _OPERATORS.get(node.operation) or getattr(Duals(self), node.operation)
+        return function(*arguments).slope
+
+    def adjoints(self, output: Node) -> dict[Node, Any]:
+        """The derivative of `output` with respect to each node that it depends on."""
+        found: dict[Node, Any] = {output: self.number(1)}
+        for node in ancestors([output])[::-1]:
+            if node not in found or node.operation == "side":
+                continue
+            for place, parent in enumerate(node.arguments):
+                if isinstance(parent, Node) and (node.operation, place) != ("inexact", 1):
+                    slope = 1 if node.operation == "inexact" else self._partial(node, place)
+                    found[parent] = found.get(parent, 0) + found[node] * slope
+        return found
+
+    def gradient(self, output: Node, inputs: Sequence[Node]) -> list[Any]:
+        adjoints = self.adjoints(output)
+        return [adjoints.get(node, self.number(0)) for node in inputs]
+
+    def rounding(self, output: Node) -> Any:
+        """A bound on the error of `output` in float64, to first order.
+
+        It is no proof. Its job is to find where digits cancelled or something left the range of
+        floats, so that only those entries are computed again in balls.
+        """
+        total = self.number(0)
+        for node, adjoint in self.adjoints(output).items():
+            name, size = node.operation, abs(node)
+            if name in ("input", "neg", "side") or _is_float(node.constant):
+                continue
+            if name not in ("add", "sub", "inexact", "sqrt"):  # the rest can underflow
+                size = size + _LEAST_NORMAL
+            if name in _ROUNDINGS:
+                size = size * _ROUNDINGS[name](self, *node.arguments)
+            if name == "tail":  # SciPy's drops to zero where it could have gone subnormal
+                size = size + _LEAST_NORMAL * 2**40
+            if name == "owen":  # SciPy's is accurate beside the tail that bounds it, not itself
+                h = node.arguments[0]
+                size = self.tail(abs(h)) * (100 + 30 * h * h) + _LEAST_NORMAL * 2**40
+            total = total + abs(adjoint) * size
+        return total * UNIT
+
+
+def _is_float(constant: Fraction | None) -> bool:
+    return constant is not None and abs(constant) < 1e300 and float(constant) == constant
+
+
+def ancestors(outputs: Sequence[Node]) -> list[Node]:
+    """The outputs and all that they depend on, in the order of their making."""
+    found, pending = set(outputs), list(outputs)
+    while pending:
+        new = [parent for parent in pending.pop().parents if parent not in found]
+        found.update(new)
+        pending += new
+    return sorted(found, key=lambda node: node.index)
