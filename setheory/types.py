@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from setheory.model.closed_laws import Discrete
+    from setheory.model.discrete_laws import Discrete
     from setheory.model.formula_rule import Rule
     from setheory.model.problems import Block
     from setheory.model.rules import PiecewiseLinear

@@ -81,6 +81,14 @@ class BlockSoft(BlockRule):
     def far(self, ar: Any, side: int, *parameters: Number) -> Number:
         return 1 + parameters[0] * parameters[0]
 
+    def excess(self, ar: Any, z: Number) -> tuple[Number, Number, Number]:
+        """E(R − z)₊, E[R(R − z)₊] and P(R > z), where R is the root mean square of noise."""
+        B = self.block
+        t2 = B * z * z
+        active, first, second = (central_tail(ar, B, p, t2) for p in range(3))
+        first = first / ar.sqrt(ar.number(B))
+        return first - z * active, second / B - z * first, active
+
     def at_zero(self) -> Denoiser:
         return PiecewiseLinear([], [1], [0], name=self.name)
 

@@ -16,7 +16,7 @@ from setheory.model.law import Law
 from setheory.model.rule import Denoiser, Orders, Quantity
 from setheory.numerics import chebyshev
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.checked import NoisyError
+from setheory.numerics.checked import TOLERANCE, TOLERATED, NoisyError, tolerating
 from setheory.numerics.floats import FLOAT64
 from setheory.types import Floats
 
@@ -126,7 +126,8 @@ class Density(Law):
         def on_panels(lows: Floats, highs: Floats, _: Any) -> tuple[Floats, Floats]:
             return self._on_panels(function, lows, highs)
 
-        return float(chebyshev.integrate(on_panels, edges[:-1], edges[1:], what=self.name)[0, 0])
+        options: dict[str, Any] = {"what": self.name, "tolerance": TOLERATED.get() / 12}
+        return float(chebyshev.integrate(on_panels, edges[:-1], edges[1:], **options)[0, 0])
 
     def _power_tail(self, side: int) -> tuple[float, float]:
         """The last edge that counts on one side, and E[X²] beyond it, for a tail that is a power."""
@@ -147,6 +148,7 @@ class Density(Law):
 
     @cached_property
     @np.errstate(all="ignore")
+    @tolerating(TOLERANCE)
     def _second_moment(self) -> float:
         (low, below), (high, above) = self._power_tail(-1), self._power_tail(1)
         if math.isinf(below + above):

@@ -47,12 +47,10 @@ def integrate(
     *,
     what: str,
     tolerance: float = 5e-14,
-    rough: list[float] | None = None,
 ) -> Floats:
     """For each integrand and owner, the sum over its panels, which are split as far as needed.
 
-    The tolerance is relative to the sum of the panels' sizes. The places that took many splits
-    are added to `rough`.
+    The tolerance is relative to the sum of the panels' sizes.
     """
     owners = np.zeros(len(lows), int) if owners is None else owners
     count = owners.max() + 1
@@ -61,7 +59,7 @@ def integrate(
     def by_owner(rows: Floats) -> Floats:
         return np.array([np.bincount(owners, row, count) for row in rows])
 
-    for level in range(540):
+    for _ in range(540):
         integrals, errors = map(np.atleast_2d, on_panels(lows, highs, owners))
         if not (np.isfinite(integrals).all() and len(lows) < _MAX_PANELS):
             break
@@ -74,8 +72,6 @@ def integrate(
         if (errors > 20 * allowed[:, owners])[:, narrow].any():
             break
         left &= ~narrow
-        if rough is not None and level > 3:
-            rough += [*lows[left], *highs[left]]
         total, size = total + by_owner(integrals * ~left), size + by_owner(abs(integrals) * ~left)
         if not left.any():
             return total

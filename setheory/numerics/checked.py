@@ -29,9 +29,9 @@ class NoisyError(ConvergenceError):
 
 
 @contextmanager
-def searching() -> Iterator[None]:
-    """Let quadratures return five digits. What the search finds must be computed again."""
-    token = TOLERATED.set(1e-5)
+def tolerating(error: float = 1e-5) -> Iterator[None]:
+    """Let quadratures return fewer digits. What a search finds so must be computed again."""
+    token = TOLERATED.set(error)
     try:
         yield
     finally:

@@ -9,7 +9,7 @@ from typing import Any
 
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
-from setheory.model.closed_laws import Discrete
+from setheory.model.discrete_laws import Discrete
 from setheory.model.denoisers import DENOISERS
 from setheory.model.integrated_laws import Sample
 from setheory.model.laws import resolve_law

@@ -9,18 +9,20 @@ angle brings a saddle point x, and the internal one a saddle point s.
 
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
-from typing import Any
+from functools import cache, partial
+from typing import Any, Literal
 
-from flint import arb
+import numpy as np
 
 from setheory.model.problems import resolve_problem
 from setheory.numerics.arithmetic import LogArithmetic, Number
 from setheory.numerics.balls import Balls, resolve, size_in_bits
+from setheory.numerics.checked import solve
 from setheory.numerics.dual import with_slope
 from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import UNIT, choice
 from setheory.numerics.roots import enclose_root, rising_root
+from setheory.types import Engine, Floats, Numbers, ProblemLike
 
 KINDS = ("weak", "strong")
 
@@ -82,7 +84,7 @@ def _root(
     """The positive root of a rising function, as a ball at any precision."""
 
     def rough(log_x: float) -> float:
-        return float(resolve(lambda ar: function_at(ar)(ar, arb(log_x).exp()), 6, reach))
+        return float(resolve(lambda ar: function_at(ar)(ar, ar.exp(ar.number(log_x))), 6, reach))
 
     log_start = rising_root(rough)
 
@@ -90,7 +92,7 @@ def _root(
     def at(bits: int) -> Number:
         with Balls(bits) as ar:
             function = function_at(ar)
-            start = arb(log_start).exp()
+            start = ar.exp(ar.number(log_start))
             return enclose_root(ar, lambda ar, x: with_slope(ar, function, x), start)
 
     return lambda ar: at(ar.bits)
@@ -118,6 +120,18 @@ def _threshold(kappa: int, kind: str, delta: Fraction, digits: int | None) -> An
     return resolve(lambda ar: signal_share(ar, s_at(ar)), digits, reach)
 
 
+def _equations(ar: Any, kappa: int, kind: str, nu: Number, *logs: Number) -> list[Number]:
+    x, s = map(ar.exp, logs)
+    condition = net_slope(ar, kappa, nu, x, s) if kind == "weak" else net(ar, kappa, nu, x, s) / nu
+    return [external_balance(ar, kappa, nu, x), condition, signal_share(ar, s)]
+
+
+def _in_floats(kappa: int, kind: str, delta: Floats) -> Floats:
+    x = np.sqrt(-np.log(delta)) * (1 - delta) ** (1 / kappa - 0.5) * 0.75
+    s = 1.4 * x if kind == "weak" else 1.7 + 1.5 * x
+    return solve(_equations, (kappa, kind), [delta], np.log([x, s]))[1][0]  # type: ignore[no-any-return]
+
+
 def cube_threshold(delta: Any) -> Any:
     """The weak threshold of the hypercube, where that is positive.
 
@@ -128,7 +142,7 @@ def cube_threshold(delta: Any) -> Any:
 
 
 def rho_cg(
-    delta: Any, problem: Any = "signed", *, kind: str = "weak", digits: int | None = None
+    delta: Numbers, problem: ProblemLike = "signed", *, kind: Literal["weak", "strong"] = "weak", digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """The transition of the linear program: for most signals ("weak") or for all ("strong").
 
@@ -138,12 +152,14 @@ def rho_cg(
     >>> print(f"{rho_cg(0.5):.12f} {rho_cg(0.5, kind='strong'):.12f}")
     0.385689666181 0.089416441817
     """
-    problem, kind = resolve_problem(problem), choice(kind, "kind", KINDS)
+    chosen, which = resolve_problem(problem), choice(kind, "kind", KINDS)
+    chosen.require_scalar("face counts")
 
     def exact(delta: Fraction, digits: int | None) -> Any:
-        if problem.has_threshold:
-            return _threshold(problem.kappa, kind, delta, digits)
-        rho = max(cube_threshold(delta), 0) if delta and kind == "weak" else 0
+        if chosen.has_threshold:
+            return _threshold(chosen.kappa, which, delta, digits)
+        rho = max(cube_threshold(delta), 0) if delta and which == "weak" else 0
         return resolve(lambda ar: ar.number(rho), digits)
 
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT))
+    fast = partial(_in_floats, chosen.kappa, which) if chosen.has_threshold else None
+    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from setheory.numerics.elementwise import Floats
+from setheory.types import Floats
 
 _KNOT_SPACING = 0.25
 _REACH = 9.0

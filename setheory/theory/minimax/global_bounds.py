@@ -20,6 +20,7 @@ from setheory.theory.bayes.mmse import bottleneck, mmse
 from setheory.theory.minimax.game import solve_game
 from setheory.theory.minimax.risk import minimax_risk, minimax_threshold
 from setheory.theory.transition.thresholds import rho_se
+from setheory.types import Numbers, ProblemLike
 
 _SPARSEST = 1e-9
 """Below this the game's rule gains less than the rounding margin of its risk at 0."""
@@ -34,7 +35,7 @@ _MARGIN = 1e-10
 class Witnesses:
     """A prior's amplitudes and a rule's risks, chosen for one ε. They bound M** at every ε."""
 
-    problem: str
+    problem: Any
     law: Discrete
     risk_at_zero: float = 1.0
     worst_risk: float = 1.0
@@ -51,7 +52,7 @@ class Witnesses:
 
 
 @lru_cache(maxsize=256)
-def witnesses(eps: float, problem: str) -> Witnesses:
+def witnesses(eps: float, problem: Any) -> Witnesses:
     """The best prior and rule that can be found for `eps`."""
     if eps > _DENSEST:
         return witnesses(_DENSEST, problem)
@@ -67,7 +68,7 @@ def witnesses(eps: float, problem: str) -> Witnesses:
     return Witnesses(problem, Discrete(amplitudes, weights / weights.sum()), *risks)
 
 
-def _risk_bounds(eps: float, problem: str) -> tuple[float, float]:
+def _risk_bounds(eps: float, problem: Any) -> tuple[float, float]:
     if eps in (0, 1):
         return eps, eps
     soft = min(np.nextafter(minimax_risk(eps, problem) * (1 + _MARGIN), 1), 1.0)
@@ -77,7 +78,7 @@ def _risk_bounds(eps: float, problem: str) -> tuple[float, float]:
     return best.lower(eps), min(best.upper(eps), soft)
 
 
-def _transition_bounds(delta: float, problem: str) -> tuple[float, float]:
+def _transition_bounds(delta: float, problem: Any) -> tuple[float, float]:
     if delta in (0, 1):
         return delta, delta
     low = rho_se(delta, problem) * (1 - _MARGIN)
@@ -102,6 +103,7 @@ def _elementwise(
 ) -> tuple[Any, Any]:
     problem = resolve_problem(problem)
     problem.require_threshold("a minimax risk over all rules")
+    problem.require_scalar("a minimax risk over all rules")
     pair = cache(lambda value: bounds(float(value), problem.name))
     argument = Argument(list(values) if isinstance(values, Iterator) else values, name, UNIT)
     with np.errstate(under="ignore"):
@@ -111,7 +113,7 @@ def _elementwise(
         )
 
 
-def global_minimax_risk(eps: Any, problem: Any = "signed") -> tuple[Any, Any]:
+def global_minimax_risk(eps: Numbers, problem: ProblemLike = "signed") -> tuple[Any, Any]:
     """(lower, upper) bounds on M**(ε) = inf over η of sup over ε-sparse F of E[η(X + Z) − X]².
 
     They are within 0.2% of each other for ε from 1e-8 to 0.5, and valid for every ε in [0, 1].
@@ -123,7 +125,7 @@ def global_minimax_risk(eps: Any, problem: Any = "signed") -> tuple[Any, Any]:
     return _elementwise(_risk_bounds, eps, "eps", problem)
 
 
-def global_minimax_transition(delta: Any, problem: Any = "signed") -> tuple[Any, Any]:
+def global_minimax_transition(delta: Numbers, problem: ProblemLike = "signed") -> tuple[Any, Any]:
     """(lower, upper) bounds on ρ**(δ), the root of M**(ρδ) = δ.
 
     No scalar rule gives AMP a higher transition for all amplitudes at once.

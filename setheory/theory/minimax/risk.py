@@ -3,108 +3,129 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from setheory.model.denoisers import resolve_denoiser
-from setheory.model.problems import Problem, resolve_problem
+from setheory.errors import InputError
+from setheory.model.denoisers import FreeFirm, resolve_denoiser
+from setheory.model.problems import resolve_problem
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, resolve_all, size_in_bits
-from setheory.numerics.elementwise import Argument, Floats, tabulate
+from setheory.numerics.balls import Balls, resolve, resolve_all, size_in_bits, using
+from setheory.numerics.checked import checked
+from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, check_digits
-from setheory.numerics.floats import FLOAT64
 from setheory.numerics.printing import brief
-from setheory.theory.minimax.saddle import Saddle, find_saddle, worst_amplitude
-from setheory.theory.minimax.worst_case import Family, Target
+from setheory.theory.minimax.saddle import Saddle, find_saddle
+from setheory.theory.minimax.worst_case import Family, Target, worst_amplitude
 from setheory.theory.transition import curve
 from setheory.theory.transition.thresholds import rho_se
+from setheory.types import DenoiserLike, Engine, Exact, Floats, Numbers, ProblemLike
 
 
-def resolve_family(problem: Any, denoiser: Any) -> Family:
-    """The rules to choose among. The name "firm" leaves both of its thresholds free."""
+def resolve_family(problem: Any, denoiser: Any, digits: int | None, free: bool = True) -> Family:
+    """The rules to choose among. If `free`, the name "firm" leaves both of its thresholds so."""
     problem = resolve_problem(problem)
     rule = resolve_denoiser(denoiser, problem)
-    return Family(problem, None if isinstance(denoiser, str) and rule.name == "firm" else rule)
+    if free and isinstance(denoiser, str) and rule.name == "firm":
+        rule = FreeFirm(problem)
+    if digits is not None and rule.float_only:
+        raise InputError(
+            f"the rule {rule.name} is a function, which works in float64 only, so digits = "
+            f"{digits} must be None; a sympy expression gives any number of digits"
+        )
+    return Family(problem, rule.in_floats() if digits is None else rule)
 
 
 def is_standard(family: Family) -> bool:
     """Whether the rule is the paper's own for the problem."""
-    return family.rule == family.problem.rule
+    return bool(family.rule == family.problem.rule)
 
 
 def optimum(ar: Balls, family: Family, target: Target) -> Saddle:
-    """The best parameters of a family with a threshold. At a share of 0 or 1, their limit."""
-    infinity = ar.number(math.inf)
+    """The best parameters of a family. At a share of 0 or 1, their limit."""
+    infinity, one = ar.number(math.inf), ar.number(1)
+    if not family.rule.has_threshold:  # James–Stein, whose risk rises to 1
+        loss = target.loss(ar, family.risk(ar, [one], 0), one) if target.share else 0 * one
+        return Saddle(0 * one if target.is_delta and loss > 0 else loss, [one], infinity)
+    standard, kappa = is_standard(family), curve.tails_of(family.problem)
+    if not standard:
+        family.require_bounded()
     if target.share == 0:
         return Saddle(ar.number(0), [infinity], infinity)
-    free = is_standard(family) or family.rule is None or family.problem.kappa == 1
+    free = standard or isinstance(family.rule, FreeFirm) or kappa == 1
     if target.share == 1 and (free or not target.is_delta):
-        risk, amplitude = worst_amplitude(ar, family, ar.number(0))
-        return Saddle(-risk if target.is_delta else risk, [ar.number(0)], amplitude)
-    if not is_standard(family):
+        return Saddle(-one if target.is_delta else one, [ar.number(0)], infinity)
+    if not standard:
         return find_saddle(ar, family, target)
     log_odds = curve.delta_log_odds if target.is_delta else curve.eps_log_odds
-    z = curve.threshold(ar, log_odds, family.problem.kappa, target.share)
-    rho = ar.excess(z)  # on the curve ε = ρδ and δ = M*
+    z = curve.threshold(ar, log_odds, kappa, target.share)
+    rho = curve.rho_at(ar, kappa, z)  # on the curve ε = ρδ and δ = M*
     return Saddle(-rho if target.is_delta else 1 / rho, [z], infinity)
 
 
 def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Number:
     if not family.problem.has_threshold:
         return ar.number((1 + eps) / 2)
+    if not (family.rule.has_threshold or eps):
+        return family.risk(ar, [ar.number(1)], 0)
     return optimum(ar, family, Target(eps, False)).loss * ar.number(eps)
 
 
-def _float_threshold(problem: Problem, eps: Floats) -> Floats:
-    return curve.float_threshold(curve.eps_log_odds, problem.kappa, eps)
-
-
 def minimax_risk(
-    eps: Any, problem: Any = "signed", *, denoiser: Any = "soft", digits: int | None = None
+    eps: Numbers, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """M*(ε): the least worst-case risk of a rule, in unit noise, when a share ε is nonzero.
 
-    `denoiser` is "soft", "hard", "firm" or a `PiecewiseLinear`. For `box` the risk is (1 + ε)/2.
+    `denoiser` is "soft", "hard", "firm", "garrote", "scad", "james-stein" (for blocks), a
+    `PiecewiseLinear` or a `Rule`. For `box` the risk is (1 + ε)/2.
 
     >>> print(f"{minimax_risk(0.05):.8f} {minimax_risk(0.05, denoiser='hard'):.6f}")
     0.20389986 0.267572
     """
-    family = resolve_family(problem, denoiser)
+    family = resolve_family(problem, denoiser, digits)
+
+    def exact(eps: Fraction, digits: int | None) -> Any:
+        return resolve(lambda ar: minimax_ball(ar, family, eps), digits, size_in_bits(eps))
 
     def fast(eps: Floats) -> Floats:
         if not family.problem.has_threshold:
             return (1 + eps) / 2
-        return np.where(eps > 0, eps / FLOAT64.excess(_float_threshold(family.problem, eps)), 0)
+        kappa = curve.tails_of(family.problem)
+        return np.where(eps > 0, eps / curve.in_floats(curve.rho_at, curve.eps_log_odds, kappa, eps), 0)
 
-    return tabulate(
-        lambda eps, digits: resolve(lambda ar: minimax_ball(ar, family, eps), digits),
-        digits,
-        Argument(eps, "eps", UNIT),
-        fast=fast if is_standard(family) else None,
-    )
+    quick = fast if is_standard(family) else None
+    return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
 
 
 def minimax_threshold(
-    eps: Any, problem: Any = "signed", *, denoiser: Any = "soft", digits: int | None = None
+    eps: Numbers, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """The threshold that attains M*(ε), in standard deviations. For "firm", the lower one.
 
     >>> print(f"{minimax_threshold(0.05, denoiser='hard'):.4f}")
     2.7169
     """
-    family = resolve_family(problem, denoiser)
+    family = resolve_family(problem, denoiser, digits)
     family.problem.require_threshold("a minimax threshold")
+    if not family.rule.has_threshold:
+        raise InputError(f"the rule {family.rule.name} has no threshold; it has a minimax_risk")
 
     def exact(eps: Fraction, digits: int | None) -> Any:
-        return resolve(lambda ar: optimum(ar, family, Target(eps, False)).parameters[0], digits)
+        target, reach = Target(eps, False), size_in_bits(eps)
+        return resolve(lambda ar: optimum(ar, family, target).parameters[0], digits, reach)
 
-    fast = (lambda eps: _float_threshold(family.problem, eps)) if is_standard(family) else None
-    return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=fast)
+    def fast(eps: Floats) -> Floats:
+        kappa = curve.tails_of(family.problem)
+        return curve.in_floats(curve.threshold_at, curve.eps_log_odds, kappa, eps)
+
+    quick = fast if is_standard(family) else None
+    return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
 
 
 def rho_mm(
-    delta: Any, problem: Any = "signed", *, denoiser: Any = "soft", digits: int | None = None
+    delta: Numbers, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """The minimax transition: the largest ρ with M*(ρδ) < δ. For soft thresholding it is ρ_SE.
 
@@ -113,23 +134,33 @@ def rho_mm(
     >>> [round(float(rho_mm(0.2, denoiser=name)), 4) for name in ("hard", "soft", "firm")]
     [0.1724, 0.2433, 0.2641]
     """
-    family = resolve_family(problem, denoiser)
+    family = resolve_family(problem, denoiser, digits)
     if is_standard(family):
-        return rho_se(delta, problem, digits=digits)
+        return rho_se(delta, problem, digits=digits, engine=engine)
+    if not family.rule.scales:
+        raise InputError(
+            f"the rule {family.rule.name} does not scale with its threshold, so its transition "
+            "depends on the size of the amplitudes: ask StateEvolution(…).region for given ones"
+        )
 
     def exact(delta: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: -optimum(ar, family, Target(delta, True)).loss, digits)
 
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT))
+    return tabulate(exact, digits, Argument(delta, "delta", UNIT), engine=engine)
+
+
+def _soft_worst(ar: Any, kappa: curve.Tails, eps: Number, z: Number) -> list[Number]:
+    return [curve.soft_worst_risk(ar, kappa, eps, z)]
 
 
 def worst_case_risk(
-    eps: Any,
-    threshold: Any,
-    problem: Any = "signed",
+    eps: Numbers,
+    threshold: Numbers,
+    problem: ProblemLike = "signed",
     *,
-    denoiser: Any = "soft",
+    denoiser: DenoiserLike = "soft",
     digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """M(ε, z): the largest risk at a threshold z in standard deviations, over all ε-sparse laws.
 
@@ -138,22 +169,27 @@ def worst_case_risk(
     >>> print(f"{worst_case_risk(0.05, 2):.10f}")
     0.2609605808
     """
-    problem = resolve_problem(problem)
-    family = Family(problem, resolve_denoiser(denoiser, problem))
+    family = resolve_family(problem, denoiser, digits, free=False)
+    kappa, is_box = curve.tails_of(family.problem), not family.problem.has_threshold
+    family.require_bounded()
 
-    def ball(ar: Balls, eps: Number, z: Number) -> Number:
-        if not problem.has_threshold:
-            return (1 + eps) / 2
-        if is_standard(family):
-            return curve.soft_worst_risk(ar, problem.kappa, eps, z)
-        return (1 - eps) * family.risk(ar, [z], 0) + eps * worst_amplitude(ar, family, z)[0]
+    def ball(ar: Balls, eps: Fraction, z: Fraction) -> Number:
+        share, at = ar.number(eps), [ar.number(z)]
+        if not family.rule.has_threshold:
+            return minimax_ball(ar, family, eps)
+        if not is_standard(family):
+            worst = worst_amplitude(ar, family, at)[0] if eps else 0
+            return (1 - share) * family.risk(ar, at, 0) + share * worst
+        if eps == 1 or z == 0:  # rational, and so possibly a tie in rounding
+            return ar.number(eps * (1 + z * z) + (1 - eps) * family.problem.kappa / 2)
+        return curve.soft_worst_risk(ar, kappa, share, *at)
 
     def exact(eps: Fraction, z: Fraction, digits: int | None) -> Any:
-        reach = size_in_bits(eps, z)
-        return resolve(lambda ar: ball(ar, ar.number(eps), ar.number(z)), digits, reach)
+        return resolve(lambda ar: ball(ar, eps, z), digits, size_in_bits(eps, z))
 
+    fast = partial(checked, _soft_worst, (kappa,)) if is_standard(family) and not is_box else None
     arguments = Argument(eps, "eps", UNIT), Argument(threshold, "threshold", NONNEGATIVE)
-    return tabulate(exact, digits, *arguments)
+    return tabulate(exact, digits, *arguments, fast=fast, engine=engine)
 
 
 @dataclass(frozen=True, repr=False)
@@ -173,20 +209,23 @@ class MinimaxRule:
 
 
 def minimax_rule(
-    eps: Any, problem: Any = "signed", *, denoiser: Any = "soft", digits: int | None = None
+    eps: Exact, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
 ) -> MinimaxRule:
     """The minimax risk at one ε, with its thresholds and its least favourable amplitude.
 
     >>> minimax_rule(0.05)
     MinimaxRule(risk=0.2039, threshold=1.39838, amplitude=inf)
     """
-    family = resolve_family(problem, denoiser)
+    family = resolve_family(problem, denoiser, digits)
     family.problem.require_threshold("a minimax rule")
     share = UNIT.exact(eps, "eps")
     digits = digits if digits is None else check_digits(digits)
 
     def balls(ar: Balls) -> list[Number]:
         loss, (z, *gain), amplitude = optimum(ar, family, Target(share, False))
-        return [loss * ar.number(share), z, amplitude, *(z + z / g for g in gain)]
+        risk = loss * ar.number(share) if share else minimax_ball(ar, family, share)
+        return [risk, z, amplitude, *(z + z / g for g in gain)]
 
-    return MinimaxRule(*resolve_all(balls, digits))
+    with using(engine):
+        risk, z, *others = resolve_all(balls, digits, size_in_bits(share))
+    return MinimaxRule(risk, z if family.rule.has_threshold else None, *others)

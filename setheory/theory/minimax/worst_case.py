@@ -1,102 +1,63 @@
-"""Global search, in float64, for a rule's worst amplitudes and its best parameters.
+"""The worst amplitude for a rule, at given parameters and in noise of deviation 1.
 
-The risk of a rule other than soft thresholding is not monotone in the amplitude, and the worst
-case need not have a single minimum in the threshold. So both are scanned on grids, and every local
-optimum is followed up. `saddle` then turns the winner into digits.
+The risk is smooth on the scale of the noise, so a lattice of amplitudes a quarter apart shows every
+peak. Float64 finds them for the search over parameters, and balls for an answer.
 """
 
 import math
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from setheory.errors import InputError
-from setheory.model.denoisers import firm_shape
+from setheory.errors import ConvergenceError, InputError
 from setheory.model.problems import POSITIVE, Problem
-from setheory.model.risk import point_risk
-from setheory.model.rules import Pieces, PiecewiseLinear
-from setheory.numerics.arithmetic import Arithmetic, Number
-from setheory.numerics.elementwise import Floats
+from setheory.model.rule import Denoiser
+from setheory.numerics.arithmetic import Number
+from setheory.numerics.balls import Balls, NeedsPrecisionError
+from setheory.numerics.checked import tolerating
+from setheory.numerics.dual import with_slope
 from setheory.numerics.floats import FLOAT64
+from setheory.numerics.roots import refine, root_between
+from setheory.types import Floats
 
-# Farther than this from every knot the risk is a convex parabola, which has no peak.
-_AROUND_KNOT = np.linspace(-8, 8, 65)
-
-
-def limit_risk(rule: PiecewiseLinear, ar: Arithmetic, z: Number, side: int) -> Number:
-    """The risk as the amplitude grows without bound, on the negative or the positive side."""
-    end = 0 if side < 0 else -1
-    if rule.slopes[end] != 1:
-        raise InputError(
-            f"denoiser = {rule!r} has unbounded risk, so it cannot recover a signal exactly: "
-            f"its {'first' if side < 0 else 'last'} slope must be 1"
-        )
-    bias = ar.number(rule.intercepts[end]) * z
-    return 1 + bias * bias
+_AROUND_KNOT = np.arange(-32, 33)
 
 
 @dataclass(frozen=True)
 class Family:
-    """A rule with the parameter z or, if `rule` is None, firm thresholding with (z, gain)."""
+    """A rule whose parameters are free: z, and for firm thresholding its gain."""
 
     problem: Problem
-    rule: PiecewiseLinear | None
+    rule: Denoiser
 
     @property
     def sides(self) -> tuple[int, ...]:
         """The signs that an amplitude must be tried with."""
-        symmetric = self.rule is None or self.rule.is_odd
-        return (1,) if symmetric or self.problem == POSITIVE else (-1, 1)
+        return (1,) if self.rule.is_odd or self.problem == POSITIVE else (-1, 1)
 
-    def pieces(self, ar: Arithmetic, parameters: Any) -> Pieces:
-        if self.rule is None:
-            return Pieces(*firm_shape(self.problem, *parameters))
-        return self.rule.pieces(ar, parameters[0])
+    def in_floats(self) -> "Family":
+        return Family(self.problem, self.rule.in_floats())
 
-    def risk(self, ar: Arithmetic, parameters: Any, mu: Any) -> Number:
-        """The risk at amplitude mu, in noise of deviation 1. The float ±inf gives the limit."""
-        if not (isinstance(mu, float) and math.isinf(mu)):
-            return point_risk(ar, self.pieces(ar, parameters), mu, 1)
-        if self.rule is None:
-            return ar.number(1)
-        return limit_risk(self.rule, ar, parameters[0], int(math.copysign(1, mu)))
+    def require_bounded(self) -> None:
+        rule = self.rule.in_floats()
+        for side in self.sides:
+            if math.isinf(rule.far(FLOAT64, side, 1.0, 1.0)):
+                raise InputError(
+                    f"denoiser = {self.rule!r} has unbounded risk, so it cannot recover a signal "
+                    f"exactly: its {'first' if side < 0 else 'last'} slope must be 1"
+                )
 
-
-def _scan(family: Family, parameters: Any) -> tuple[Floats, Floats]:
-    """Amplitudes around each knot, along the last axis, and the risk there."""
-    knots = [np.asarray(knot) for knot in family.pieces(FLOAT64, parameters).knots]
-    if family.sides == (1,):
-        knots = [knot for knot in knots if (knot >= 0).all()] or [np.zeros(1)]
-    mu = np.concatenate(np.broadcast_arrays(*(knot + _AROUND_KNOT for knot in knots)), axis=-1)
-    return mu, family.risk(FLOAT64, parameters, mu)
-
-
-class Peak(NamedTuple):
-    risk: float
-    mu: float
-
-
-def peaks(family: Family, parameters: Any) -> list[Peak]:
-    """Every candidate for the worst amplitude, worst first: local maxima, zero and the limits."""
-    mu, risk = (part.reshape(-1, _AROUND_KNOT.size) for part in _scan(family, parameters))
-    left, middle, right = risk[:, :-2], risk[:, 1:-1], risk[:, 2:]
-    stands_out = 2 * middle - left - right > 1e-13 * middle
-    tops = mu[:, 1:-1][(middle >= left) & (middle >= right) & stands_out]
-    for step in (0.25, 0.02, 0.002):
-        left, middle, right = family.risk(FLOAT64, parameters, np.add.outer([-step, 0, step], tops))
-        shift = (right - left) / (2 * (2 * middle - left - right))
-        tops = tops + step * np.clip(np.nan_to_num(shift), -2, 2)
-    found = [
-        Peak(float(family.risk(FLOAT64, parameters, end)), end)
-        for end in (0.0, *(side * math.inf for side in family.sides))
-    ]
-    for height, top in zip(middle.tolist(), tops.tolist(), strict=True):
-        if (top > 0 or -1 in family.sides) and all(abs(top - p.mu) > 0.05 for p in found):
-            found.append(Peak(height, top))
-    return sorted(found, reverse=True)
+    def risk(self, ar: Any, parameters: Any, mu: Any) -> Number:
+        """The risk at amplitude mu. The float ±inf gives the limit."""
+        if isinstance(mu, float) and math.isinf(mu):
+            return self.rule.far(ar, int(math.copysign(1, mu)), *parameters)
+        if isinstance(mu, int | float) and mu == 0:
+            return self.rule.on_noise(ar, "error", *parameters)
+        return self.rule.mean(ar, "error", mu, ar.number(1), *parameters)
 
 
 class Target(NamedTuple):
@@ -105,7 +66,7 @@ class Target(NamedTuple):
     share: Fraction
     is_delta: bool
 
-    def loss(self, ar: Arithmetic, at_zero: Number, worst: Number) -> Number:
+    def loss(self, ar: Any, at_zero: Number, worst: Number) -> Number:
         """The risk over ε, or −ρ: of size 1 or so, and to be minimised."""
         share = ar.number(self.share)
         if self.is_delta:
@@ -113,46 +74,123 @@ class Target(NamedTuple):
         return (1 - share) * at_zero / share + worst
 
 
-def _grid(family: Family) -> list[Floats]:
-    if family.rule is None:
-        thresholds = np.geomspace(0.05, 40, 80)
-        return [thresholds[:, None, None], np.geomspace(1e-5, 10, 13)[None, :, None]]
-    sizes = [abs(float(knot)) for knot in family.rule.knots if knot] or [1.0]
-    return [np.geomspace(1e-3 / max(sizes), 40 / min(sizes), 400)[:, None]]
+def scan(family: Family, parameters: Any) -> tuple[Floats, Floats]:
+    """Ascending amplitudes, and the risk there in float64.
+
+    Far from its knots a piecewise-linear rule has a convex parabola as its risk, with no peak.
+    """
+    knots = np.array([0, *family.rule.kinks(FLOAT64, 1.0, *parameters)], float)
+    mu = (np.round(4 * knots)[:, None] + _AROUND_KNOT).ravel() / 4
+    if not family.rule.closed_form:
+        far = np.geomspace(8, 100 * max(abs(knots).max(), parameters[0], 1), 60)
+        mu = np.r_[mu, np.round(4 * far) / 4, -np.round(4 * far) / 4]
+    mu = np.unique(mu[mu >= 0] if family.sides == (1,) else mu)
+    with tolerating(1e-9):
+        return mu, family.risk(FLOAT64, parameters, mu) + 0 * mu
 
 
-def _descend(loss: Callable[[Floats], float], start: Floats) -> Any:
-    from scipy.optimize import minimize  # slow to import, and soft thresholding never needs it
-
-    simplex = start + np.vstack([np.zeros(start.size), np.diag([0.02, 0.3][: start.size])])
-    options = {"initial_simplex": simplex, "xatol": 1e-7, "fatol": np.inf, "maxfev": 600}
-    return minimize(loss, start, method="Nelder-Mead", options=options)
+class Peak(NamedTuple):
+    risk: float
+    mu: float
 
 
-def best_parameters(family: Family, target: Target) -> tuple[float, list[float]] | None:
-    """The least loss at a threshold that is not tiny, or None if it has no minimum."""
+def peaks(family: Family, parameters: Any) -> list[Peak]:
+    """The candidates for the worst amplitude in float64, worst first. Callers set `np.errstate`."""
+    mu, risk = scan(family, parameters)
+    ends = (0.0, *(side * math.inf for side in family.sides))
+    found = [Peak(float(family.risk(FLOAT64, parameters, end)), end) for end in ends]
+    left, middle, right = risk[:-2], risk[1:-1], risk[2:]
+    is_top = (middle >= left) & (middle >= right) & (2 * middle - left - right > 1e-13 * middle)
+    is_top |= (middle == risk.max()) & (middle > max(found).risk * (1 + 1e-13))  # a plateau
+    is_top &= middle > 0.8 * risk.max()
+    tops, step = mu[1:-1][is_top], np.minimum(np.diff(mu)[1:], np.diff(mu)[:-1])[is_top]
+    for shrink in (1, 0.08, 0.008) if tops.size else ():
+        with tolerating(1e-9):
+            around = tops + np.outer([-shrink, 0, shrink], step)
+            left, middle, right = family.risk(FLOAT64, parameters, around)
+        bend = 2 * middle - left - right
+        shift = np.where(bend > 1e-14 * middle, (right - left) / (2 * bend), 0).clip(-2, 2)
+        tops, heights = tops + shrink * step * shift, middle + bend * shift**2 / 2
+    for height, top in zip(heights.tolist() if tops.size else [], tops.tolist(), strict=True):
+        if (top > 0 or -1 in family.sides) and all(abs(top - p.mu) > 0.05 for p in found):
+            found.append(Peak(height, top))
+    return sorted(found, reverse=True)
 
-    def loss(logs: Floats) -> float:
-        parameters = np.exp(logs)
-        at_zero = family.risk(FLOAT64, parameters, 0.0)
-        value = float(target.loss(FLOAT64, at_zero, peaks(family, parameters)[0].risk))
-        return value if math.isfinite(value) else 1e300
 
-    grid = _grid(family)
-    mu, risk = _scan(family, grid)
-    worst = np.where((mu >= 0) | (-1 in family.sides), risk, 0).max(axis=-1, keepdims=True)
-    for side in family.sides:
-        worst = np.maximum(worst, family.risk(FLOAT64, grid, side * math.inf))
-    losses = target.loss(FLOAT64, family.risk(FLOAT64, grid, 0.0), worst)
-    losses = np.nan_to_num(losses, nan=np.inf).reshape(len(losses), -1)
-    profile = losses.min(axis=1)
-    before, here, after = profile[:-2], profile[1:-1], profile[2:]
-    deep = before + after - 2 * here > 1e-13 * abs(here)
-    dips = 1 + np.flatnonzero((here <= before) & (here < after) & deep)
-    found = []
-    for row in sorted(dips, key=lambda row: profile[row])[:3]:
-        places = (row, losses[row].argmin())
-        start = [axis.flat[place] for axis, place in zip(grid, places, strict=False)]
-        result = _descend(loss, np.log(start))
-        found.append((float(result.fun), np.exp(result.x).tolist()))
-    return min(found, default=None)
+def contenders(family: Family, parameters: Any) -> list[float]:
+    """The amplitudes that float64 cannot tell from the worst, worst first."""
+    with np.errstate(all="ignore"):
+        found = peaks(family.in_floats(), [float(x) for x in parameters])
+    return [peak.mu for peak in found if peak.risk > found[0].risk * (1 - 1e-6)]
+
+
+def _lattice(ar: Balls, family: Family, parameters: list[Number]) -> list[int]:
+    """Four times the amplitudes at which a knot shows at this precision, and the risk is high."""
+    knots = [ar.number(0), *family.rule.kinks(ar, ar.number(1), *parameters)]
+    if not all(knot.rad() < 0.01 for knot in knots):
+        raise NeedsPrecisionError("the knots are too far out to place")
+    reach = 4 * math.ceil(math.sqrt(1.4 * ar.bits) + 2)
+    places = sorted({ar.floor(4 * knot) + i for knot in knots for i in range(-reach, reach + 1)})
+    places = [i for i in places if i >= 0 or -1 in family.sides]
+    if max(-places[0], places[-1]) > 1e7:
+        return places
+    with np.errstate(all="ignore"):
+        risk = family.risk(FLOAT64, [float(x) for x in parameters], np.array(places) / 4)
+    low = np.broadcast_to(risk < 0.9 * np.max(risk), len(places))
+    low = low & np.roll(low, 1) & np.roll(low, -1)
+    return [i for i, skip in zip(places, low, strict=True) if not skip]
+
+
+def _on_lattice(ar: Balls, family: Family, parameters: list[Number]) -> list[tuple[Number, Number]]:
+    """The risk at every point, since a plateau has no peak, and wherever its slope turns down."""
+
+    def at(mu: Number) -> tuple[Number, Number]:
+        return with_slope(ar, lambda ar, mu: family.risk(ar, parameters, mu), mu)
+
+    seen = {i: at(ar.dyadic(i, -2)) for i in _lattice(ar, family, parameters)}
+    found = [(risk, ar.dyadic(i, -2)) for i, (risk, _) in seen.items()]
+    for i, j in pairwise(seen):
+        left, rise = ar.dyadic(i, -2), seen[i][1]
+        if j == i + 1 and (rise > 0 or i == 0) and seen[j][1] < 0:
+            fall, start = seen[j][1], 0.0 if rise > 0 else 2.0**-20
+
+            def slope(x: Number, left: Number = left, fall: Number = fall) -> Number:
+                return at(left + x)[1] / fall.mid()
+
+            if slope(ar.number(start)) < 0:
+                rough = root_between(lambda x: float(slope(ar.number(x))), start, 0.25)
+                mu = left + refine(ar, lambda x: [slope(x[0])], [rough], logarithms=True)[0]
+                found.append((at(mu.mid())[0], mu))
+    return found
+
+
+def _near_peaks(ar: Balls, family: Family, parameters: list[Number]) -> list[tuple[Number, Number]]:
+    """For a rule whose risk is a quadrature, only the peaks that float64 found are followed up."""
+
+    def slope(x: list[Number]) -> list[Number]:
+        return [with_slope(ar, lambda ar, mu: family.risk(ar, parameters, mu), x[0])[1]]
+
+    found = [(family.risk(ar, parameters, 0), ar.number(0))]
+    for start in contenders(family, parameters):
+        if start and math.isfinite(start):
+            mu = ar.number(start)
+            with suppress(*[ConvergenceError] * family.rule.float_only):  # flat to 12 digits
+                (mu,) = refine(ar, slope, [start], family.rule.float_only)
+            if not abs(mu.mid() - start) < 0.25 + abs(start) / 10:
+                mu = ar.number(start if family.rule.float_only else math.nan)
+            found.append((family.risk(ar, parameters, mu.mid()), mu))
+    return found
+
+
+def worst_amplitude(ar: Balls, family: Family, parameters: list[Number]) -> tuple[Number, Number]:
+    """The largest risk, which is no lower than any that was seen, and the amplitude that has it."""
+    ends = (side * math.inf for side in family.sides)
+    found = [(family.risk(ar, parameters, end), ar.number(end)) for end in ends]
+    if not (parameters[0].is_zero() and family.rule.scales):
+        found += (_on_lattice if family.rule.closed_form else _near_peaks)(ar, family, parameters)
+    if not all(risk.is_finite() for risk, _ in found):
+        raise NeedsPrecisionError("a risk cancelled")
+    risk, mu = max(found, key=lambda pair: pair[0].mid())
+    rivals = [pair for pair in found if pair[0] is risk or not pair[0] < risk]
+    blur = max(other.rad() for other, _ in rivals)
+    return risk + ar.around(0, blur), next((m for _, m in rivals if not m.is_finite()), mu)

@@ -11,10 +11,9 @@ z, which is reverted.
 
 from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, Literal
 
 import sympy
-from flint import arb
 from sympy.polys.ring_series import (
     rs_log,
     rs_nth_root,
@@ -30,6 +29,7 @@ from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import UNIT, Range, choice, whole
 from setheory.numerics.symbolic import SYMBOLIC, Expr, evaluate, exponential, phi
 from setheory.theory.transition import curve
+from setheory.types import Engine, Numbers, ProblemLike
 
 U, ELL, H = sympy.symbols("u ell h", positive=True)
 MAX_TERMS = 8
@@ -83,10 +83,11 @@ def _near_one(kappa: int, terms: int) -> Expr:
 def _checked(problem: Any, terms: Any) -> tuple[Problem, int]:
     problem = resolve_problem(problem)
     problem.require_threshold("an asymptotic series")
+    problem.require_scalar("an asymptotic series")
     return problem, whole(terms, "terms", 1, MAX_TERMS)
 
 
-def expansion(name: str = "transition", problem: Any = "signed", *, terms: int = 3) -> Expr:
+def expansion(name: Literal["transition", "minimax", "transition-at-one"] = "transition", problem: ProblemLike = "signed", *, terms: int = 3) -> Expr:
     """A series as a sympy expression.
 
     "transition" is ρ_SE in u = 2 log(1/δ) and ell = log(2πu/κ²). "minimax" is M*/ε in
@@ -95,8 +96,10 @@ def expansion(name: str = "transition", problem: Any = "signed", *, terms: int =
     >>> expansion("transition", terms=2)
     1/u + (ell - 3)/u**2
     """
-    problem, terms = _checked(problem, terms)
-    name = choice(name, "name", SERIES)
+    return _series(choice(name, "name", SERIES), *_checked(problem, terms))
+
+
+def _series(name: str, problem: Problem, terms: int) -> Expr:
     if name == "transition-at-one":
         return _near_one(problem.kappa, terms)
     return _near_zero(name == "minimax", terms)
@@ -104,29 +107,29 @@ def expansion(name: str = "transition", problem: Any = "signed", *, terms: int =
 
 def series_value(ar: Balls, name: str, problem: Problem, terms: int, share: Fraction) -> Number:
     """A series at δ or ε, as a ball."""
-    formula = expansion(name, problem, terms=terms)
+    formula = _series(name, problem, terms)
     if name == "transition-at-one":
         gap = ar.number(1 - share)
         return evaluate(ar, formula, {H: ar.sqrt(gap) if problem.kappa == 2 else gap})
     if share == 0:
         return ar.number(0)
     u, minimax = -2 * ar.log(ar.number(share)), name == "minimax"
-    ell = ar.log(2 * arb.pi() * u ** (3 if minimax else 1) / problem.kappa**2)
+    ell = ar.log(2 * ar.pi() * u ** (3 if minimax else 1) / problem.kappa**2)
     return evaluate(ar, formula, {U: u, ELL: ell}) * ar.number(share if minimax else 1)
 
 
-def _tabulate(name: str, argument: Argument, problem: Any, terms: int, digits: int | None) -> Any:
+def _tabulate(name: str, argument: Argument, problem: Any, terms: int, digits: int | None, engine: Any) -> Any:
     problem, terms = _checked(problem, terms)
 
     def exact(share: Fraction, digits: int | None) -> Any:
         reach = size_in_bits(share)
         return resolve(lambda ar: series_value(ar, name, problem, terms, share), digits, reach)
 
-    return tabulate(exact, digits, argument)
+    return tabulate(exact, digits, argument, engine=engine)
 
 
 def rho_asymptotic(
-    delta: Any, problem: Any = "signed", *, terms: int = 3, at: int = 0, digits: int | None = None
+    delta: Numbers, problem: ProblemLike = "signed", *, terms: int = 3, at: Literal[0, 1] = 0, digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """The series for ρ_SE as δ → 0, or with `at=1` as δ → 1. The digits are the series' own.
 
@@ -135,17 +138,17 @@ def rho_asymptotic(
     """
     if whole(at, "at", 0, 1):
         return _tabulate(
-            "transition-at-one", Argument(delta, "delta", UNIT), problem, terms, digits
+            "transition-at-one", Argument(delta, "delta", UNIT), problem, terms, digits, engine
         )
-    return _tabulate("transition", Argument(delta, "delta", _BELOW_ONE), problem, terms, digits)
+    return _tabulate("transition", Argument(delta, "delta", _BELOW_ONE), problem, terms, digits, engine)
 
 
 def minimax_risk_asymptotic(
-    eps: Any, problem: Any = "signed", *, terms: int = 3, digits: int | None = None
+    eps: Numbers, problem: ProblemLike = "signed", *, terms: int = 3, digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """The series for M* as ε → 0, which starts with 2ε log(1/ε).
 
     >>> print(f"{minimax_risk_asymptotic(1e-100, terms=1):.4e}")
     4.6052e-98
     """
-    return _tabulate("minimax", Argument(eps, "eps", _BELOW_ONE), problem, terms, digits)
+    return _tabulate("minimax", Argument(eps, "eps", _BELOW_ONE), problem, terms, digits, engine)

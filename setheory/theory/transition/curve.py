@@ -5,66 +5,124 @@ At the optimal threshold, with D(z) = 1 − κΦ(−z) the chance that an ordina
     (1 − δ)/δ = z·D(z)/(κφ(z)),     ρ = 1 − zΦ(−z)/φ(z),     (1 − ε)/ε = z/(κφ(z)·ρ).
 
 Both odds rise from 0 to ∞ with z, so δ or ε fixes z by one root. Their logarithms neither cancel
-near 1 nor underflow near 0.
+near 1 nor underflow near 0. For blocks, let R be the root mean square of a block of noise,
+L = E(R − z)₊, and a = E[R(R − z)₊] the mean slope of the rule on noise. Then
+
+    (1 − δ)/δ = z(1 − a)/(L + za),     (1 − ρ)/ρ = za/L,     (1 − ε)/ε = z/L.
 """
 
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
 from setheory.errors import ConvergenceError
+from setheory.model.block_rules import BlockSoft
+from setheory.model.problems import Problem
 from setheory.numerics.arithmetic import Arithmetic, LogArithmetic, Number
-from setheory.numerics.balls import Balls
-from setheory.numerics.elementwise import Floats
+from setheory.numerics.balls import Balls, roughly, size_in_bits
+from setheory.numerics.checked import solve
 from setheory.numerics.floats import FLOAT64
-from setheory.numerics.multiprecision import Multiprecision
-from setheory.numerics.roots import enclose_root, refine_root
+from setheory.numerics.roots import enclose_root, rising_root
+from setheory.types import Floats
 
-LogOdds = Callable[[LogArithmetic, int, Number], tuple[Number, Number]]
+Tails = int | BlockSoft
+"""What the curve depends on: κ, or the rule for blocks."""
+LogOdds = Callable[[LogArithmetic, Tails, Number], tuple[Number, Number]]
 
 
-def false_alarm_risk(ar: Arithmetic, kappa: int, z: Number) -> Number:
+def tails_of(problem: Problem) -> Tails:
+    return problem.kappa if problem.block == 1 else problem.rule
+
+
+def false_alarm_risk(ar: Arithmetic, kappa: Tails, z: Number) -> Number:
     """κT(z) = κ[(1 + z²)Φ(−z) − zφ(z)]: the risk of soft thresholding on an entry that is zero."""
+    if isinstance(kappa, BlockSoft):
+        return kappa.on_noise(ar, "error", z)
     return kappa * ((1 + z * z) * ar.tail(z) - z * ar.pdf(z))
 
 
-def soft_worst_risk(ar: Arithmetic, kappa: int, eps: Number, z: Number) -> Number:
+def soft_worst_risk(ar: Arithmetic, kappa: Tails, eps: Number, z: Number) -> Number:
     """M(ε, z) = ε(1 + z²) + (1 − ε)κT(z)."""
     return eps * (1 + z * z) + (1 - eps) * false_alarm_risk(ar, kappa, z)
 
 
-def stable_sparsity(ar: Arithmetic, kappa: int, delta: Number, z: Number) -> Number:
+def stable_sparsity(ar: Arithmetic, kappa: Tails, delta: Number, z: Number) -> Number:
     """The ρ at which M(ρδ, z) = δ. The paper's ρ_SE is its maximum over z."""
     risk = false_alarm_risk(ar, kappa, z)
     return (1 - risk / delta) / (1 + z * z - risk)
 
 
-def delta_log_odds(ar: LogArithmetic, kappa: int, z: Number) -> tuple[Number, Number]:
+def _moments(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number, Number]:
+    """L, a and P(R > z) = −L′."""
+    if isinstance(kappa, BlockSoft):
+        return kappa.excess(ar, z)
+    active = kappa * ar.tail(z)
+    return kappa * ar.pdf(z) - z * active, active, active
+
+
+def delta_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number]:
     """log((1 − δ)/δ) at the optimal threshold z, and its derivative."""
+    if isinstance(kappa, BlockSoft):
+        excess, slope, active = _moments(ar, kappa, z)
+        fall, total = excess + z * active, excess + z * slope
+        rise = 1 / z + fall / (1 - slope) + (active - slope + z * fall) / total
+        return ar.log(z * (1 - slope) / total), rise
     silent = (2 - kappa + kappa * ar.central(z)) / 2
     return ar.log(z * silent / kappa) - ar.log_pdf(z), 1 / z + z + kappa * ar.pdf(z) / silent
 
 
-def eps_log_odds(ar: LogArithmetic, kappa: int, z: Number) -> tuple[Number, Number]:
+def eps_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number]:
     """log((1 − ε)/ε) at the minimax threshold z, and its derivative."""
+    if isinstance(kappa, BlockSoft):
+        excess, _, active = _moments(ar, kappa, z)
+        return ar.log(z / excess), 1 / z + active / excess
     rho = ar.excess(z)
     return ar.log(z / (kappa * rho)) - ar.log_pdf(z), 1 / (z * rho)
 
 
-@cache
-def _inverse_table(log_odds: LogOdds, kappa: int) -> tuple[Floats, Floats]:
-    """Log odds against log z, for starting points. Below z = e⁻⁴⁰ the graph is a straight line."""
-    log_z = np.concatenate([np.linspace(-40, -5, 100, endpoint=False), np.linspace(-5, 8.5, 2000)])
+def rho_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number]:
+    """log((1 − ρ)/ρ) on the curve, and its derivative."""
+    excess, slope, active = _moments(ar, kappa, z)
+    return ar.log(z * slope / excess), 1 / z + active / excess - (excess + z * active) / slope
+
+
+def rho_at(ar: LogArithmetic, kappa: Tails, z: Number) -> Number:
+    """ρ at the point of the curve whose threshold is z."""
+    if isinstance(kappa, int):
+        return ar.excess(z)
+    excess, slope, _ = _moments(ar, kappa, z)
+    return excess / (excess + z * slope)
+
+
+def delta_at(ar: LogArithmetic, kappa: Tails, z: Number) -> Number:
+    return 1 / (1 + ar.exp(delta_log_odds(ar, kappa, z)[0]))
+
+
+def threshold_at(ar: LogArithmetic, kappa: Tails, z: Number) -> Number:
+    return z
+
+
+@lru_cache(maxsize=64)
+def _inverse_table(log_odds: LogOdds, kappa: Tails) -> tuple[Floats, Floats]:
+    """Log odds against log z, for starting points, as far as float64 can tell them."""
+    if isinstance(kappa, BlockSoft):
+        z = np.union1d(np.geomspace(1e-5, 1, 150), 1 + np.linspace(-6, 30, 360) / kappa.block**0.5)
+        log_z = np.log(z[z >= 1e-5])
+    else:
+        log_z = np.r_[np.linspace(-40, -5, 100, endpoint=False), np.linspace(-5, 8.5, 2000)]
+        log_z = log_z[log_z < 3.4] if log_odds is rho_log_odds else log_z
     with np.errstate(all="ignore"):
-        return log_odds(FLOAT64, kappa, np.exp(log_z))[0], log_z
+        odds = log_odds(FLOAT64, kappa, np.exp(log_z))[0]
+    known = np.isfinite(odds) & (isinstance(kappa, int) | (odds < 500))
+    return odds[known], log_z[known]
 
 
-def _newton(log_odds: LogOdds, kappa: int, target: Any, log_z: Any) -> Any:
-    z = np.exp(log_z)
+def _newton(log_odds: LogOdds, kappa: Tails, target: Any) -> Any:
+    z = np.exp(np.interp(target, *_inverse_table(log_odds, kappa)))
     for _ in range(8):
         value, slope = log_odds(FLOAT64, kappa, z)
         step = (value - target) / slope
@@ -74,37 +132,51 @@ def _newton(log_odds: LogOdds, kappa: int, target: Any, log_z: Any) -> Any:
     raise ConvergenceError("the threshold was not found in float64")
 
 
-def float_threshold(log_odds: LogOdds, kappa: int, share: Floats) -> Floats:
-    """The threshold for each δ or ε in [0, 1], in float64. Callers set `np.errstate`."""
+def _equation(
+    ar: Any, log_odds: LogOdds, result: Any, kappa: Tails, share: Number, log_z: Number
+) -> list[Number]:
+    z = ar.exp(log_z)
+    return [log_odds(ar, kappa, z)[0] - ar.log((1 - share) / share), result(ar, kappa, z)]
+
+
+def in_floats(result: Any, log_odds: LogOdds, kappa: Tails, share: Floats) -> Floats:
+    """`result(ar, κ, z)` for each δ, ε or ρ, or NaN. Callers set `np.errstate`."""
     inside = (share > 0) & (share < 1)
     safe = np.where(inside, share, 0.5)
     target = np.log(1 - safe) - np.log(safe)
-    z = _newton(log_odds, kappa, target, np.interp(target, *_inverse_table(log_odds, kappa)))
-    return np.where(inside, z, np.where(share == 0, np.inf, 0.0))
+    if isinstance(kappa, int) and log_odds is not rho_log_odds:  # nothing cancels in these
+        z = np.where(inside, _newton(log_odds, kappa, target), np.where(share == 0, np.inf, 0.0))
+        return result(FLOAT64, kappa, z)  # type: ignore[no-any-return]
+    start = np.interp(target, *_inverse_table(log_odds, kappa))[None]
+    values = solve(_equation, (log_odds, result, kappa), [safe], start)[1][0]
+    return np.where(inside, values, np.nan)
 
 
-def threshold(ar: Balls | Multiprecision, log_odds: LogOdds, kappa: int, share: Fraction) -> Number:
-    """The threshold for δ or ε in [0, 1]: enclosed in a ball, or refined in mpmath."""
+def threshold(ar: Balls, log_odds: LogOdds, kappa: Tails, share: Fraction) -> Number:
+    """The threshold for δ, ε or ρ in [0, 1], enclosed in a ball."""
     top, bottom = share.as_integer_ratio()
     if top in (0, bottom):
         return ar.number(0 if top else math.inf)
     target = ar.log(ar.number(bottom - top) / top)
-    odds, log_zs = _inverse_table(log_odds, kappa)
-    rough = float(target)
-    if rough < odds[0]:  # z may be too small for a float
-        power = round((odds[1] - odds[0]) / (log_zs[1] - log_zs[0]))
-        start = ar.exp(ar.number(log_zs[0] + (rough - odds[0]) / power))
-    else:
+    odds, rough = _inverse_table(log_odds, kappa)[0], float(target)
+    if odds[0] <= rough <= odds[-1]:
         with np.errstate(all="ignore"):
-            start = ar.number(_newton(log_odds, kappa, rough, np.interp(rough, odds, log_zs)))
+            start = ar.number(float(_newton(log_odds, kappa, rough)))
+    else:
+
+        def gap(log_z: float) -> float:
+            return roughly(
+                lambda ar: log_odds(ar, kappa, ar.exp(ar.number(log_z)).mid())[0] - rough,
+                size_in_bits(share),
+            )
+
+        start = ar.exp(ar.number(rising_root(gap)))
 
     def equation(ar: LogArithmetic, z: Number) -> tuple[Number, Number]:
         value, slope = log_odds(ar, kappa, z)
         return value - target, slope
 
-    if isinstance(ar, Balls):
-        return enclose_root(ar, equation, start)
-    return refine_root(ar, equation, start)
+    return enclose_root(ar, equation, start)
 
 
 def rho_without_tail(ar: Arithmetic, kappa: int, delta: Number, z: Number) -> Number:
@@ -112,11 +184,11 @@ def rho_without_tail(ar: Arithmetic, kappa: int, delta: Number, z: Number) -> Nu
     return 1 / delta - z / (kappa * ar.pdf(z))
 
 
-def rho_on_curve(ar: Balls | Multiprecision, kappa: int, delta: Fraction) -> Number:
+def rho_on_curve(ar: Balls, kappa: Tails, delta: Fraction) -> Number:
     """ρ_SE(δ) in either engine."""
     if delta in (0, 1):
         return ar.number(delta)
     z = threshold(ar, delta_log_odds, kappa, delta)
-    if delta.denominator < 256 * delta.numerator:
+    if isinstance(kappa, int) and delta.denominator < 256 * delta.numerator:
         return rho_without_tail(ar, kappa, ar.number(delta), z)
-    return ar.excess(z)
+    return rho_at(ar, kappa, z)

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 
 from setheory.model.problems import BOX, POSITIVE, SIGNED, Problem, resolve_problem
-from setheory.numerics.arithmetic import Arithmetic, Number
+from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, resolve, size_in_bits
-from setheory.numerics.elementwise import Argument, Floats, tabulate
+from setheory.numerics.checked import bounded, is_accurate
+from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, choice
-from setheory.numerics.floats import FLOAT64
-from setheory.numerics.rounded import ROUNDING, Rounded, is_accurate
 from setheory.theory.transition import curve
+from setheory.types import Engine, Floats, Numbers, ProblemLike, Units
 
 UNITS = ("paper", "sd")
 FIGURE_TWO = [
@@ -33,11 +33,11 @@ def box_transition(delta: Any) -> Any:
     return np.maximum(2 * delta - 1, 0) / np.maximum(delta, 0.5)
 
 
-def rho_se(delta: Any, problem: Any = "signed", *, digits: int | None = None) -> Any:
+def rho_se(delta: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None, engine: Engine | None = None) -> Any:
     """The largest ρ = k/n from which optimally tuned AMP recovers the signal, at δ = n/N.
 
     ρ_SE = max over z of (1 − κT(z)/δ) / (1 + z² − κT(z)), with T(z) = (1 + z²)Φ(−z) − zφ(z).
-    For `box` it is (2 − 1/δ)₊.
+    For `box` it is (2 − 1/δ)₊. For blocks κT(z) is E(χ_B/√B − z)₊².
 
     >>> import mpmath
     >>> mpmath.nstr(rho_se("1/2", digits=25), 25)
@@ -45,23 +45,53 @@ def rho_se(delta: Any, problem: Any = "signed", *, digits: int | None = None) ->
     >>> rho_se([0, 0.1, 1], "positive").round(6)
     array([0.      , 0.240976, 1.      ])
     """
-    problem = resolve_problem(problem)
+    chosen = resolve_problem(problem)
+    kappa = curve.tails_of(chosen)
 
     def exact(delta: Fraction, digits: int | None) -> Any:
-        if not problem.has_threshold:
+        if not chosen.has_threshold:
             return resolve(lambda ar: ar.number(box_transition(delta)), digits)
-        return resolve(lambda ar: curve.rho_on_curve(ar, problem.kappa, delta), digits)
+        return resolve(lambda ar: curve.rho_on_curve(ar, kappa, delta), digits, size_in_bits(delta))
 
     def fast(delta: Floats) -> Floats:
-        if not problem.has_threshold:
+        if not chosen.has_threshold:
             return box_transition(delta)
-        return FLOAT64.excess(curve.float_threshold(curve.delta_log_odds, problem.kappa, delta))
+        return curve.in_floats(curve.rho_at, curve.delta_log_odds, kappa, delta)
 
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast)
+    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
+
+
+def delta_se(rho: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None, engine: Engine | None = None) -> Any:
+    """The inverse of `rho_se`: the least δ = n/N at which AMP recovers a signal with ρ = k/n.
+
+    For `box` it is 1/(2 − ρ), which is ½ at ρ = 0.
+
+    >>> print(f"{delta_se(0.385689666181481):.12f}")
+    0.500000000000
+    """
+    chosen = resolve_problem(problem)
+    kappa = curve.tails_of(chosen)
+
+    def ball(ar: Balls, rho: Fraction) -> Number:
+        if not chosen.has_threshold or rho in (0, 1):
+            return ar.number(rho if chosen.has_threshold else 1 / (2 - rho))
+        return curve.delta_at(ar, kappa, curve.threshold(ar, curve.rho_log_odds, kappa, rho))
+
+    def exact(rho: Fraction, digits: int | None) -> Any:
+        if digits is None and chosen.has_threshold and rho < 1e-4:
+            return 0.0  # δ is near exp(−1/2ρ), or less
+        return resolve(lambda ar: ball(ar, rho), digits, size_in_bits(rho))
+
+    def fast(rho: Floats) -> Floats:
+        if not chosen.has_threshold:
+            return 1 / (2 - rho)
+        return curve.in_floats(curve.delta_at, curve.rho_log_odds, kappa, rho)
+
+    return tabulate(exact, digits, Argument(rho, "rho", UNIT), fast=fast, engine=engine)
 
 
 def optimal_lambda(
-    delta: Any, problem: Any = "signed", *, units: str = "paper", digits: int | None = None
+    delta: Numbers, problem: ProblemLike = "signed", *, units: Units = "paper", digits: int | None = None, engine: Engine | None = None
 ) -> Any:
     """The threshold that attains ρ_SE: λ with θ = λσ, or for `units="sd"` z = λ√δ with θ = zτ.
 
@@ -69,24 +99,26 @@ def optimal_lambda(
     >>> mpmath.nstr(optimal_lambda(0.1, units="sd", digits=20), 20)
     '1.7356701761439426097'
     """
-    problem = resolve_problem(problem)
-    problem.require_threshold("an optimal lambda")
-    paper = in_paper_units(units)
+    chosen = resolve_problem(problem)
+    chosen.require_threshold("an optimal lambda")
+    paper, kappa = in_paper_units(units), curve.tails_of(chosen)
 
     def ball(ar: Balls, delta: Fraction) -> Number:
-        z = curve.threshold(ar, curve.delta_log_odds, problem.kappa, delta)
+        z = curve.threshold(ar, curve.delta_log_odds, kappa, delta)
         return z / ar.sqrt(ar.number(delta)) if paper and delta else z
 
+    def exact(delta: Fraction, digits: int | None) -> Any:
+        return resolve(lambda ar: ball(ar, delta), digits, size_in_bits(delta))
+
     def fast(delta: Floats) -> Floats:
-        z = curve.float_threshold(curve.delta_log_odds, problem.kappa, delta)
+        z = curve.in_floats(curve.threshold_at, curve.delta_log_odds, kappa, delta)
         return z / np.sqrt(abs(delta)) if paper else z
 
-    return tabulate(
-        lambda delta, digits: resolve(lambda ar: ball(ar, delta), digits),
-        digits,
-        Argument(delta, "delta", UNIT),
-        fast=fast,
-    )
+    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
+
+
+def _stable(ar: Any, kappa: curve.Tails, paper: bool, delta: Number, lam: Number) -> list[Number]:
+    return [curve.stable_sparsity(ar, kappa, delta, lam * ar.sqrt(delta) if paper else lam)]
 
 
 def _rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fraction | None:
@@ -101,12 +133,13 @@ def _rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fracti
 
 
 def rho_ls(
-    delta: Any,
-    lam: Any,
-    problem: Any = "signed",
+    delta: Numbers,
+    lam: Numbers | None,
+    problem: ProblemLike = "signed",
     *,
-    units: str = "paper",
+    units: Units = "paper",
     digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The largest ρ at which zero is a stable fixed point for the threshold `lam`; never negative.
 
@@ -115,32 +148,25 @@ def rho_ls(
     >>> print(f"{rho_ls(0.5, 1.5, units='sd'):.12f}")
     0.283559673616
     """
-    problem = resolve_problem(problem)
-    paper = in_paper_units(units)
-
-    def formula(ar: Arithmetic, delta: Number, lam: Number) -> Number:
-        z = lam * ar.sqrt(delta) if paper else lam
-        return curve.stable_sparsity(ar, problem.kappa, delta, z)
+    chosen = resolve_problem(problem)
+    settings = curve.tails_of(chosen), in_paper_units(units)
 
     def ball(ar: Balls, delta: Fraction, lam: Fraction) -> Number:
-        rational = _rational_rho_ls(problem, delta, lam)
+        rational = _rational_rho_ls(chosen, delta, lam)
         if rational is not None:
             return ar.number(rational)
-        rho = formula(ar, ar.number(delta), ar.number(lam))
+        (rho,) = _stable(ar, *settings, ar.number(delta), ar.number(lam))
         return ar.number(0) if rho < 0 else rho
 
     def exact(delta: Fraction, lam: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: ball(ar, delta, lam), digits, size_in_bits(delta, lam))
 
     def fast(delta: Floats, lam: Floats) -> Floats:
-        if not problem.has_threshold:
+        if not chosen.has_threshold:
             return box_transition(delta)
-        result = formula(ROUNDING, Rounded(delta), Rounded(lam))
-        rho = np.maximum(result.value, 0)
-        for i in np.flatnonzero(~(is_accurate(result) | (result.value < -2 * result.error))):
-            rho[i] = exact(Fraction(delta[i]), Fraction(lam[i]), None)
-        return rho
+        (rho,), (error,) = bounded(_stable, settings, delta, lam)
+        return np.where(is_accurate(rho, error) | (rho < -2 * error), np.maximum(rho, 0), np.nan)
 
-    lam = lam if problem.has_threshold or lam is not None else 0
+    lam = lam if chosen.has_threshold or lam is not None else 0
     arguments = Argument(delta, "delta", UNIT), Argument(lam, "lam", NONNEGATIVE)
-    return tabulate(exact, digits, *arguments, fast=fast)
+    return tabulate(exact, digits, *arguments, fast=fast, engine=engine)
