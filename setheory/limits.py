@@ -8,6 +8,8 @@ MAX_EXPONENT = 1_000_000
 MAX_GRID = 1_000_000
 MAX_POINTS = 100_000_000
 """Most entries of an array of results."""
+MAX_EVOLUTIONS = 10_000_000
+"""Most points of an array of evolutions, or of LASSO predictions."""
 MAX_TOTAL_DIGITS = 100_000_000
 """Largest product of a number of values and their digits, or their exponents."""
 MAX_STEPS = 1_000_000

@@ -1,14 +1,20 @@
 """The scalar channel of state evolution: a rule that sees a signal in Gaussian noise."""
 
+import math
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
+from setheory.errors import ConvergenceError
 from setheory.model.law import Law
 from setheory.model.problems import Problem
 from setheory.model.rule import Denoiser, Quantity
 from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.arithmetic import Number
+from setheory.numerics.balls import Balls
+from setheory.numerics.checked import tolerating
+from setheory.numerics.dual import differentiate
 
 IDENTITY = PiecewiseLinear([], [1], [0])
 _MOST_TRACED = 48
@@ -34,6 +40,11 @@ class Channel:
     @cached_property
     def traceable(self) -> bool:
         return 0 < self.law.terms(self.rule) * max(len(self.rule.knots), 1) <= _MOST_TRACED
+
+    @cached_property
+    def in_range(self) -> bool:
+        """Whether the amplitudes, and their squares, are far from the ends of float64."""
+        return max(map(abs, self.law.sizes())) < 200
 
     @cached_property
     def concave(self) -> bool:
@@ -62,11 +73,76 @@ class Channel:
         ordinary, special = self.ordinary(ar, quantity, *at), self.special(ar, quantity, *at)
         return (1 - eps) * ordinary + eps * special
 
-    def on_noise(self, ar: Any, quantity: Quantity, *parameters: Number) -> Number:
-        """`ordinary`, with the error in units of τ², as τ → 0."""
+    @cached_property
+    def scales(self) -> bool:
+        """Whether `limit` has a formula."""
+        return bool(self.rule.scales or self.problem.ordinary)
+
+    @cached_property
+    def _sides(self) -> tuple[int, ...]:
+        """The signs that the amplitudes have."""
+        if self.rule.is_odd:
+            return (1,)
+        with Balls(64) as ar:
+            negative, zero = self.law.negative_share(ar), self.law.ordinary_share(ar, 0)
+            return (-1,) * (not negative.is_zero()) + (1,) * (not 1 - negative - zero < 1e-17)
+
+    @cached_property
+    def has_ordinary_amplitudes(self) -> bool:
+        """Whether some special entries are zero, or at a bound, like the others."""
+        with Balls(64) as ar:
+            return not self.law.ordinary_share(ar, self.problem.ordinary).is_zero()
+
+    @cached_property
+    def keeps_zero(self) -> bool:
+        """Whether the error on the special entries vanishes with τ."""
+        with Balls(64) as ar, tolerating():
+            if self.scales:
+                return all(self.rule.far(ar, s, ar.number(1), 1).is_finite() for s in self._sides)
+            tau2, z = ar.exp(ar.number(2 * self.law.sizes()[0])), ar.number(1)
+            near, far = (self.special(ar, "error", (tau2 / 10**k).mid(), z) for k in (14, 8))
+            return bool(near < far / 100)
+
+    def limit(self, ar: Any, quantity: Quantity, eps: Number, *parameters: Number) -> Number:
+        """The error over τ², or the slope, as τ → 0, when each amplitude is far from every kink."""
         if self.problem.ordinary:
-            return ar.number(1) / 2
-        return self.rule.on_noise(ar, quantity, *parameters)
+            ordinary = ar.number(1) / 2
+        else:
+            ordinary = self.rule.on_noise(ar, quantity, *parameters)
+        alike = self.law.ordinary_share(ar, self.problem.ordinary)
+        if quantity != "error" or self.problem.ordinary:
+            special = 1 - alike
+        else:
+            negative = self.law.negative_share(ar) if len(self._sides) > 1 else 0
+            shares = (1 - alike - negative, negative)
+            pairs = zip(self._sides[::-1], shares, strict=False)
+            special = sum(share * self.rule.far(ar, side, *parameters) for side, share in pairs)
+        return (1 - eps) * ordinary + eps * (special + alike * ordinary)
+
+    def far_limit(self, ar: Any, quantity: Quantity, *parameters: Number) -> Number:
+        """The same as τ → ∞, when every entry looks like zero."""
+        return ar.number(0) if self.problem.ordinary else self.rule.on_noise(ar, quantity, *parameters)
+
+    def bend_at_zero(self, ar: Balls, eps: Number, *parameters: Number) -> Number:
+        """The second derivative of the error in τ², as τ → 0."""
+        if eps.is_zero() or not self.rule.knots:
+            return ar.number(0)
+        if not self.rule.closed_form or self.problem.block > 1:
+            raise ConvergenceError("Ψ″(0) of this rule has no formula: ask at a small sigma2")
+        if not self.law.touches((self.problem.ordinary, -self.problem.ordinary)):
+            return ar.number(0)
+        # Amplitudes of size τ add a term in τ³, whose second derivative in τ² is infinite.
+        tau2 = ar.number(Fraction(1, 10**24))
+        bend = differentiate(ar, lambda ar, t: self.special(ar, "error", t, *parameters), tau2, 2)
+        return ar.number(math.inf if bend > 0 else -math.inf if bend < 0 else math.nan)
+
+    def noise_range(self, z: float) -> tuple[float, float]:
+        """The range of log τ outside which the error over τ² has no more bumps."""
+        farthest = z * max((abs(float(knot)) for knot in self.rule.knots), default=0)
+        smallest, largest = self.law.sizes()
+        if not self.scales:  # the rule may have a size of its own
+            smallest, largest = min(smallest, 0), max(largest, 0)
+        return smallest - math.log(farthest + 10), largest + math.log(z + 1) + 4
 
 
 @lru_cache(maxsize=256)

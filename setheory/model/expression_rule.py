@@ -122,7 +122,7 @@ class ExpressionRule(Rule):
     def far(self, ar: Any, side: int, *parameters: Number) -> Number:
         if self._eta.grows(side):
             return ar.number(math.inf)
-        return by_partials(ar, lambda ar, at, orders: self._far(ar, side, at, orders), parameters)
+        return by_partials(ar, lambda ar, at, orders: self._far(ar, side, at, orders), parameters[:1])
 
     def _far(self, ar: Balls, side: int, at: list[Number], orders: Orders) -> Number:
         def limit(fine: Balls, at: list[Number]) -> Number:

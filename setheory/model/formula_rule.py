@@ -102,7 +102,7 @@ class Rule(Denoiser):
         if self._eta.grows(side):
             return ar.number(math.inf)
         if not self.scales:
-            return self.mean(ar, "error", ar.number(side * 1500), ar.number(1), *parameters)
+            return self.mean(ar, "error", ar.number(side * 1500), ar.number(1), parameters[0])
         if side not in self._eta.tails:
             raise NoisyError(
                 f"float64 cannot tell the limit of η(u) − u for the rule {self.name}: give it as "

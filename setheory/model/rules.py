@@ -33,7 +33,7 @@ class PieceRule(Denoiser):
 
     def far(self, ar: Any, side: int, *parameters: Number) -> Number:
         pieces, end = self.pieces(ar, *parameters), 0 if side < 0 else -1
-        return 1 + pieces.intercepts[end] * pieces.intercepts[end]
+        return ar.number(1) + pieces.intercepts[end] * pieces.intercepts[end]
 
     def kinks(self, ar: Any, tau: Number, *parameters: Number) -> list[Number]:
         pieces = self.pieces(ar, *parameters)

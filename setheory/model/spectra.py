@@ -5,11 +5,13 @@ scaled so that ⟨q⟩ = 1. The formulas hold if the right singular vectors are 
 (Rangan, Schniter and Fletcher 2019).
 """
 
+import copy
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from setheory.limits import MAX_GRID, check_dense
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.exact import shown
 from setheory.numerics.floats import FLOAT64
+from setheory.numerics.thinning import thin
 from setheory.types import Floats
 
 
@@ -41,6 +44,10 @@ class SpectralLaw(ABC):
 
     def check(self, delta: Any) -> None:  # noqa: B027
         """Refuse a δ, or any in an array, that the matrix cannot have."""
+
+    def in_floats(self) -> "SpectralLaw":
+        """The law for results of 12 digits, which may be quicker."""
+        return self
 
     def rank(self, delta: Any) -> Any:
         """The share of the q that are not zero, for a Fraction or an array."""
@@ -187,6 +194,18 @@ class Spectrum(SpectralLaw):
     def __hash__(self) -> int:
         return hash(self._key())
 
+    def in_floats(self) -> "Spectrum":
+        return self._thinned
+
+    @cached_property
+    def _thinned(self) -> "Spectrum":
+        """Every mean is of a function that is analytic in log q, so a few values give it."""
+        twin = copy.copy(self)
+        if len(self._sizes) > 24:
+            logs, twin._counts = thin(np.log(self._sizes), self._counts, 1.0)
+            twin._sizes = np.exp(logs)
+        return twin
+
     def check(self, delta: Any) -> None:
         if self.shape is not None:
             n, N = self.shape
@@ -203,7 +222,7 @@ class Spectrum(SpectralLaw):
         rank = ((1 + wide) * delta + (1 - wide)) / 2 * ar.number(self._nonzero)
 
         def total(function: Callable[[Number], Number]) -> Number:
-            if ar is FLOAT64:
+            if ar is FLOAT64 and not np.ndim(delta):
                 return (self._counts * function(self._sizes**2)).sum()
             pairs = zip(self._counts.tolist(), map(ar.number, self._sizes.tolist()), strict=True)
             return sum(count * function(size * size) for count, size in pairs)

@@ -26,6 +26,11 @@ class Argument(NamedTuple):
     allowed: Range
 
 
+def is_single(value: Any) -> bool:
+    """Whether a value is meant as one number, and not as an array."""
+    return isinstance(value, _Scalar) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+
+
 def as_array(argument: Argument, digits: int | None = None) -> NDArray[Any]:
     """Float64 where the input is that and no digits are asked for; else Fractions."""
     value, name, allowed = argument

@@ -7,15 +7,16 @@ from typing import Any
 import numpy as np
 
 from setheory.errors import InputError
+from setheory.numerics.balls import using
 from setheory.numerics.exact import check_digits, exact, shown
 from setheory.numerics.printing import Digits, correctly_rounded
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.geometry.polytope import rho_cg
 from setheory.theory.minimax.risk import minimax_risk, minimax_threshold, rho_mm, worst_case_risk
-from setheory.theory.transition.thresholds import optimal_lambda, rho_ls, rho_se
+from setheory.theory.transition.thresholds import delta_se, optimal_lambda, rho_ls, rho_se
 
 _PROVED = (
-    *(rho_se, optimal_lambda, rho_ls, rho_cg),
+    *(rho_se, delta_se, optimal_lambda, rho_ls, rho_cg),
     *(minimax_risk, minimax_threshold, rho_mm, worst_case_risk),
 )
 
@@ -43,8 +44,9 @@ def require_proof(function: Any, **options: Any) -> Callable[..., Any]:
     """`function` as one that takes `digits`, if balls prove those digits."""
     se = getattr(function, "__self__", None)
     if isinstance(se, StateEvolution) and function.__name__ == "psi":
-        searched = se.rule is None or (se.map.policy.target and not se.map.concave)  # type: ignore[attr-defined]
-        if searched or not se.map.law.closed_form:
+        mse_map = se.map
+        searched = mse_map.policy is None or (mse_map.policy.target and not mse_map.channel.concave)
+        if searched or not mse_map.channel.closed_form:
             raise InputError(
                 f"Ψ of {se!r} rests on a quadrature or a search, which is checked but not proved"
             )
@@ -52,7 +54,7 @@ def require_proof(function: Any, **options: Any) -> Callable[..., Any]:
     if function not in _PROVED:
         names = ", ".join(known.__name__ for known in _PROVED)
         raise InputError(f"function = {shown(function)} must be the psi of an evolution, {names}")
-    if str(options.get("denoiser", "soft")).lower() != "soft":
+    if str(options.get("denoiser", "soft")).lower() not in ("soft", "james-stein"):
         raise InputError("only denoiser = 'soft' can be certified: other rules rest on a search")
     return function  # type: ignore[no-any-return]
 
@@ -65,6 +67,8 @@ def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) ->
     >>> certify(rho_se, "0.5", digits=20)
     0.38568966618148091930 ± 1.9e-21
     """
+    if str(options.get("engine") or getattr(getattr(function, "__self__", None), "engine", "arb")).lower() != "arb":
+        raise InputError("a certificate needs engine = 'arb': mpmath checks its digits, but proves none")
     compute, digits = require_proof(function, **options), check_digits(digits)
     shape: list[tuple[int, ...]] = []
 
@@ -73,5 +77,6 @@ def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) ->
         shape.append(values.shape)
         return values.ravel()
 
-    certificates = [Certificate(p.text, p.radius) for p in correctly_rounded(flat, digits)]
+    with using("arb"):
+        certificates = [Certificate(p.text, p.radius) for p in correctly_rounded(flat, digits)]
     return np.array(certificates, dtype=object).reshape(shape[0]).tolist()

@@ -1,116 +1,154 @@
-"""State evolution at one point (δ, ρ): the public face of the MSE map."""
+"""State evolution at a point (δ, ρ), or at an array of them: the public face of the MSE map."""
 
-import copy
 import math
 from collections.abc import Callable
 from fractions import Fraction
-from functools import cached_property
-from typing import Any
+from functools import cache, cached_property, lru_cache, wraps
+from typing import Any, Literal, TypeVar
+
+import numpy as np
 
 from setheory.errors import ConvergenceError, InputError
-from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
-from setheory.model.discrete_laws import Discrete
-from setheory.model.denoisers import DENOISERS
-from setheory.model.integrated_laws import Sample
-from setheory.model.laws import resolve_law
-from setheory.model.problems import resolve_problem
-from setheory.model.rules import PiecewiseLinear
+from setheory.limits import MAX_POINTS, MAX_SIZE, MAX_STEPS, check_total_digits
+from setheory.model.rule import Denoiser
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import (
-    Balls,
-    NeedsPrecisionError,
-    resolve,
-    settle,
-    sign_of,
-    size_in_bits,
-)
-from setheory.numerics.elementwise import Argument, Floats, tabulate
-from setheory.numerics.exact import (
-    NONNEGATIVE,
-    OPEN_UNIT,
-    POSITIVE_UNIT,
-    UNIT,
-    check_digits,
-    choice,
-    shown,
-    whole,
-)
+from setheory.numerics.balls import ENGINE, ENGINES, Balls, resolve, using
+from setheory.numerics.elementwise import Argument, as_array, common_shape, is_single, tabulate
+from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, check_digits, choice, shown, whole
 from setheory.numerics.printing import brief
-from setheory.numerics.rounded import repair
-from setheory.theory.evolution import fixed_points, trajectory
-from setheory.theory.evolution.fixed_points import Crossing, FixedPoint
-from setheory.theory.evolution.mse_map import MseMap, ThresholdMap
-from setheory.theory.evolution.policy import resolve_policy
+from setheory.theory.evolution import answers, trajectory
+from setheory.theory.evolution.fixed_points import FixedPoint, crossings
+from setheory.theory.evolution.in_floats import Batch
+from setheory.theory.evolution.mse_map import MseMap
+from setheory.theory.evolution.setting import Setting
 from setheory.theory.evolution.trajectory import Trajectory
+from setheory.types import Algorithm, Amplitudes, DenoiserLike, Engine, Exact, MatrixLike, Numbers, ProblemLike, Units
 
-_MANY_ATOMS = 64
+_Method = TypeVar("_Method", bound=Callable[..., Any])
+
+
+def _in_engine(method: _Method) -> _Method:
+    @wraps(method)
+    def run(self: "StateEvolution", *arguments: Any, **options: Any) -> Any:
+        if self.engine == ENGINE.get():
+            return method(self, *arguments, **options)
+        with using(self.engine):
+            return method(self, *arguments, **options)
+
+    return run  # type: ignore[return-value]
 
 
 class StateEvolution:
-    """The recursion σ²ₜ₊₁ = Ψ(σ²ₜ) that predicts the error of AMP.
+    """The recursion σ²ₜ₊₁ = Ψ(σ²ₜ) that predicts the error of AMP, or that of VAMP.
 
-    Ψ(σ²) = E[η(X + τZ) − X]² with τ² = noise_variance + σ²/δ. A share ε = ρδ of X has the law
+    Ψ(σ²) = E[η(X + τZ) − X]² with τ² = noise_variance + σ²/δ. A share ε = ρδ ≤ 1 of X has the law
     `amplitudes`. `lam` is "optimal" (for δ alone), "minimax" (for δ and ρ) or a number in `units`.
-    `denoiser` is "soft", "hard", "firm", "bayes" or a `PiecewiseLinear`. State evolution need not
-    describe AMP for a rule that jumps, as "hard" does.
+    `denoiser` is the name of a rule, "bayes", a `PiecewiseLinear` or a `Rule`. State evolution need
+    not describe AMP for a rule that jumps, as "hard" does.
+
+    With `algorithm="vamp"` the `matrix` may have any spectrum, and δ may exceed 1. The prediction
+    assumes that its right singular vectors are random. `psi` then maps the variance τ₂² that enters
+    VAMP's linear step, and all other results are errors of the estimate, as for AMP.
+
+    `delta`, `rho`, `lam` and `noise_variance` may be arrays. They broadcast, in float64, and so do
+    the results. Setting an argument as an attribute gives the results of the new value.
 
     >>> se = StateEvolution(0.5, 0.35)
     >>> print(se.region, f"{se.contraction:.7f}", se.iterations(1e-4))
     I 0.9438911 307
     >>> StateEvolution(0.5, 0.45).fixed_points()
     [FixedPoint(mse=0, stable=False), FixedPoint(mse=0.103273, stable=True)]
+    >>> StateEvolution(0.5, [0.2, 0.45]).final_mse.round(6)
+    array([0.      , 0.103273])
     """
+
+    problem: str
+    delta: Any
+    rho: Any
+    eps: Any
+    noise_variance: Any
+    """These four are Fractions, or arrays that cannot be written to."""
+    digits: int | None
+    engine: str
+    algorithm: str
+    shape: tuple[int, ...]
+    _given: dict[str, Any]
+    _setting: Setting
 
     def __init__(
         self,
-        delta: Any,
-        rho: Any,
-        problem: Any = "signed",
+        delta: Numbers,
+        rho: Numbers,
+        problem: ProblemLike = "signed",
         *,
-        amplitudes: Any = "unit",
-        lam: Any = "optimal",
-        units: str = "paper",
-        denoiser: Any = "soft",
-        noise_variance: Any = 0,
+        amplitudes: Amplitudes = "unit",
+        lam: Numbers | None = "optimal",
+        units: Units = "paper",
+        denoiser: DenoiserLike | Literal["bayes"] = "soft",
+        noise_variance: Numbers = 0,
+        algorithm: Algorithm = "amp",
+        matrix: MatrixLike = "gaussian",
         digits: int | None = None,
+        engine: Engine | None = None,
     ) -> None:
-        problem = resolve_problem(problem)
-        self.problem: str = problem.name
-        self.delta: Fraction = POSITIVE_UNIT.exact(delta, "delta")
-        self.rho: Fraction = UNIT.exact(rho, "rho")
-        self.eps: Fraction = self.rho * self.delta
-        self.noise_variance: Fraction = NONNEGATIVE.exact(noise_variance, "noise_variance")
-        self.digits = digits if digits is None else check_digits(digits)
-        if not isinstance(denoiser, PiecewiseLinear):
-            denoiser = choice(denoiser, "denoiser", (*DENOISERS, "bayes"))
-        law = resolve_law(amplitudes, problem)
-        self.map: MseMap
-        if denoiser == "bayes":
-            from setheory.theory.bayes.mse_map import BayesMap  # loads scipy.optimize
+        self.__setstate__({name: value for name, value in locals().items() if name != "self"})
 
-            self.map = BayesMap(problem, self.delta, self.eps, law, self.noise_variance)
-            self.map.denoiser  # noqa: B018  (refuses a law that it has no rule for)
+    def __setstate__(self, given: dict[str, Any]) -> None:
+        if "map" in given:
+            from setheory.moved import evolution_arguments
+
+            given = evolution_arguments(given)
+        engine = ENGINE.get() if given["engine"] is None else choice(given["engine"], "engine", ENGINES)
+        digits = given["digits"] if given["digits"] is None else check_digits(given["digits"])
+        given = {**given, "engine": engine, "digits": digits}
+        with using(engine):
+            setting = Setting(given)
+        delta, rho, noise, lam = setting.numbers
+        for array in (delta, rho, noise, lam, setting.eps) if setting.shape else ():
+            np.asarray(array).flags.writeable = False
+        given.update(delta=delta, rho=rho, noise_variance=noise, lam=setting.policy or lam)
+        if not isinstance(given["amplitudes"], str):
+            given["amplitudes"] = setting.law  # the caller's array may change
+        vars(self).update(
+            {name: given[name] for name in ("delta", "rho", "noise_variance", "digits", "engine")},
+            problem=setting.problem.name,
+            eps=setting.eps,
+            algorithm="vamp" if setting.spectrum else "amp",
+            shape=setting.shape,
+            _given=given,
+            _setting=setting,
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return self._given
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self._given:
+            self.__setstate__({**self._given, name: value})
+        elif name in vars(self) or hasattr(type(self), name):
+            raise AttributeError(f"{name} is a result, and cannot be set")
         else:
-            if digits is None and isinstance(law, Discrete) and len(law.values) > _MANY_ATOMS:
-                law = Sample(law)
-            policy = resolve_policy(
-                lam, units, self.delta, self.rho, problem, denoiser, self.digits
-            )
-            self.map = ThresholdMap(problem, self.delta, self.eps, law, self.noise_variance, policy)
-        if digits is not None and self.map.float_only:
-            what = "denoiser = 'bayes'" if denoiser == "bayes" else f"amplitudes = {law.name}"
-            raise InputError(f"{what} works in float64 only, so digits = {digits} must be None")
+            vars(self)[name] = value
+
+    @property
+    def map(self) -> MseMap:
+        """The exact map of a single evolution."""
+        if self.shape:
+            raise InputError(f"this is for one evolution, and not for an array of shape {self.shape}")
+        return self._setting.first
 
     @property
     def description(self) -> str:
         """The parameters, in a line."""
-        z = self.threshold_sd
-        rule = "bayes" if self.rule is None else self.rule.name
+        setting, z = self._setting, self.threshold_sd
+        text = brief if self.shape else shown
+        rule = setting.family.rule.name if setting.family else "bayes"
         threshold = "" if z is None else f" at {brief(z)} sd"
-        noise = f", noise variance {shown(self.noise_variance)}" if self.noise_variance else ""
+        noise = f", noise variance {text(self.noise_variance)}" * bool(np.any(self.noise_variance))
+        matrix = f", VAMP, {setting.spectrum.name} matrix" if setting.spectrum else ""
         return (
-            f"{self.problem}, δ = {shown(self.delta)}, ρ = {shown(self.rho)}, "
-            f"{self.map.law.name} amplitudes, {rule} rule{threshold}{noise}"
+            f"{self.problem}, δ = {text(self.delta)}, ρ = {text(self.rho)}, "
+            f"{setting.law.name} amplitudes, {rule} rule{threshold}{noise}{matrix}"
         )
 
     def __repr__(self) -> str:
@@ -118,148 +156,132 @@ class StateEvolution:
 
     def with_digits(self, digits: int) -> "StateEvolution":
         """The same evolution, with results to `digits` digits."""
-        if self.map.float_only:
-            raise InputError(f"{self!r} works in float64 only, so digits = {digits} must be None")
-        other = copy.copy(self)
-        other.digits = check_digits(digits)
-        return other
+        return StateEvolution(**{**self._given, "digits": check_digits(digits)})
 
-    def _resolve(self, formula: Callable[[Balls], Number]) -> Any:
-        return resolve(formula, self.digits, self.map.reach)
+    @_in_engine
+    def _each(
+        self, fast: Callable[[Batch], Any] | None, formula: Callable[[Balls, MseMap], Number]
+    ) -> Any:
+        def slow(mse_map: MseMap) -> Any:
+            return resolve(lambda ar: formula(ar, mse_map), self.digits, mse_map.reach)
+
+        return self._setting.each(fast, slow)
 
     @property
-    def rule(self) -> PiecewiseLinear | None:
+    @_in_engine
+    def rule(self) -> Denoiser | None:
         """The rule at threshold 1; None for the Bayes rule."""
-        return self.map.rule if isinstance(self.map, ThresholdMap) else None
+        policy = self._setting.first.policy
+        return None if policy is None else policy.rule
 
-    def _threshold(self, per: Fraction) -> Any:
-        mse_map = self.map
-        if not isinstance(mse_map, ThresholdMap) or not mse_map.problem.has_threshold:
+    def _threshold(self, paper: bool) -> Any:
+        family = self._setting.family
+        if family is None or not family.rule.has_threshold:
             return None
-        return self._resolve(lambda ar: mse_map.policy.threshold(ar) / ar.sqrt(ar.number(per)))
+
+        def ball(ar: Balls, mse_map: Any) -> Number:
+            return mse_map.policy.threshold(ar) / ar.sqrt(ar.number(mse_map.delta if paper else 1))
+
+        return self._each(lambda b: b.numbers[3] / (b.numbers[0] ** 0.5 if paper else 1), ball)
 
     @property
     def threshold_sd(self) -> Any:
         """The threshold z in standard deviations (θ = zτ); None for a rule that has none."""
-        return self._threshold(Fraction(1))
+        return self._threshold(False)
 
     @property
     def lam(self) -> Any:
         """The threshold λ = z/√δ in the paper's units (θ = λσ); None for a rule that has none."""
-        return self._threshold(self.delta)
+        return self._threshold(True)
 
-    def psi(self, sigma2: Any, derivative: int = 0) -> Any:
+    @_in_engine
+    def psi(self, sigma2: Numbers, derivative: int = 0) -> Any:
         """Ψ(σ²), or its first or second derivative with respect to σ². At 0, their limits."""
-        order = whole(derivative, "derivative", 0, 2)
-        mse_map: Any = self.map
+        order, setting = whole(derivative, "derivative", 0, 2), self._setting
+        argument = Argument(sigma2, "sigma2", NONNEGATIVE)
+        mse_map = lru_cache(maxsize=1)(setting.map) if self.shape else lambda _: setting.first
 
-        def exact(sigma2: Fraction, digits: int | None) -> Any:
-            reach = mse_map.reach + size_in_bits(sigma2)
-            return resolve(lambda ar: mse_map.psi(ar, ar.number(sigma2), order), digits, reach)
+        def exact(sigma2: Fraction, index: Any, digits: int | None) -> Any:
+            return answers.psi(mse_map(int(index)), sigma2, order, digits)
 
-        def fast(sigma2: Floats) -> Floats:
-            return repair(
-                sigma2,
-                lambda ar, sigma2: mse_map.psi_in(ar, sigma2, order),
-                lambda point: exact(Fraction(point), None),
-            )
+        def fast(sigma2: Any, index: Any) -> Any:
+            batch: Any = setting.batch
+            return (batch.take(index.astype(int)) if self.shape else batch).psi(sigma2, order)
 
-        quick = fast if isinstance(mse_map, ThresholdMap) and mse_map.law.closed_form else None
-        return tabulate(exact, self.digits, Argument(sigma2, "sigma2", NONNEGATIVE), fast=quick)
+        places = np.arange(math.prod(self.shape)).reshape(self.shape)
+        index = Argument(places if self.shape else 0, "the evolution", NONNEGATIVE)
+        return tabulate(exact, self.digits, argument, index, fast=fast if setting.batch else None)
 
     @property
     def initial_mse(self) -> Any:
         """EX², the error of the estimate x = 0. It is infinite for Cauchy amplitudes."""
-        return self._resolve(lambda ar: self.map.start(ar).mse)
+        return self._each(Batch.start, lambda ar, mse_map: mse_map.start(ar).mse)
 
     @property
     def contraction(self) -> Any:
         """Ψ′(0): the factor by which a small error changes in one step."""
-        return self.psi(0, 1)
+        return self._each(Batch.contraction, lambda ar, mse_map: mse_map.psi(ar, ar.number(0), 1))
 
     @property
     def rate(self) -> Any:
         """b = −log Ψ′(0). Without noise a concave map gives σ²ₜ ≤ σ₀²·exp(−bt)."""
+        return self._each(Batch.rate, answers.rate)
 
-        def ball(ar: Balls) -> Number:
-            excess = self.map.excess_slope(ar)
-            return ar.number(math.inf) if excess == -1 else -ar.log1p(excess)
-
-        return self._resolve(ball)
-
-    @cached_property
-    def _crossings(self) -> list[Crossing]:
-        return fixed_points.crossings(self.map)
-
+    @_in_engine
     def fixed_points(self) -> list[FixedPoint]:
         """Every solution of Ψ(σ²) = σ², ascending. Zero is one of them unless there is noise."""
-        return [crossing.point(self.map, self.digits) for crossing in self._crossings]
-
-    @cached_property
-    def _attractor(self) -> Crossing | None:
-        return fixed_points.attractor(self.map, self._crossings)
-
-    def final(self, ar: Balls) -> Number:
-        """`final_mse` as a ball."""
-        point = self._attractor
-        return ar.number(math.inf) if point is None else point.enclose(ar, self.map)
+        return [crossing.point(self.map, self.digits) for crossing in crossings(self.map)]
 
     @property
     def final_mse(self) -> Any:
-        """The fixed point that AMP reaches from x = 0; infinite if the error diverges."""
-        return self._resolve(self.final)
+        """The fixed point that is reached from x = 0; infinite if the error diverges."""
+        return self._each(Batch.final, answers.final_mse)
 
     @property
-    def region(self) -> str:
-        """Region "I" if Ψ(σ²) < σ² all the way from EX² down, so that σ²ₜ → 0; else "II"."""
-        if self.noise_variance:
-            return "II"
-        if self.map.concave:
-            excess = sign_of(self.map.excess_slope, self.map.reach)
-            has_kink = self.rule is not None and bool(self.rule.knots)
-            linear = not has_kink or (self.eps == 0 and self.map.problem.has_threshold)
-            return "I" if excess < 0 or (excess == 0 and not linear) else "II"
-        point = self._attractor
-        return "I" if point and point.stable and point.log_mse == -math.inf else "II"
+    @_in_engine
+    def region(self) -> Any:
+        """Region "I" if Ψ(σ²) < σ² all the way from EX² down, so that σ²ₜ → 0; else "II".
 
-    def trajectory(self, steps: int) -> Trajectory:
-        """MSE, MSEZ, MSENZ, MDR and FAR at t = 0, …, steps, from x = 0."""
-        steps = whole(steps, "steps", 0, MAX_STEPS)
-        check_total_digits(5 * steps, self.digits or 0)
-        return trajectory.trajectory(self.map, steps, self.digits)
+        With noise the error never reaches zero, so the region is "II" however small the contraction.
+        """
+        recovers = self._setting.each(Batch.recovers, answers.recovers)
+        return np.where(recovers, "I", "II") if self.shape else "I" if recovers else "II"
 
-    def iterations(self, tol: Any = 1e-4) -> int:
-        """The least t at which the relative error √(σ²ₜ/EX²) is at most `tol`."""
+    @_in_engine
+    def trajectory(self, steps: int | None = None, *, iterations: int | None = None) -> Trajectory:
+        """MSE, MSEZ, MSENZ, MDR and FAR at t = 0, …, iterations, from x = 0."""
+        if (steps is None) == (iterations is None):
+            raise InputError("trajectory takes the number of iterations, once")
+        count = whole(iterations if steps is None else steps, "iterations", 0, MAX_STEPS)
+        check_total_digits(5 * count, self.digits or 0)
+        common_shape({"the trajectory": (count + 1, *self.shape)})
+        return answers.trajectory(self._setting, count, self.engine)
+
+    @_in_engine
+    def iterations(self, tol: Exact = 1e-4) -> Any:
+        """The least t at which the relative error √(σ²ₜ/EX²) is at most `tol`.
+
+        If there is none, a single evolution raises `ConvergenceError`, and an array has infinity.
+        """
         floor = OPEN_UNIT.exact(tol, "tol") ** 2
-
-        def count(ar: Balls) -> list[Number]:
-            start = trajectory.finite_start(ar, self.map).mse
-            if self.region == "II" and self.final(ar) > ar.number(floor) * start:
-                raise ConvergenceError(
-                    f"the relative error never falls to tol = {shown(tol)}: "
-                    f"the MSE goes from {brief(self.initial_mse)} to {brief(self.final_mse)}"
-                )
-            return [trajectory.steps_to(ar, self.map, ar.number(floor), MAX_STEPS)]
-
-        steps = settle(count, None, self.map.reach + size_in_bits(floor))[0]
-        if not steps.is_finite():
+        fast = (lambda batch: batch.iterations(float(floor))) if floor > 1e-200 else None
+        steps = self._setting.each(fast, lambda mse_map: answers.iterations(mse_map, floor))
+        if self.shape or math.isfinite(steps):
+            return steps if self.shape else int(steps)
+        if self.region == "I":
             raise ConvergenceError(f"tol = {shown(tol)} takes more than {MAX_STEPS:,} iterations")
-        return int(steps.mid().unique_fmpz())
+        raise ConvergenceError(
+            f"the relative error never falls to tol = {shown(tol)}: "
+            f"the MSE goes from {brief(self.initial_mse)} to {brief(self.final_mse)}"
+        )
 
-    def iteration_bound(self, tol: Any = 1e-4) -> int:
+    @_in_engine
+    def iteration_bound(self, tol: Exact = 1e-4) -> int:
         """⌈2 log(1/tol)/b⌉: the iterations that reach `tol` whatever the amplitudes are."""
-        tol = OPEN_UNIT.exact(tol, "tol")
+        share = OPEN_UNIT.exact(tol, "tol")
         if not self.map.concave or self.noise_variance or not self.rate > 0:
             raise ConvergenceError(f"the error of {self!r} has no exponential bound")
-
-        def count(ar: Balls) -> list[Number]:
-            steps = 2 * ar.log(ar.number(tol)) / ar.log1p(self.map.excess_slope(ar))
-            # A quotient that stays undecided is a whole number, as for Ψ′(0) = tol².
-            if steps.ceil().unique_fmpz() is None and not steps.rad() < 2.0**-200:
-                raise NeedsPrecisionError("the count is too near a whole number")
-            return [steps.lower().ceil()]
-
-        return int(settle(count, None, self.map.reach)[0].mid().unique_fmpz())
+        return answers.iteration_bound(self.map, share)
 
     def lasso_penalty(self, measurements: int = 1) -> Any:
         """The α at which ½‖y − Ax‖² + α‖x‖₁ has AMP's fixed point as its minimiser.
@@ -271,14 +293,16 @@ class StateEvolution:
         >>> print(f"{se.lasso_penalty():.10f} {se.final_mse:.10f}")
         0.3052446142 0.0420680537
         """
-        self.map.problem.require_threshold("a LASSO penalty")
-        if not (isinstance(self.map, ThresholdMap) and self.map.concave):
-            raise InputError("only denoiser = 'soft' solves the LASSO, so only it has a penalty")
-        if self._attractor is None:
-            raise ConvergenceError("the error diverges at this threshold: choose a larger lam")
-        mse_map, n = self.map, whole(measurements, "measurements", 1, MAX_SIZE)
-        alpha = self._resolve(lambda ar: mse_map.penalty(ar, self.final(ar)) / n)
-        if alpha < 0:
+        setting = self._setting
+        setting.problem.require_threshold("a LASSO penalty")
+        if not setting.first.concave:
+            raise InputError(
+                "only AMP with denoiser = 'soft' solves the LASSO, so only it has a penalty; for "
+                "another matrix, use lasso(…, matrix=…)"
+            )
+        n = whole(measurements, "measurements", 1, MAX_SIZE)
+        alpha = self._each(None, lambda ar, mse_map: answers.penalty(ar, mse_map) / n)
+        if np.any(alpha < 0):
             raise InputError(
                 f"lam = {brief(self.threshold_sd)} sd is too small for any LASSO: it keeps more "
                 f"entries than there are measurements, and its penalty would be {brief(alpha)}"

@@ -1,28 +1,28 @@
-"""The recursion σ²ₜ₊₁ = Ψ(σ²ₜ) from x = 0, with its observables."""
+"""The record of an evolution from x = 0, and the recursion in balls."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
 import numpy as np
-from flint import arb
 
+from setheory.display import Plottable
 from setheory.errors import InputError
 from setheory.extras import require
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, NeedsPrecisionError, is_settled, resolve_all
 from setheory.numerics.printing import brief
-from setheory.theory.evolution.mse_map import MseMap, Observables
+from setheory.theory.evolution.mse_map import MseMap
+from setheory.theory.evolution.recursion import Observables
 
-# Outside these errors every observable is 0, infinite or constant in float64, even those of size σ.
-_NEGLIGIBLE, _OVERFLOWED = arb((1, -2300)), arb((1, 2300))
+NAMES = Observables._fields
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Trajectory:
-    """The observables at t = 0, 1, …: arrays, or with `digits` lists of mpf."""
+class Trajectory(Plottable):
+    """The observables at t = 0, 1, …: arrays with t as first axis, or with `digits` lists of mpf."""
 
     mse: Any
     msez: Any
@@ -42,9 +42,43 @@ class Trajectory:
         return f"<Trajectory of {len(self) - 1} steps: mse from {first} to {last}>"
 
     def to_pandas(self) -> Any:
-        """A DataFrame of float64 columns, indexed by t."""
-        columns = {name: np.array(values, dtype=float) for name, values in vars(self).items()}
-        return require("pandas", "pandas", "to_pandas").DataFrame(columns).rename_axis("t")
+        """A DataFrame of float64 columns, indexed by t, and then by the place in an array."""
+        pandas = require("pandas", "pandas", "to_pandas")
+        columns = {name: np.array(getattr(self, name), dtype=float).ravel() for name in NAMES}
+        frame, shape = pandas.DataFrame(columns).rename_axis("t"), np.shape(self.mse)
+        if len(shape) > 1:
+            names = ["t", *(f"axis {i}" for i in range(len(shape) - 1))]
+            frame.index = pandas.MultiIndex.from_product([*map(range, shape)], names=names)
+        return frame
+
+
+def deferred(column: Callable[[str], Any]) -> Trajectory:
+    """A trajectory whose columns after the MSE are computed when they are first read.
+
+    A tiny MDR has its digits only in balls, which most callers should not have to wait for.
+    """
+    record = object.__new__(_Deferred)
+    object.__setattr__(record, "_column", column)
+    record.mse  # noqa: B018
+    return record
+
+
+class _Deferred(Trajectory):
+    def __getattr__(self, name: str) -> Any:
+        if name not in NAMES:
+            raise AttributeError(f"a Trajectory has no attribute {name!r}")
+        object.__setattr__(self, name, values := self._column(name))
+        return values
+
+    @property
+    def __dict__(self) -> dict[str, Any]:  # type: ignore[override]
+        return {name: getattr(self, name) for name in NAMES}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Trajectory, tuple(vars(self).values())
+
+
+_Deferred.__name__ = Trajectory.__name__
 
 
 def finite_start(ar: Balls, mse_map: MseMap) -> Observables:
@@ -52,90 +86,80 @@ def finite_start(ar: Balls, mse_map: MseMap) -> Observables:
     start = mse_map.start(ar)
     if not start.mse.is_finite():
         raise InputError(
-            f"amplitudes = {mse_map.law.name} have no finite second moment, so the evolution has "
-            "no starting MSE. psi() and fixed_points() work; a trajectory needs another law"
+            f"amplitudes = {mse_map.channel.law.name} have no finite second moment, so the "
+            "evolution has no starting MSE. psi() and fixed_points() work; a trajectory needs "
+            "another law"
         )
     return start
 
 
-def advance(ar: Balls, mse_map: MseMap, sigma2: Number) -> Number:
+def advance(ar: Balls, mse_map: MseMap, state: Number) -> Number:
     """Ψ of a ball, no wider than it must be: plain ball arithmetic would lose bits at each step."""
-    centre = sigma2.mid()
+    centre = state.mid()
     image = mse_map.psi(ar, centre)
+    if not is_settled(ar, image, 16):
+        raise NeedsPrecisionError("the MSE cancelled")
     if mse_map.float_only:
         return image.mid()
-    if sigma2.is_exact():
+    if state.is_exact():
         return image
     if mse_map.concave:  # an increasing concave map does not amplify a relative error
-        return image * arb(1, (sigma2.rad() / centre).abs_upper())
-    return image + mse_map.psi(ar, sigma2, 1) * (sigma2 - centre)
+        return image * ar.around(1, (state.rad() / centre).abs_upper())
+    if mse_map.channel.closed_form:
+        return image + mse_map.psi(ar, state, 1) * (state - centre)
+    nudge = centre * ar.dyadic(1, -24)
+    return image + (mse_map.psi(ar, (centre + nudge).mid()) - image) / nudge * (state - centre)
 
 
-def _observed(ar: Balls, mse_map: MseMap, digits: int | None) -> Iterator[Observables]:
+def _rows(
+    ar: Balls, mse_map: MseMap, names: tuple[str, ...], digits: int | None
+) -> Iterator[list[Number]]:
     """Ends early, in float64, when all later rows would be the same."""
-    row = finite_start(ar, mse_map)
-    sigma2 = row.mse
-    yield row
+    start = finite_start(ar, mse_map)
+    yield [getattr(start, name) for name in names]
+    state, is_amp = start.mse, mse_map.recursion.spectrum is None
+    # Outside these errors every observable is 0, infinite or constant, even one of size σ.
+    negligible, overflowed = ar.dyadic(1, -2300), ar.dyadic(1, 2300)
     while True:
-        row = mse_map.observe(ar, sigma2)
-        if not all(is_settled(ball, digits) for ball in row):
+        following = advance(ar, mse_map, state)
+        row = [following if is_amp and n == "mse" else mse_map.observe(ar, state, n) for n in names]
+        if not all(is_settled(ar, ball, digits) for ball in row):
             raise NeedsPrecisionError("an observable cancelled")
         yield row
-        following = row.mse.mid() if mse_map.float_only else advance(ar, mse_map, sigma2)
-        at_rest = abs(following.mid() - sigma2.mid()) <= sigma2.mid() * 2.0**-76
-        tau2 = mse_map.tau2(ar, sigma2)
-        if digits is None and (at_rest or (tau2 < _NEGLIGIBLE and following < sigma2)):
+        at_rest = abs(following.mid() - state.mid()) <= state.mid() * 2.0**-76
+        vanished = state < negligible and following < state and mse_map.tau2(ar, state) < negligible
+        if digits is None and (at_rest or vanished or (state > overflowed and following > state)):
             return
-        if digits is None and sigma2 > _OVERFLOWED and following > sigma2:
-            return
-        sigma2 = following
+        state = following
 
 
-def trajectory(mse_map: MseMap, steps: int, digits: int | None) -> Trajectory:
-    """The observables at t = 0, …, steps."""
+def columns(mse_map: MseMap, steps: int, names: tuple[str, ...], digits: int | None) -> list[Any]:
+    """The named observables at t = 0, …, steps."""
 
     def balls(ar: Balls) -> list[Number]:
-        return [ball for row in islice(_observed(ar, mse_map, digits), steps + 1) for ball in row]
+        return [ball for row in islice(_rows(ar, mse_map, names, digits), steps + 1) for ball in row]
 
     values = resolve_all(balls, digits, mse_map.reach + steps)
-    width = len(Observables._fields)
-    columns = [values[i::width] for i in range(width)]
+    found = [values[i :: len(names)] for i in range(len(names))]
     if digits is not None:
-        return Trajectory(*columns)
-    return Trajectory(*(np.pad(c, (0, steps + 1 - len(c)), mode="edge") for c in columns))
-
-
-def descent(ar: Balls, mse_map: MseMap, steps: int, floor: Number) -> tuple[int, Number, Number]:
-    """Iterate until σ²/σ₀² ≤ floor, or `steps` are done, or the map has become linear.
-
-    Returns the steps done, σ²/σ₀² then, and the factor of each later step (NaN if not constant).
-    """
-    sigma2 = start = finite_start(ar, mse_map).mse
-    if start.is_zero():
-        return 0, start, start
-    slope = mse_map.psi(ar, ar.number(0), 1)
-    settles = mse_map.concave and not mse_map.noise
-    for done in range(steps):
-        if (sigma2 / start).mid() <= floor.mid():
-            return done, sigma2 / start, arb.nan()
-        following = advance(ar, mse_map, sigma2)
-        if following.rel_accuracy_bits() < 56:
-            raise NeedsPrecisionError("the MSE cancelled")
-        factor = following / sigma2
-        # Ψ(σ²)/σ² only rises towards Ψ′(0) as σ² falls.
-        if settles and slope < 1 and abs(factor - slope) < 2.0**-50 * (1 - slope):
-            return done, sigma2 / start, slope
-        if abs(factor.mid() - 1) < 2.0**-60:
-            return done, sigma2 / start, ar.number(1)
-        sigma2 = following
-    return steps, sigma2 / start, arb.nan()
+        return found
+    return [np.pad(column, (0, steps + 1 - len(column)), mode="edge") for column in found]
 
 
 def steps_to(ar: Balls, mse_map: MseMap, floor: Number, limit: int) -> Number:
-    """The least t with σ²ₜ ≤ floor·σ₀²; infinite if that takes over `limit` nonlinear steps."""
-    done, reached, factor = descent(ar, mse_map, limit, floor)
-    if reached.mid() <= floor.mid():
-        return ar.number(done)
-    if not factor < 1:
-        return ar.number(math.inf)
-    return done + ((floor / reached).log() / factor.log()).mid().ceil()
+    """The least t with an MSE of at most floor·EX²; infinite after `limit` nonlinear steps."""
+    state = mse = finite_start(ar, mse_map).mse
+    goal, has_slope = (floor * mse).mid(), mse_map.keeps_zero and mse_map.channel.scales
+    slope = mse_map.psi(ar, ar.number(0), 1) if has_slope else ar.number(1)
+    for done in range(limit + 1):
+        if mse.mid() <= goal:
+            return ar.number(done)
+        following = advance(ar, mse_map, state)
+        mse = following if mse_map.recursion.spectrum is None else mse_map.observe(ar, state)
+        factor = following / state
+        if slope < 1 and mse > goal and abs(factor - slope) < 2.0**-50 * (1 - slope):
+            return ar.number(done + 1 - ar.floor(-ar.log(goal / mse) / ar.log(slope)))
+        if abs(factor.mid() - 1) < 2.0**-60 and mse > goal:
+            break
+        state = following
+    return ar.number(math.inf)

@@ -171,7 +171,8 @@ def _near_peaks(ar: Balls, family: Family, parameters: list[Number]) -> list[tup
         return [with_slope(ar, lambda ar, mu: family.risk(ar, parameters, mu), x[0])[1]]
 
     found = [(family.risk(ar, parameters, 0), ar.number(0))]
-    for start in contenders(family, parameters):
+    z = float(parameters[0])
+    for start in contenders(family, [z if family.rule.float_only else max(z, 0.02)]):
         if start and math.isfinite(start):
             mu = ar.number(start)
             with suppress(*[ConvergenceError] * family.rule.float_only):  # flat to 12 digits
@@ -180,6 +181,15 @@ def _near_peaks(ar: Balls, family: Family, parameters: list[Number]) -> list[tup
                 mu = ar.number(start if family.rule.float_only else math.nan)
             found.append((family.risk(ar, parameters, mu.mid()), mu))
     return found
+
+
+def _check_flat(ar: Balls, family: Family, parameters: list[Number], worst: Number) -> None:
+    """Where float64 sees a plateau, a peak may hide from it."""
+    with np.errstate(all="ignore"):
+        mus, risks = scan(family.in_floats(), [float(parameters[0])])
+    for mu in mus[risks > float(worst) * (1 - 1e-11)][:64:2].tolist():
+        if family.risk(ar, parameters, ar.number(mu)) > worst:
+            raise ConvergenceError("the rule's risk is too flat for its peak to be found")
 
 
 def worst_amplitude(ar: Balls, family: Family, parameters: list[Number]) -> tuple[Number, Number]:
@@ -191,6 +201,8 @@ def worst_amplitude(ar: Balls, family: Family, parameters: list[Number]) -> tupl
     if not all(risk.is_finite() for risk, _ in found):
         raise NeedsPrecisionError("a risk cancelled")
     risk, mu = max(found, key=lambda pair: pair[0].mid())
+    if not (family.rule.closed_form or family.rule.float_only):
+        _check_flat(ar, family, parameters, risk)
     rivals = [pair for pair in found if pair[0] is risk or not pair[0] < risk]
     blur = max(other.rad() for other, _ in rivals)
     return risk + ar.around(0, blur), next((m for _, m in rivals if not m.is_finite()), mu)
