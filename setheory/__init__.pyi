@@ -59,10 +59,11 @@ from .theory.minimax.risk import minimax_rule as minimax_rule
 from .theory.minimax.risk import minimax_threshold as minimax_threshold
 from .theory.minimax.risk import rho_mm as rho_mm
 from .theory.minimax.risk import worst_case_risk as worst_case_risk
+from .theory.noise.bounds import lasso_power_limit as lasso_power_limit
+from .theory.noise.bounds import noise_sensitivity as noise_sensitivity
 from .theory.noise.lasso import Lasso as Lasso
 from .theory.noise.lasso import best_lasso as best_lasso
 from .theory.noise.lasso import lasso as lasso
-from .theory.noise.lasso import noise_sensitivity as noise_sensitivity
 from .theory.transition.asymptotics import expansion as expansion
 from .theory.transition.asymptotics import minimax_risk_asymptotic as minimax_risk_asymptotic
 from .theory.transition.asymptotics import rho_asymptotic as rho_asymptotic

@@ -1,31 +1,39 @@
 """The Bayes rule: the posterior mean of X given u = X + τZ, and the posterior's other moments."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import erfcx, log_ndtr
+from scipy.special import chdtrc
 
 from setheory.errors import InputError
-from setheory.model.laws import Discrete, Gaussian, resolve_law
+from setheory.model.density import Density
+from setheory.model.discrete_laws import MANY_ATOMS, Discrete
+from setheory.model.law import Law
+from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
-from setheory.numerics.elementwise import Floats
-from setheory.numerics.exact import UNIT, log_of, shown
+from setheory.model.slabs import DensitySlab, GaussianSlab
+from setheory.model.standard_laws import Gaussian
+from setheory.numerics import chebyshev
+from setheory.numerics.exact import UNIT, log_of
+from setheory.numerics.thinning import thin
+from setheory.types import Floats
 
-_LARGEST_AMPLITUDE = 10**50
-_FAR = 20.0
-"""Standard deviations past which a truncated normal law needs the continued fraction."""
-_CELLS = 2**20
+_CELLS = 2**16
 """The most pairs of a point and a component that are held in memory at once."""
+_BAND = 10
+"""Among many atoms, those this many deviations farther than the nearest are left out."""
 
 
 class Components(NamedTuple):
     """The posterior as a mixture: a row for each component, a column for each observation.
 
-    Lengths are in units of τ, and `offset` is a component's mean less the posterior mean.
+    The ordinary atoms come first, and a continuous component last. Lengths are in units of τ, and
+    `offset` is a component's mean less the posterior mean.
     """
 
     log_joint: Floats
@@ -35,142 +43,147 @@ class Components(NamedTuple):
     probability: Floats
     offset: Floats
     shrinkage: Floats
-    """The Gaussian component's variance less 1, kept apart since it can be tiny."""
     variance: Floats
     third: Floats
-    """The Gaussian component's variance and third central moment. All three are 0 without one."""
+    """These three are the continuous component's, as in `Slab`."""
     mean: Floats
     """The posterior mean, in the units of X."""
 
 
-def _truncated_normal(a: Floats, b: Floats) -> tuple[Floats, ...]:
-    """log mass, mean, variance − 1 and third central moment of N(0, 1) on (a, b), b ≥ a + 2."""
-    side = np.where(a > -b, 1.0, -1.0)
-    a, b = np.maximum(a, -b), np.maximum(b, -a)
-    log_beyond = log_ndtr(-a)
-    far = np.maximum(a, _FAR)
-    in_tail = a > _FAR
-    # Past 40 standard deviations an edge is invisible, and an infinite one would give 0·∞.
-    a, b = np.clip(a, -40, _FAR), np.minimum(b, 40)
-    inside = -np.expm1(log_ndtr(-b) - log_ndtr(-a))
-    at_a = math.sqrt(2 / math.pi) / erfcx(a / math.sqrt(2)) / inside
-    at_b = at_a * np.exp((a - b) * (a + b) / 2)
-    mean = at_a - at_b
-    shrinkage = (a - mean) * at_a - (b - mean) * at_b
-    third = (a - mean) ** 2 * at_a - (b - mean) ** 2 * at_b - mean * (1 + shrinkage)
-    if in_tail.any():
-        # Those cancel. The ratios of moments about the near edge obey r_j = j/(a + r_{j+1}).
-        ratios = [np.zeros_like(far)]
-        for j in range(14, 0, -1):
-            ratios.append(j / (far + ratios[-1]))
-        r3, r2, r1 = ratios[-3:]
-        mean = np.where(in_tail, far + r1, mean)
-        shrinkage = np.where(in_tail, r1 * (r2 - r1) - 1, shrinkage)
-        third = np.where(in_tail, r1 * (r2 * r3 - 3 * r1 * r2 + 2 * r1 * r1), third)
-    return log_beyond + np.log(inside), side * mean, shrinkage, side * third
-
-
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, repr=False)
 class PosteriorMean:
-    """η(u) = E[X | X + τZ = u], for a prior of atoms and at most one Gaussian component.
-
-    The components are the atoms, then the Gaussian. The first `ordinary` of them make up the
-    class of ordinary entries, of probability 1 − ε, and the rest the special ones.
-    """
+    """η(u) = E[X | X + τZ = u], when a share ε of X has the law, and the rest is ordinary."""
 
     eps: float
+    log_shares: tuple[float, float]
+    """Of the ordinary entries and of the special ones."""
     support: tuple[float, float]
-    gaussian: bool
-    atoms: Floats = field(repr=False)
-    ordinary: int = field(repr=False)
-    log_weights: Floats = field(repr=False)
-    """Of each component within its class."""
-    log_shares: Floats = field(repr=False)
-    """Of each component's class."""
-    centred: Floats = field(repr=False)
-    """The atoms less the prior mean, subtracted exactly. Empty with a Gaussian component."""
+    ordinary: Floats
+    law: Any
+    slab: GaussianSlab | DensitySlab | None
+    name = "bayes"
 
-    @property
-    def batch(self) -> int:
+    def __repr__(self) -> str:
+        return f"<Bayes rule for {self.law.name} amplitudes at eps = {self.eps:.6g}>"
+
+    @lru_cache(maxsize=8)  # noqa: B019  (one τ is asked for many times in a row)
+    def atoms(self, tau: float) -> tuple[Floats, Floats]:
+        """Ascending special atoms that are as good as the law's at this τ, and their log weights."""
+        if self.slab:
+            values, weights = self.slab.atoms(tau)
+        elif isinstance(self.law, Discrete):
+            order = np.argsort(self.law.floats[0])
+            return self.law.floats[0][order], np.array([*map(_log, self.law.weights)])[order]
+        else:
+            values, weights = thin(*self.law.floats, tau)
+        with np.errstate(divide="ignore"):
+            return values, np.log(weights)
+
+    def batch(self, tau: float) -> int:
         """How many observations to pass to `components` at once."""
-        return max(_CELLS // len(self.log_weights), 1)
+        values = self.atoms(tau)[0]
+        band = np.searchsorted(values, values + 2 * _BAND * tau) - np.arange(len(values))
+        count = len(values) if len(values) <= MANY_ATOMS else band.max()
+        return int(max(_CELLS // (count + 4 + 100 * isinstance(self.slab, DensitySlab)), 1))
 
+    def _near(self, u: Floats, tau: float) -> tuple[Floats, Floats]:
+        """For each u, a column of the special atoms that matter, and their log weights."""
+        values, logs = self.atoms(tau)
+        if len(values) <= MANY_ATOMS:
+            return values[:, None] + 0 * u, logs[:, None] + 0 * u
+        place = np.searchsorted(values, u)
+        left, right = values[(place - 1).clip(0)], values[place.clip(0, len(values) - 1)]
+        reach = np.hypot(np.minimum(abs(u - left), abs(u - right)), _BAND * tau) * (1 + 1e-15)
+        first = np.minimum(np.searchsorted(values, u - reach), (place - 1).clip(0))
+        count = (np.maximum(np.searchsorted(values, u + reach), place + 1) - first).max()
+        rows = first.clip(0, max(len(values) - count, 0)) + np.arange(min(count, len(values)))[:, None]
+        return values[rows], logs[rows]
+
+    @np.errstate(all="ignore")
     def components(self, anchor: Floats, z: Floats, tau: float) -> Components:
-        """The posterior at u = anchor + τz. The sum is never formed, since τz may be lost in it."""
-        with np.errstate(over="ignore", under="ignore"):
-            log_joint = -0.5 * (z + (anchor - self.atoms[:, None]) / tau) ** 2
-            bases = np.repeat(self.atoms[:, None], len(z), axis=1)
-            shifts = np.zeros_like(bases)
-            shrinkage = variance = third = np.zeros_like(z)
-            if self.gaussian:
-                log_row, base, shift, shrinkage, variance, third = self._gaussian(anchor, z, tau)
-                log_joint = np.vstack([log_joint, log_row])
-                bases, shifts = np.vstack([bases, base]), np.vstack([shifts, shift])
-            log_joint += self.log_weights[:, None]
-
-            logs = log_joint + self.log_shares[:, None]
-            top = logs.argmax(axis=0), np.arange(len(z))
-            probability = np.exp(logs - logs[top])
-            total = probability.sum(axis=0)
-            probability /= total
-            density = np.exp(logs[top]) * total / math.sqrt(2 * math.pi)
-            # Measured from the likeliest component, a tiny posterior variance keeps its digits.
-            offset = (bases - bases[top]) / tau + (shifts - shifts[top])
-            centre = (probability * offset).sum(axis=0)
-            mean = bases[top] + tau * (shifts[top] + centre)
-        return Components(
-            log_joint, density, probability, offset - centre, shrinkage, variance, third, mean
-        )
+        """The posterior at u = anchor + τz. The sum is not relied on, since τz may be lost in it."""
+        values, log_weights = self._near(anchor + tau * z, tau)
+        count, zeros = len(self.ordinary), np.zeros_like(z)
+        bases = np.vstack([self.ordinary[:, None] + zeros, values])
+        log_joint = -0.5 * (z + (anchor - bases) / tau) ** 2
+        log_joint[:count] -= math.log(count)
+        log_joint[count:] += log_weights
+        shift, shrinkage, variance, third = zeros, zeros - 1, zeros, zeros
+        if self.slab:
+            log_row, base, shift, shrinkage, variance, third = self.slab(anchor, z, tau)
+            log_joint, bases = np.vstack([log_joint, log_row]), np.vstack([bases, base])
+        logs = log_joint + self.log_shares[1]
+        logs[:count] = log_joint[:count] + self.log_shares[0]
+        top = logs.argmax(axis=0), np.arange(len(z))
+        probability = np.exp(logs - np.maximum(logs[top], -1e308))
+        total = probability.sum(axis=0)
+        probability /= np.maximum(total, 1)
+        density = np.exp(logs[top]) * total / math.sqrt(2 * math.pi)
+        # Measured from the likeliest component, a tiny posterior variance keeps its digits.
+        own = np.where(top[0] == len(logs) - 1, shift, 0)
+        offset = (bases - bases[top]) / tau - own
+        offset[-1] += shift
+        centre = (probability * offset).sum(axis=0)
+        mean = np.where(total > 0, bases[top] + tau * (own + centre), anchor + tau * z)
+        return Components(log_joint, density, probability, offset - centre, shrinkage, variance, third, mean)
 
     def weak_offsets(self, anchor: Floats, z: Floats, tau: float) -> Floats:
-        """`Components.offset` for a prior of atoms and a τ above them all.
+        """`Components.offset` for a `Discrete` law and a τ above all its atoms.
 
         The posterior mean then hardly leaves the prior mean, and this keeps the digits of the move.
         """
-        scaled = self.centred[:, None] / tau
-        tilt = scaled * (z + (anchor - self.atoms[0] + self.centred[0]) / tau - scaled / 2)
-        prior = np.exp(self.log_weights + self.log_shares)
-        return scaled - (prior * self.centred) @ np.expm1(tilt) / (prior @ np.exp(tilt)) / tau
-
-    def _gaussian(self, anchor: Floats, z: Floats, tau: float) -> tuple[Floats, ...]:
-        """Given this component, X is N(u/(1+τ²), τ²/(1+τ²)) cut to the support.
-
-        Its mean is returned as base + τ·shift, the base being the anchor where τ is small.
-        """
-        spread = math.hypot(1, tau)
-        pull = tau / spread
-        standard = anchor / spread + pull * z
-        if tau < 1:
-            base, shift = anchor, (z - anchor * tau) / spread / spread
-        else:
-            base, shift = np.zeros_like(z), standard / spread / tau
-        low, high = (((edge - base) / tau - shift) * spread for edge in self.support)
-        log_mass, mean, shrinkage, third = _truncated_normal(low, high)
-        return (
-            math.log(pull) - standard**2 / 2 + log_mass,
-            base,
-            shift + mean / spread,
-            shrinkage / spread / spread - pull**2,
-            (1 + shrinkage) / spread / spread,
-            third / spread / spread / spread,
-        )
+        mean = Fraction(self.eps) * sum(x * w for x, w in zip(self.law.values, self.law.weights, strict=True))
+        atoms = (*map(Fraction, self.ordinary), *sorted(self.law.values))
+        centred, count = np.array([float(x - mean) for x in atoms]), len(self.ordinary)
+        scaled = centred[:, None] / tau
+        tilt = scaled * (z + (anchor - float(mean)) / tau - scaled / 2)
+        prior = np.r_[[math.exp(self.log_shares[0]) / count] * count, np.exp(self.atoms(tau)[1] + self.log_shares[1])]
+        return scaled - (prior * centred) @ np.expm1(tilt) / (prior @ np.exp(tilt)) / tau
 
     def apply(self, u: NDArray[Any], tau: float) -> tuple[NDArray[Any], float]:
         """η(u) in the dtype of u, and the mean of η′(u) = Var(X | u)/τ²."""
         points = np.asarray(u, dtype=np.float64).ravel()
         # No noise is the limit of little noise, and this little keeps every square finite.
-        reach = max(np.abs(points).max(initial=0), np.abs(self.atoms).max())
+        reach = max(np.abs(points).max(initial=0), math.exp(self.law.sizes()[1]))
         tau = max(float(tau), 1e-100 * float(reach), 1e-300)
-        x, slope = np.empty_like(points), 0.0
+        x, slope, batch = np.empty_like(points), 0.0, self.batch(tau)
         with np.errstate(under="ignore"):
-            for start in range(0, len(points), self.batch):
-                part = points[start : start + self.batch]
+            for start in range(0, len(points), batch):
+                part = points[start : start + batch]
                 posterior = self.components(part, np.zeros_like(part), tau)
-                x[start : start + self.batch] = posterior.mean
-                spread = (posterior.probability * posterior.offset**2).sum(axis=0)
+                x[start : start + batch] = posterior.mean
+                spread = (posterior.probability * posterior.offset * posterior.offset).sum(axis=0)
                 slope += float((spread + posterior.probability[-1] * posterior.variance).sum())
             estimate = np.clip(x, *self.support).astype(np.result_type(u.dtype, np.float32))
         return estimate.reshape(u.shape), slope / max(len(points), 1)
+
+    @np.errstate(all="ignore")
+    def ceiling(self, tau: float) -> float:
+        """A bound on mmse/τ² at this τ and all below it: the error of a simpler rule.
+
+        One rounds u to an ordinary value within zτ, and else keeps it. It errs by at most 1 + z²
+        more on an amplitude within (z + 6)τ of such a value. The other rounds to the nearest atom.
+        It errs only if |τZ| exceeds half a gap, and by at most 2|τZ|.
+        """
+        z = np.arange(1, 12, 0.5)
+        if isinstance(self.law, Density):
+            edges, rounded = self.law.panels.edges, 1.0
+            fine = np.unique(np.r_[edges, (self.ordinary[:, None] + tau * np.r_[z + 6, -z - 6]).clip(edges[0], edges[-1]).ravel()])
+            lows, highs = fine[:-1], fine[1:]
+            _, density, missed = self.law.weighed(lows, highs)
+            values, masses = (lows + highs) / 2, density @ chebyshev.WEIGHTS * (highs - lows) + missed
+        else:
+            values, masses = self.law.floats
+            atoms, places = np.unique(np.r_[self.ordinary, values], return_inverse=True)
+            shares = np.r_[np.full(len(self.ordinary), (1 - self.eps) / len(self.ordinary)), self.eps * masses]
+            gaps = np.diff(atoms, prepend=-np.inf, append=np.inf)
+            reach = np.minimum(gaps[:-1], gaps[1:]) / (2 * tau)
+            rounded = 4 * np.bincount(places, shares) @ chdtrc(3, reach**2)  # E[Z²; |Z| > r]
+        distance = abs(values - self.ordinary[:, None]).min(axis=0)
+        near = np.array([masses[distance < (each + 6) * tau].sum() for each in z])
+        kept = (1 - self.eps) * chdtrc(3, z * z) + self.eps * (1 + 1e-6 + (1 + z * z) * near)
+        apart = len(self.ordinary) == 1 or tau < 0.05
+        return float(min(rounded, kept.min() if apart else 1.0))
 
 
 def _log(value: Fraction) -> float:
@@ -190,40 +203,14 @@ def posterior_mean(law: Any, eps: Any, problem: Any = "signed") -> PosteriorMean
     True
     """
     problem = resolve_problem(problem)
-    law = resolve_law(law, problem)
-    share = UNIT.exact(eps, "eps")
-    low, high = (float(edge) for edge in problem.support)
-    atoms = [0.0] if problem.has_threshold else [low, high]
-    ordinary = len(atoms)
-    log_weights = [-math.log(ordinary)] * ordinary
-    centred = []
-    if isinstance(law, Discrete):
-        for value, weight in zip(law.values, law.weights, strict=True):
-            if value and not Fraction(1, _LARGEST_AMPLITUDE) <= abs(value) <= _LARGEST_AMPLITUDE:
-                raise InputError(
-                    f"the amplitude {shown(value)} is out of range for the Bayes rule: "
-                    "its size must be 0 or from 1e-50 to 1e50"
-                )
-            atoms.append(float(value))
-            log_weights.append(_log(weight))
-        mean = share * sum(x * w for x, w in zip(law.values, law.weights, strict=True))
-        centred = [float(x - mean) for x in (*map(Fraction, atoms[:ordinary]), *law.values)]
-    elif isinstance(law, Gaussian):
-        mass = (math.erf(high / math.sqrt(2)) - math.erf(low / math.sqrt(2))) / 2
-        log_weights.append(-math.log(mass))
-    else:
+    problem.require_scalar("the Bayes rule")
+    prior: Law = resolve_law(law, problem).in_floats(problem.rule)
+    share, support = UNIT.exact(eps, "eps"), (float(problem.support[0]), float(problem.support[1]))
+    if max(map(abs, prior.sizes())) > math.log(1.000001e50):
         raise InputError(
-            f"amplitudes = {shown(law.name)} has no Bayes rule here: "
-            "it must be 'unit', 'gaussian' or a Discrete law"
+            "an amplitude is out of range for the Bayes rule: its size must be 0 or from 1e-50 to 1e50"
         )
-    log_shares = [_log(1 - share)] * ordinary + [_log(share)] * (len(log_weights) - ordinary)
-    return PosteriorMean(
-        float(share),
-        (low, high),
-        isinstance(law, Gaussian),
-        np.array(atoms),
-        ordinary,
-        np.array(log_weights),
-        np.array(log_shares),
-        np.array(centred),
-    )
+    slab: Any = DensitySlab(prior) if isinstance(prior, Density) else None
+    slab = GaussianSlab(support) if isinstance(prior, Gaussian) else slab
+    ordinary = np.array([0.0] if problem.has_threshold else support)
+    return PosteriorMean(float(share), (_log(1 - share), _log(share)), support, ordinary, prior, slab)

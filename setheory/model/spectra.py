@@ -218,11 +218,11 @@ class Spectrum(SpectralLaw):
 
     def _law(self, ar: Any, delta: Number) -> tuple[Number, Number, Callable[[Any], Number]]:
         """The share of zeros, q over the stored squares, and ⟨f(square)⟩ without the zeros."""
-        wide = ar.side(1 - delta)
+        wide = int(ar.side(1 - delta))
         rank = ((1 + wide) * delta + (1 - wide)) / 2 * ar.number(self._nonzero)
 
         def total(function: Callable[[Number], Number]) -> Number:
-            if ar is FLOAT64 and not np.ndim(delta):
+            if ar is FLOAT64:
                 return (self._counts * function(self._sizes**2)).sum()
             pairs = zip(self._counts.tolist(), map(ar.number, self._sizes.tolist()), strict=True)
             return sum(count * function(size * size) for count, size in pairs)

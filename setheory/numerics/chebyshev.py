@@ -19,6 +19,8 @@ NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE)).T
 _INTEGRALS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)])
 _SUMS = np.column_stack([TO_COEFFICIENTS @ _INTEGRALS, TO_COEFFICIENTS[:, -4:]])
+WEIGHTS = _SUMS[:, 0]
+"""Of the points of a panel of width 1. All are positive."""
 # The ends move in by a hair, so that a jump at a break is seen from the right side.
 _SHARES = np.clip((1 + NODES) / 2, 2.0**-46, 1 - 2.0**-46)
 _PARTS = np.linspace(0, 1, 5)

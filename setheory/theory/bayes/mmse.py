@@ -3,23 +3,26 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import chdtrc
 
 from setheory.errors import ConvergenceError
+from setheory.model.discrete_laws import Discrete
 from setheory.model.laws import resolve_law
 from setheory.model.posterior import Components, PosteriorMean, posterior_mean
-from setheory.numerics.elementwise import Argument, Floats, tabulate
+from setheory.model.slabs import GaussianSlab
+from setheory.numerics import chebyshev
+from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, shown, whole
-from setheory.numerics.quadrature import NODES, integrate, panel_points
+from setheory.types import Amplitudes, Floats, Numbers, ProblemLike
 
-_STEPS = np.array([0, 1.5, 3, 4.5, 6, 8, 10, 13, 16, 20, 24, 28, 32, 36, 40, 48, 60])
-_STEPS = np.concatenate([-_STEPS[:0:-1], _STEPS])
-"""The edges of panels around a component, in its standard deviations. φ(60) is 0 in float64."""
+_STEPS = np.array([-60, -40, -26, -16, -10, -6, -3, 0, 3, 6, 10, 16, 26, 40, 60])
+"""The edges of panels around an atom, in standard deviations. φ(60) is 0 in float64."""
+_MAX_PANELS = 60_000
 
 
 def _panels(denoiser: PosteriorMean, tau: float) -> tuple[Floats, Floats, Floats]:
@@ -27,39 +30,46 @@ def _panels(denoiser: PosteriorMean, tau: float) -> tuple[Floats, Floats, Floats
 
     Each u is measured from the nearest atom, so that the atoms stay resolved however small τ is.
     """
-    _, distinct = np.unique(np.round(denoiser.atoms / tau), return_index=True)
-    anchors = denoiser.atoms[distinct]
+    ends = [end for end in (denoiser.slab.support if denoiser.slab else ()) if math.isfinite(end)]
+    anchors = np.sort(np.r_[denoiser.ordinary, denoiser.atoms(tau)[0], ends])
+    anchors = anchors[np.unique(np.round(anchors / (3 * tau)), return_index=True)[1]]
     borders = np.concatenate([[np.inf], np.diff(anchors) / (2 * tau), [np.inf]])
-    panels = []
-    for anchor, left, right in zip(anchors, borders[:-1], borders[1:], strict=True):
-        edges = _STEPS
-        if denoiser.gaussian and tau < 1:
-            wide = (_STEPS * math.hypot(1, tau) - anchor) / tau
-            edges = np.concatenate([edges, wide[np.abs(wide) > _STEPS[-1]]])
-        edges = np.unique(np.clip(edges, -left, right))
-        panels.append([np.full(len(edges) - 1, anchor), edges[:-1], edges[1:]])
-    labels, lows, highs = np.concatenate(panels, axis=1)
-    return labels, lows, highs
+    edges = _STEPS + 0 * anchors[:, None]
+    if denoiser.slab:
+        wide = (denoiser.slab.edges(tau) - anchors[:, None]) / tau
+        edges = np.sort(np.hstack([edges, np.where(abs(wide) > _STEPS[-1], wide, 0)]), axis=1)
+    if len(anchors) > 100:  # crowded atoms share one panel
+        edges[(borders[:-1] < 3) & (borders[1:] < 3), len(_STEPS) // 2 :] = 3
+    edges = edges.clip(-borders[:-1, None], borders[1:, None])
+    rows, places = np.nonzero(edges[:, 1:] > edges[:, :-1])
+    if len(rows) > _MAX_PANELS:
+        raise ConvergenceError(
+            f"at τ = {tau:.3g} the Bayes rule tells too many of the values of {denoiser.law!r} "
+            "apart to sum over them: give a distribution that was fitted to them"
+        )
+    return anchors[rows], edges[rows, places], edges[rows, places + 1]
 
 
 def _integrate(
     denoiser: PosteriorMean, tau: float, integrand: Callable[[Floats, Floats], Floats]
-) -> float:
-    """∫ integrand(anchor, z) dz over the whole line of u = anchor + τz."""
-    anchors, starts, ends = _panels(denoiser, tau)
-
-    def on_panels(lows: Floats, highs: Floats) -> Floats:
-        # The quadrature sees panel i as the interval from i to i + 1.
-        index = lows.astype(int)
-        start, width = starts[index], (ends - starts)[index]
-        z, weights = panel_points(start + width * (lows - index), start + width * (highs - index))
-        anchor, z = np.repeat(anchors[index], len(NODES)), z.ravel()
-        parts = (slice(i, i + denoiser.batch) for i in range(0, len(z), denoiser.batch))
-        values = np.hstack([integrand(anchor[i], z[i]) for i in parts])
-        return (values.reshape(weights.shape) * weights).sum(axis=1)
-
+) -> Floats:
+    """∫ integrand(anchor, z) dz over the whole line of u = anchor + τz, for each of its rows."""
     with np.errstate(all="ignore"):  # the quadrature refuses what is not finite
-        return integrate(on_panels, np.arange(len(anchors) + 1.0))
+        anchors, starts, ends = _panels(denoiser, tau)
+        batch = denoiser.batch(tau)
+
+        def on_panels(lows: Floats, highs: Floats, _: Any) -> tuple[Floats, Floats]:
+            # The quadrature sees panel i as the interval from i to i + 1.
+            index = lows.astype(int)
+            start, width = starts[index], (ends - starts)[index]
+            z = chebyshev.points(start + width * (lows - index), start + width * (highs - index))
+            anchor, shape, z = anchors[index].repeat(z.shape[1]), z.shape, z.ravel()
+            parts = (slice(i, i + batch) for i in range(0, len(z), batch))
+            values = np.hstack([integrand(anchor[i], z[i]) for i in parts])
+            return chebyshev.sums(values.reshape(-1, *shape), width * (highs - lows))
+
+        lows = np.arange(float(len(anchors)))
+        return chebyshev.integrate(on_panels, lows, lows + 1, what="the posterior", tolerance=1e-13)[:, 0]
 
 
 def _moments(posterior: Components) -> tuple[Floats, Floats, Floats]:
@@ -68,36 +78,46 @@ def _moments(posterior: Components) -> tuple[Floats, Floats, Floats]:
     squares = p * offset * offset  # p first: where the offset is huge, p is 0
     between = squares.sum(axis=0)
     variance = between + p[-1] * posterior.variance
-    # Without a Gaussian component, the last one is an atom and has no variance.
-    last = np.where(posterior.variance > 0, posterior.shrinkage, -1)
-    excess = between - p[:-1].sum(axis=0) + p[-1] * last
+    excess = between - p[:-1].sum(axis=0) + p[-1] * posterior.shrinkage
     within = p[-1] * (posterior.third + 3 * offset[-1] * posterior.variance)
     return variance, excess, (squares * offset).sum(axis=0) + within
 
 
-def _expect(
-    denoiser: PosteriorMean, tau: float, function: Callable[[Floats, Floats, Floats], Floats]
-) -> float:
-    """The mean of function(v, v − 1, w) over the observation."""
+def _expect(denoiser: PosteriorMean, tau: float, function: Callable[..., Any]) -> Any:
+    """The mean of function(v, v − 1, w) over the observation: a float, or one for each of its rows."""
 
     def integrand(anchor: Floats, z: Floats) -> Floats:
         posterior = denoiser.components(anchor, z, tau)
-        values = posterior.density * function(*_moments(posterior))
+        values = posterior.density * np.array(function(*_moments(posterior)))
         return np.where(posterior.density == 0, 0, values)
 
-    return _integrate(denoiser, tau, integrand)
+    means = _integrate(denoiser, tau, integrand).tolist()
+    return means if len(means) > 1 else means[0]
+
+
+def _atoms(denoiser: PosteriorMean) -> Floats:
+    return np.union1d(denoiser.ordinary, [] if denoiser.slab else denoiser.law.floats[0])
 
 
 def _size(denoiser: PosteriorMean) -> float:
-    return float(max(np.abs(denoiser.atoms).max(), denoiser.gaussian))
+    largest = math.exp(denoiser.law.sizes()[1]) if denoiser.slab else 0
+    return float(max(np.abs(_atoms(denoiser)).max(), largest)) or 1.0
 
 
 def _least_noise(denoiser: PosteriorMean) -> float:
     """A τ below which every error divided by τ² has reached its limit, to the last bit."""
-    gap = np.diff(np.unique(denoiser.atoms)).min(initial=1)
+    gap = np.diff(_atoms(denoiser)).min(initial=1)
     return min(1e-60 * _size(denoiser), float(gap) / 100)
 
 
+def noise_range(denoiser: PosteriorMean) -> tuple[float, float]:
+    """The range of log τ outside which mmse/τ² has no more bumps."""
+    smallest, largest = denoiser.law.sizes()
+    gap = np.diff(_atoms(denoiser)).min(initial=np.inf)
+    return min(smallest, float(np.log(gap))) - 4, max(largest, math.log(_size(denoiser))) + 3
+
+
+@lru_cache(maxsize=256)
 def mmse(denoiser: PosteriorMean, tau2: float, derivative: int = 0) -> float:
     """E[η(X + τZ) − X]² for the posterior mean η, or a derivative with respect to τ².
 
@@ -116,7 +136,7 @@ def mmse(denoiser: PosteriorMean, tau2: float, derivative: int = 0) -> float:
     order = whole(derivative, "derivative", 0, 2)
     tau2 = _variance(tau2)
     if tau2 == 0:
-        return _noiseless(denoiser)[order]
+        return noiseless(denoiser)[order]
     # Far enough out on either side only a power of τ is left, and the integrands would underflow.
     tau = min(max(math.sqrt(tau2), _least_noise(denoiser)), 1e10 * _size(denoiser))
     fall = min(tau / math.sqrt(tau2), 1.0) ** 4
@@ -124,7 +144,7 @@ def mmse(denoiser: PosteriorMean, tau2: float, derivative: int = 0) -> float:
         return _expect(denoiser, tau, lambda v, _, __: v) * min(tau * tau, tau2)
     if order == 1:
         return _expect(denoiser, tau, lambda v, _, __: v * v) * fall
-    if math.isinf(_noiseless(denoiser)[2]):  # no limit to reach
+    if math.isinf(noiseless(denoiser)[2]):  # no limit to reach
         tau = min(tau, math.sqrt(tau2))
     curvature = _expect(denoiser, tau, lambda v, excess, w: 2 * v * v * excess - w * w)
     return curvature / max(tau * tau, tau2) * fall
@@ -136,16 +156,19 @@ def _variance(tau2: float) -> float:
     return float(tau2)
 
 
-def _noiseless(denoiser: PosteriorMean) -> tuple[float, float, float]:
+def noiseless(denoiser: PosteriorMean) -> tuple[float, float, float]:
     """mmse/τ² tends to the share of continuous entries, with a next term of order τ or more."""
-    if not denoiser.gaussian or denoiser.eps == 0:
+    if not denoiser.slab or denoiser.eps == 0:
         return 0.0, 0.0, 0.0
     if denoiser.eps < 1:
         return 0.0, denoiser.eps, math.inf
     # No atoms. An edge of the support helps the estimate by order τ; the plain Gaussian has none.
+    if not isinstance(denoiser.slab, GaussianSlab):
+        return 0.0, 1.0, math.nan
     return 0.0, 1.0, -2.0 if math.isinf(denoiser.support[0]) else -math.inf
 
 
+@lru_cache(maxsize=256)
 def conditional_errors(denoiser: PosteriorMean, tau2: float) -> tuple[float, float]:
     """The Bayes rule's MSE on the ordinary entries and on the special ones: (MSEZ, MSENZ).
 
@@ -157,75 +180,61 @@ def conditional_errors(denoiser: PosteriorMean, tau2: float) -> tuple[float, flo
     True
     """
     tau2 = _variance(tau2)
-    if np.isinf(denoiser.log_shares).any():
+    if math.isinf(min(denoiser.log_shares)):
         total = mmse(denoiser, tau2)
         return (0.0, total) if denoiser.eps else (total, 0.0)
-    # With Gaussian amplitudes MSEZ falls as τ³, and has no limit to reach before it underflows.
-    tau = max(math.sqrt(tau2), 1e-150 if denoiser.gaussian else _least_noise(denoiser))
+    # With continuous amplitudes MSEZ falls as τ³, and has no limit to reach before it underflows.
+    tau = max(math.sqrt(tau2), 1e-150 if denoiser.slab else _least_noise(denoiser))
     unit = min(tau, _size(denoiser))
-    weak = tau > 2 * _size(denoiser) and not denoiser.gaussian
+    weak = tau > 2 * _size(denoiser) and isinstance(denoiser.law, Discrete)
 
-    def error(members: slice) -> float:
-        def integrand(anchor: Floats, z: Floats) -> Floats:
-            posterior = denoiser.components(anchor, z, tau)
-            offset = denoiser.weak_offsets(anchor, z, tau) if weak else posterior.offset
-            errors = (offset * (tau / unit)) ** 2
-            errors[-1] += posterior.variance * (tau / unit) * (tau / unit)
-            return (np.exp(posterior.log_joint) * errors)[members].sum(axis=0)
+    def integrand(anchor: Floats, z: Floats) -> Floats:
+        posterior, count = denoiser.components(anchor, z, tau), len(denoiser.ordinary)
+        offset = denoiser.weak_offsets(anchor, z, tau) if weak else posterior.offset
+        errors, joint = (offset * (tau / unit)) ** 2, np.exp(posterior.log_joint)
+        errors[-1] += posterior.variance * (tau / unit) * (tau / unit)
+        terms = np.where(joint > 0, joint * errors, 0)
+        return np.array([terms[:count].sum(axis=0), terms[count:].sum(axis=0)])
 
-        return _integrate(denoiser, tau, integrand) / math.sqrt(2 * math.pi) * min(unit**2, tau2)
-
-    return error(slice(denoiser.ordinary)), error(slice(denoiser.ordinary, None))
+    msez, msenz = _integrate(denoiser, tau, integrand) / math.sqrt(2 * math.pi) * min(unit**2, tau2)
+    return float(msez), float(msenz)
 
 
 def _search_grid(denoiser: PosteriorMean) -> Floats:
     """Values of τ close enough to part the peaks of mmse/τ², over every scale of the prior."""
-    if denoiser.gaussian:
-        # Below 0.01 the ratio is ε + τ·(a slowly varying factor), and below 1e-13 it is ε.
-        return np.concatenate([np.geomspace(1e-13, 1e-3, 6), np.geomspace(1e-2, 4, 19)])
-    atoms = np.unique(denoiser.atoms)
-    low, high = np.diff(atoms).min() / 80, atoms[-1] - atoms[0]
-    return np.geomspace(low, high, math.ceil(4 * math.log2(high / low)))
-
-
-def _ceiling(denoiser: PosteriorMean, tau: float) -> float:
-    """A bound on mmse/τ² at this τ and all below it.
-
-    Rounding to the nearest atom errs only if |τZ| exceeds half a gap, and by at most 2|τZ|.
-    """
-    if denoiser.gaussian:
-        return 1.0
-    order = np.argsort(denoiser.atoms)
-    gaps = np.diff(denoiser.atoms[order], prepend=-np.inf, append=np.inf)
-    reach = np.minimum(gaps[:-1], gaps[1:]) / (2 * tau)
-    with np.errstate(under="ignore"):
-        weights = np.exp(denoiser.log_weights + denoiser.log_shares)[order]
-        return float(4 * weights @ chdtrc(3, reach**2))  # E[Z²; |Z| > r] = P(χ²₃ > r²)
+    atoms = _atoms(denoiser)
+    low, high = np.diff(atoms).min(initial=1) / 80, np.ptp(atoms) or 1
+    if denoiser.slab:  # below its scales the ratio is ε + τ·(a slowly varying factor)
+        low, high = math.exp(denoiser.law.sizes()[0]), _size(denoiser)
+    grid = np.geomspace(low, high, math.ceil((2 if denoiser.slab else 3) * math.log2(high / low)))
+    return np.r_[low * np.array([1e-5, 1e-3, 0.03]), grid] if denoiser.slab else grid
 
 
 def bottleneck(denoiser: PosteriorMean) -> tuple[float, float]:
     """The supremum of mmse(τ²)/τ², and the τ at which it is reached (0 if only in the limit)."""
 
-    def rise(log_tau: float) -> float:
-        """The derivative of E v with respect to log τ²."""
-        return _expect(denoiser, math.exp(log_tau), lambda v, excess, _: v * excess)
+    @lru_cache
+    def ratio(log_tau: float) -> tuple[float, float]:
+        """E v, and its derivative with respect to log τ²."""
+        first, second = _expect(denoiser, math.exp(log_tau), lambda v, _, __: [v, v * v])
+        return first, second - first
 
-    best = _noiseless(denoiser)[1], 0.0
-    grid = np.log(_search_grid(denoiser))[::-1]
-    for (high, rise_high), (low, rise_low) in pairwise((x, rise(x)) for x in grid):
-        if rise_low > 0 >= rise_high:
-            tau = math.exp(brentq(rise, low, high, xtol=1e-9))
-            best = max(best, (_expect(denoiser, tau, lambda v, _, __: v), tau))
-        if _ceiling(denoiser, math.exp(low)) < best[0]:
+    best = noiseless(denoiser)[1], 0.0
+    for high, low in pairwise(np.log(_search_grid(denoiser))[::-1].tolist()):
+        if ratio(low)[1] > 0 >= ratio(high)[1]:
+            peak = brentq(lambda x: ratio(x)[1], low, high, xtol=1e-8)
+            best = max(best, (ratio(peak)[0], math.exp(peak)))
+        best = max(best, (ratio(low)[0], math.exp(low)))  # no lower than any value seen
+        if denoiser.ceiling(math.exp(low)) <= best[0]:
             break
     return best
 
 
-def bayes_threshold(eps: Any, problem: Any = "signed", *, amplitudes: Any = "gaussian") -> Any:
+def bayes_threshold(eps: Numbers, problem: ProblemLike = "signed", *, amplitudes: Amplitudes = "gaussian") -> Any:
     """The least δ at which AMP with the Bayes rule recovers x₀: the supremum of mmse(τ²)/τ².
 
-    `eps` is the share of special entries, and their `amplitudes` are "gaussian", "unit" or a
-    `Discrete` law, known to the rule. The result has at least 9 correct digits.
+    `eps` is the share of special entries, and their `amplitudes` are known to the rule. An array of
+    samples is the law that has just those values. The result has at least 9 correct digits.
 
     >>> bayes_threshold([0.1, 0.4]).round(9).tolist()
     [0.207559079, 0.589246001]

@@ -76,7 +76,7 @@ class MseMap:
             self._require_zero()
             return ar.number(0) if self.is_solved or not order else self._at_zero(ar, at, order)
         value = differentiate(ar, lambda ar, s: self.recursion.step(ar, at, s), state, order)
-        if order == 2 and self.channel.rule.float_only and self.policy:
+        if order == 2 and self.policy and self.channel.rule.float_only:
             tau2 = self.tau2(ar, state)
             size = self.recursion.observe(ar, at, tau2, "msenz") * at.eps
             if abs(value) * (tau2 * at.delta) ** 2 < size / 1000:

@@ -1,41 +1,63 @@
 """How many measurements to take, and what to expect of AMP with them."""
 
+import math
+from bisect import bisect_left
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cache
 from typing import Any
 
+from setheory.display import Tabular
+from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE
 from setheory.model.laws import resolve_law
+from setheory.model.matrices.resolve import resolve_matrix
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import OPEN_UNIT, UNIT, log_of, whole
+from setheory.model.spectra import MARCHENKO_PASTUR, ORTHOGONAL, Spectrum
+from setheory.numerics.exact import OPEN_UNIT, UNIT, Range, log_of, whole
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.finite_size.probability import measurements_needed, success_probability
 from setheory.theory.minimax.risk import minimax_risk
+from setheory.theory.noise.lasso import Lasso, best_lasso
 from setheory.theory.transition.thresholds import optimal_lambda, rho_se
+from setheory.types import Amplitudes, Exact, MatrixLike, ProblemLike
 
 _PATIENCE = 100_000
 
 
 @dataclass(frozen=True, repr=False)
-class Plan:
-    """The answer of `plan`. Every figure assumes a Gaussian matrix and no noise."""
+class Plan(Tabular):
+    """The answer of `plan`. With noise every figure is asymptotic, and there is no probability."""
 
     measurements: int
-    """The least n at which the linear program succeeds with the probability asked for."""
-    probability: float
+    """The least n at which the linear program succeeds with the probability asked for, or with
+    noise at which the best LASSO reaches the error."""
+    probability: float | None
     """The linear program's exact probability of success with that many."""
     asymptotic_measurements: float
     """N·M*(k/N), where both the linear program and AMP begin to succeed as N → ∞."""
     lam: float | None
     """AMP's optimal threshold in the paper's units, θ = λσ. None if there is none to set."""
     lam_sd: float | None
-    """The same in standard deviations, θ = zτ."""
     amp_iterations: int | None
     """What state evolution predicts, for N → ∞. None if AMP is not expected to converge."""
     advice: str
     """What to expect of AMP, in a sentence."""
+    penalty: float | None = None
+    """With noise, the best α of ½‖y − Ax‖² + α‖x‖₁, for columns of A with a mean squared norm of 1."""
+    error: float | None = None
+    """The relative error of x that it reaches."""
+    noise_variance: float | None = None
+    """The variance of each measurement's noise, for those amplitudes and columns."""
+
+    @property
+    def threshold_sd(self) -> float | None:
+        """The threshold in standard deviations, θ = zτ."""
+        return self.lam_sd
 
     def __repr__(self) -> str:
+        if self.probability is None:
+            return f"Plan(measurements={self.measurements}, penalty={self.penalty:.6g}, error={self.error:.6g})"
         return (
             f"Plan(measurements={self.measurements}, probability={self.probability:.6g}, "
             f"asymptotic_measurements={self.asymptotic_measurements:.6g}, "
@@ -44,68 +66,124 @@ class Plan:
 
 
 def _forecast(
-    N: int, n: int, k: int, problem: Any, law: Any, tol: Fraction
+    N: int, n: int, k: int, problem: Any, law: Any, tol: Fraction, is_gaussian: bool
 ) -> tuple[int | None, str]:
-    """AMP's iterations, and what to say about them."""
+    """The iterations of AMP, or for another matrix of VAMP, and what to say about them."""
+    name = "AMP" if is_gaussian else "VAMP"
     if k == 0 and problem.has_threshold:
         return 0, "The signal is zero, so there is nothing to solve."
     if n == 0:
-        return None, "AMP is not expected to converge: there are no measurements."
+        return None, f"{name} is not expected to converge: there are no measurements."
     delta, rho = Fraction(n, N), Fraction(k, n)
     transition = rho_se(delta, problem)
     if n == N and (k == N or problem.kappa == 2):
-        return None, "AMP is not expected to converge, but n = N: solve the square system directly."
+        return None, f"{name} is not expected to converge, but n = N: solve the square system directly."
     if rho >= transition:
         return None, (
-            f"AMP is not expected to converge: k/n = {float(rho):.4g} is not below its "
+            f"{name} is not expected to converge: k/n = {float(rho):.4g} is not below its "
             f"transition, {transition:.4g}."
         )
-    evolution = StateEvolution(delta, rho, problem, amplitudes=law)
+    evolution = StateEvolution(delta, rho, problem, amplitudes=law, algorithm="amp" if is_gaussian else "vamp")
     # The map is concave, so σ²ₜ ≤ σ₀²·exp(−rate·t), and near the transition that is nearly tight.
     if evolution.rate * _PATIENCE < -2 * log_of(tol):
         return None, (
-            f"AMP is not expected to converge in a useful time: it may take over {_PATIENCE:,} "
+            f"{name} is not expected to converge in a useful time: it may take over {_PATIENCE:,} "
             f"iterations, since each multiplies the MSE by about {evolution.contraction:.7g}."
         )
     steps = evolution.iterations(tol)
     return steps, (
-        f"State evolution expects AMP to reach a relative error of {float(tol):g} in "
+        f"State evolution expects {name} to reach a relative error of {float(tol):g} in "
         f"{steps:,} iterations."
     )
 
 
+def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, error: Any) -> Plan:
+    """The error of the best LASSO falls as n grows, so n is found by bisection."""
+    decibels, goal = float(Range(-100, 300).exact(snr, "snr")), float(OPEN_UNIT.exact(error, "error"))
+    problem.require_threshold("a LASSO penalty")
+    energy = StateEvolution(1, Fraction(k, N), problem, amplitudes=law, lam=1).initial_mse
+    if not 0 < energy < math.inf:
+        raise InputError("snr needs a signal whose energy is finite and not zero")
+    spectrum, known = resolve_matrix(matrix).spectrum, getattr(matrix, "shape", None)
+    if known:  # the same spread of singular values, with any number of rows
+        matrix = Spectrum(matrix.singular_values, matrix.weights)
+    most = N if spectrum == ORTHOGONAL else MAX_SIZE
+
+    @cache
+    def fit(n: int) -> tuple[Lasso, float, float]:
+        noise = energy * N / n * 10 ** (-decibels / 10)
+        best = best_lasso(Fraction(n, N), Fraction(k, n), problem, noise_variance=noise, amplitudes=law, matrix=matrix)
+        return best, math.sqrt(best.mse / energy), noise
+
+    high = min(max(math.ceil(N * float(minimax_risk(Fraction(k, N), problem))), 1), most)
+    low = 0
+    while fit(high)[1] > goal:
+        if high == most:
+            raise ConvergenceError(
+                f"no LASSO reaches error = {goal:g} at snr = {decibels:g} dB: with {most:,} "
+                f"measurements, the most that this matrix can have, the best error is {fit(most)[1]:.3g}"
+            )
+        low, high = high, min(2 * high, most)
+    n = bisect_left(range(high), True, low + 1, key=lambda n: fit(n)[1] <= goal)
+    best, reached, noise = fit(n)
+    (_, before, _), own = fit(n - 1) if n > 1 else (None, 1.0, None), ""
+    if known and known[1] == N:
+        own = f" The matrix's own {known[0]:,} rows give {fit(known[0])[1]:.3g}."
+    advice = (
+        f"With {n:,} measurements at {decibels:g} dB, the LASSO with penalty {best.penalty:.4g} has a "
+        f"relative error of {reached:.3g}.{own} This is asymptotic: it is the mean as N grows, for "
+        f"{law.name} amplitudes and a matrix with random singular vectors."
+    )
+    crossing = n - (goal - reached) / (before - reached)
+    return Plan(n, None, crossing, best.lam, best.threshold_sd, None, advice, best.penalty, reached, noise)
+
+
 def plan(
-    N: Any,
-    k: Any,
-    problem: Any = "signed",
+    N: Exact,
+    k: Exact,
+    problem: ProblemLike = "signed",
     *,
-    probability: Any = 0.99,
-    amplitudes: Any = "unit",
-    tol: Any = 1e-4,
+    probability: Exact = 0.99,
+    amplitudes: Amplitudes = "unit",
+    tol: Exact = 1e-4,
+    snr: Exact | None = None,
+    error: Exact | None = None,
+    matrix: MatrixLike = "gaussian",
 ) -> Plan:
     """The measurements for N unknowns of which k are special, and how AMP would fare with them.
 
     The number of measurements and its probability are exact for the linear program, whatever the
     amplitudes. AMP's iterations, to a relative error `tol`, depend on the `amplitudes` and are a
     prediction for large N: at finite N, AMP fails somewhat more often than the linear program.
+    For another `matrix` with random singular vectors they are the iterations of VAMP.
+
+    With `snr`, in dB of ‖Ax‖²/‖noise‖², it gives the least measurements at which the best LASSO
+    has the relative `error` in x. That is asymptotic, and holds for the `amplitudes` given.
 
     >>> plan(1000, 50)
     Plan(measurements=234, probability=0.990507, asymptotic_measurements=203.9, amp_iterations=137)
     """
-    problem = resolve_problem(problem)
-    N = whole(N, "N", 1, MAX_SIZE)
-    k = whole(k, "k", 0, N)
-    law, tol = resolve_law(amplitudes, problem), OPEN_UNIT.exact(tol, "tol")
-    n = measurements_needed(N, k, problem, probability=UNIT.exact(probability, "probability"))
+    chosen: Any = resolve_problem(problem)
+    size = whole(N, "N", 1, MAX_SIZE)
+    count, law = whole(k, "k", 0, size), resolve_law(amplitudes, chosen)
+    if (snr is None) != (error is None):
+        raise InputError("snr and error go together: the noise, and the relative error to reach")
+    if snr is not None:
+        return _with_noise(size, count, chosen, law, matrix, snr, error)
+    floor, spectrum = OPEN_UNIT.exact(tol, "tol"), resolve_matrix(matrix).spectrum
+    rank = measurements_needed(size, count, chosen, probability=UNIT.exact(probability, "probability"))
+    share = spectrum.rank(Fraction(1))  # dependent rows add nothing
+    if share < 1 and math.ceil(rank / share) > size:
+        raise ConvergenceError(f"no matrix with this spectrum has the rank {rank:,} that is needed")
     lam = lam_sd = None
-    if problem.has_threshold and n:
-        lam = float(optimal_lambda(Fraction(n, N), problem))
-        lam_sd = float(optimal_lambda(Fraction(n, N), problem, units="sd"))
+    if chosen.has_threshold and rank:
+        lam = float(optimal_lambda(Fraction(rank, size), chosen))
+        lam_sd = float(optimal_lambda(Fraction(rank, size), chosen, units="sd"))
     return Plan(
-        n,
-        float(success_probability(N, n, k, problem)),
-        N * float(minimax_risk(Fraction(k, N), problem)),
+        math.ceil(rank / share),
+        float(success_probability(size, rank, count, chosen)),
+        size * float(minimax_risk(Fraction(count, size), chosen) / share),
         lam,
         lam_sd,
-        *_forecast(N, n, k, problem, law, tol),
+        *_forecast(size, rank, count, chosen, law, floor, spectrum == MARCHENKO_PASTUR),
     )

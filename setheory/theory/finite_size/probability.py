@@ -15,6 +15,7 @@ from setheory.numerics.balls import Balls, export, resolve, settle
 from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import UNIT, Range, exact, log_of, whole
 from setheory.theory.finite_size.volumes import recovery_ball
+from setheory.types import Numbers, ProblemLike
 
 _LENGTHS = Range(1, MAX_SIZE)
 _COUNTS = Range(0, MAX_SIZE)
@@ -30,13 +31,19 @@ def _ball(ar: Balls, N: int, n: int, k: int, problem: Problem) -> Number:
         return recovery_ball(N, min(n, N), k, problem, (ar.bits - 24) * math.log(2))
 
 
+def _scalar(problem: Any) -> Problem:
+    chosen = resolve_problem(problem)
+    chosen.require_scalar("the exact probability of success")
+    return chosen
+
+
 def _sizes(N: Any, k: Any) -> tuple[int, int]:
     N = whole(N, "N", 1, MAX_SIZE)
     return N, whole(k, "k", 0, N)
 
 
 def success_probability(
-    N: Any, n: Any, k: Any, problem: Any = "signed", *, digits: int | None = None
+    N: Numbers, n: Numbers, k: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None
 ) -> Any:
     """The probability that the linear program recovers x₀ from n Gaussian measurements.
 
@@ -54,15 +61,15 @@ def success_probability(
     >>> mpmath.nstr(success_probability(100_000, 30_000, 19_285, digits=15), 15)
     '3.57974261963365e-4300'
     """
-    problem = resolve_problem(problem)
+    chosen = _scalar(problem)
 
     def compute(size: Fraction, rows: Fraction, special: Fraction, digits: int | None) -> Any:
         N, k = _sizes(size, special)
         n = whole(rows, "n", 0, MAX_SIZE)
-        return resolve(lambda ar: _ball(ar, N, n, k, problem), digits)
+        return resolve(lambda ar: _ball(ar, N, n, k, chosen), digits)
 
     arguments = Argument(N, "N", _LENGTHS), Argument(n, "n", _COUNTS), Argument(k, "k", _COUNTS)
-    return tabulate(compute, digits, *arguments)
+    return tabulate(compute, digits, *arguments, engine="arb")
 
 
 def _reaches(N: int, n: int, k: int, problem: Problem, target: Fraction) -> bool:
@@ -75,7 +82,7 @@ def _reaches(N: int, n: int, k: int, problem: Problem, target: Fraction) -> bool
         return export(ball, None) >= rounded if as_float else not ball < ar.number(target)
 
 
-def measurements_needed(N: Any, k: Any, problem: Any = "signed", *, probability: Any = 0.99) -> Any:
+def measurements_needed(N: Numbers, k: Numbers, problem: ProblemLike = "signed", *, probability: Numbers = 0.99) -> Any:
     """The least n with `success_probability(N, n, k, problem)` at least `probability`.
 
     Certainty takes n = N, unless k = 0 and x₀ is known to be zero.
@@ -85,15 +92,15 @@ def measurements_needed(N: Any, k: Any, problem: Any = "signed", *, probability:
     >>> measurements_needed(1000, 50, "positive", probability=[0.5, 1]).tolist()
     [167, 1000]
     """
-    problem = resolve_problem(problem)
+    chosen = _scalar(problem)
 
     def compute(size: Fraction, special: Fraction, target: Fraction, _: None) -> int:
         N, k = _sizes(size, special)
-        if target == 0 or (k == 0 and problem.has_threshold):
+        if target == 0 or (k == 0 and chosen.has_threshold):
             return 0
         if target == 1:
             return N
-        return bisect_left(range(N), True, k, key=lambda n: _reaches(N, n, k, problem, target))
+        return bisect_left(range(N), True, k, key=lambda n: _reaches(N, n, k, chosen, target))
 
     counts = tabulate(
         compute,
@@ -101,11 +108,12 @@ def measurements_needed(N: Any, k: Any, problem: Any = "signed", *, probability:
         Argument(N, "N", _LENGTHS),
         Argument(k, "k", _COUNTS),
         Argument(probability, "probability", UNIT),
+        engine="arb",
     )
     return counts.astype(np.int64) if counts.ndim else int(counts)
 
 
-def rho_finite_size(N: Any, n: Any, problem: Any = "signed") -> Any:
+def rho_finite_size(N: Numbers, n: Numbers, problem: ProblemLike = "signed") -> Any:
     """The ρ = k/n at which the linear program succeeds half the time. It tends to ρ_SE(n/N).
 
     Between whole k the probability is interpolated linearly in its normal quantile, or where it is
@@ -114,7 +122,7 @@ def rho_finite_size(N: Any, n: Any, problem: Any = "signed") -> Any:
     >>> print(f"{rho_finite_size(1000, 500):.6f}")
     0.386602
     """
-    problem = resolve_problem(problem)
+    _scalar(problem)
 
     def compute(size: Fraction, rows: Fraction, _: None) -> float:
         N = whole(size, "N", 1, MAX_SIZE)

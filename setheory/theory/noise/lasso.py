@@ -1,195 +1,157 @@
-"""Noisy measurements: the LASSO penalty that matches a threshold, and the noise sensitivity."""
+"""What the LASSO and the elastic net achieve, and the best penalty."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from setheory.errors import ConvergenceError, InputError
-from setheory.limits import MAX_SIZE
+from setheory.display import Tabular
+from setheory.errors import InputError
+from setheory.limits import MAX_EVOLUTIONS, MAX_SIZE
+from setheory.model.channel import channel
+from setheory.model.denoisers import Shrunk
+from setheory.model.laws import resolve_law
+from setheory.model.matrices.resolve import resolve_matrix
 from setheory.model.problems import resolve_problem
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, size_in_bits
-from setheory.numerics.elementwise import Argument, Floats, tabulate
-from setheory.numerics.exact import NONNEGATIVE, POSITIVE, POSITIVE_UNIT, UNIT, whole
+from setheory.model.spectra import ORTHOGONAL
+from setheory.numerics.checked import BLOCK
+from setheory.numerics.elementwise import Argument, as_array, common_shape, is_single
+from setheory.numerics.exact import NONNEGATIVE, POSITIVE, exact, whole
+from setheory.numerics.floats import to_float
 from setheory.numerics.printing import brief
-from setheory.numerics.roots import rising_root
-from setheory.theory.evolution.mse_map import sparse_error
-from setheory.theory.evolution.state_evolution import StateEvolution
-from setheory.theory.minimax.risk import minimax_ball, minimax_risk, resolve_family
-from setheory.theory.transition import curve
-
-_FARTHEST_BEST = 60
-"""The largest threshold z that `best_lasso` tries. Some z²/5 digits of the MSE's slope cancel."""
+from setheory.theory.evolution.setting import sparsity
+from setheory.theory.noise.calibration import RESULTS, calibration
+from setheory.types import Amplitudes, MatrixLike, Numbers, ProblemLike
 
 
 @dataclass(frozen=True, repr=False)
-class Lasso:
-    """What state evolution predicts for the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁."""
+class Lasso(Tabular):
+    """The prediction for the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁: floats, or arrays."""
 
-    penalty: float
+    penalty: Any
     """α, or α/n if the number of measurements was given, as scikit-learn's `Lasso` takes it."""
-    lam: float
+    lam: Any
     """The matching threshold of AMP, in the paper's units."""
-    lam_sd: float
-    """The same in standard deviations."""
-    mse: float
-    mdr: float
-    far: float
+    lam_sd: Any
+    mse: Any
+    mdr: Any
+    far: Any
+    tpp: Any = math.nan
+    """The share of the signal's nonzeros that are nonzero in the estimate: 1 − MDR."""
+    fdp: Any = math.nan
+    """The share of false alarms among the nonzeros of the estimate."""
+
+    @property
+    def threshold_sd(self) -> Any:
+        """The matching threshold in standard deviations."""
+        return self.lam_sd
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update({**state, "tpp": state.get("tpp", 1 - state["mdr"])})
 
     def __repr__(self) -> str:
-        return f"Lasso({', '.join(f'{k}={brief(v)}' for k, v in vars(self).items())})"
+        names = ("penalty", "lam", *RESULTS[1:])
+        return f"Lasso({', '.join(f'{name}={brief(getattr(self, name))}' for name in names)})"
 
 
-def _least_threshold(kappa: int, delta: Fraction) -> float:
-    """The z below which the false alarms alone make the error diverge: κT(z) = δ."""
-
-    def margin(ar: Balls, z: Number) -> Number:
-        return ar.log(ar.number(delta) / curve.false_alarm_risk(ar, kappa, z))
-
-    if 2 * delta >= kappa:
-        return 0.0
-    return math.exp(rising_root(lambda s: resolve(lambda ar: margin(ar, ar.number(s).exp()), None)))
-
-
-def _tune(
-    condition: Callable[[Balls, Any, Number], Number],
-    delta: Any,
-    rho: Any,
-    problem: Any,
-    measurements: int,
-    **options: Any,
+def _predict(
+    arguments: list[Argument], problem: Any, amplitudes: Any, matrix: Any, measurements: Any
 ) -> Lasso:
-    """The LASSO at the threshold where `condition(ar, map, fixed point)` rises through zero."""
-    problem = resolve_problem(problem)
+    """The arguments are δ, ρ, the noise variance, β and, unless it is to be the best, α."""
+    problem, n = resolve_problem(problem), whole(measurements, "measurements", 1, MAX_SIZE)
     problem.require_threshold("a LASSO penalty")
-    least = _least_threshold(problem.kappa, POSITIVE_UNIT.exact(delta, "delta"))
+    law, spectrum = resolve_law(amplitudes, problem), resolve_matrix(matrix).spectrum
+    arrays = [np.array(a.allowed.exact(a.value, a.name)) if is_single(a.value) else as_array(a) for a in arguments]
+    shape = common_shape({a.name: x.shape for a, x in zip(arguments, arrays, strict=True)}, MAX_EVOLUTIONS)
+    floats = [np.vectorize(to_float, "d")(x) if x.dtype == object else x for x in arrays]
+    delta, rho, noise, ridge, *alpha = (np.broadcast_to(x, shape).ravel() for x in floats)
+    spectrum.check(delta)
+    known = [delta, sparsity(delta, rho), noise, ridge * n]
+    if np.any((arrays[1] == 0) & (arrays[2] == 0)):
+        raise InputError("with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0")
+    if alpha and np.any((arrays[4] == 0) & (arrays[3] == 0)):
+        raise InputError("penalty = 0 is out of range: without a ridge it must be in (0, ∞)")
+    if ridge.any():
+        problem.require_scalar("the elastic net")
+    if spectrum == ORTHOGONAL and np.any((delta == 1) & (noise == 0)):
+        raise InputError("a square orthogonal matrix without noise leaves nothing to predict: x = soft(x₀; α)")
 
-    def evolution(s: float) -> StateEvolution:
-        z = least + math.exp(min(s, 700))
-        return StateEvolution(delta, rho, problem, lam=z, units="sd", **options)
+    def model(is_ridge: bool) -> Any:
+        rule = problem.rule.at_zero() if is_ridge else problem.rule
+        return calibration(channel(problem, Shrunk(rule) if ridge.any() else rule, law, True), spectrum.in_floats())
 
-    def value(s: float) -> float:
-        se = evolution(s)
-        return resolve(lambda ar: condition(ar, se.map, se.final(ar)), None)
-
-    se = evolution(rising_root(value))
-    mse, mdr, far = (
-        resolve(lambda ar, name=name: getattr(se.map.observe(ar, se.final(ar)), name), None)  # type: ignore[misc]
-        for name in ("mse", "mdr", "far")
-    )
-    return Lasso(se.lasso_penalty(measurements), se.lam, se.threshold_sd, mse, mdr, far)
+    # Without a threshold the penalty has no effect, and any value can stand for it.
+    is_ridge = np.broadcast_to(arrays[4] == 0, shape).ravel() if alpha else np.zeros(len(delta), bool)
+    results = np.empty((len(RESULTS), len(delta)))
+    for flag in np.unique(is_ridge).tolist():
+        places = np.flatnonzero(is_ridge == flag)
+        for part in np.array_split(places, len(places) // BLOCK + 1):
+            with np.errstate(all="ignore"):
+                penalty = alpha[0][part] * n + flag if alpha else None
+                hints, results[:, part] = model(flag).in_floats([x[part] for x in known], penalty)
+            doubtful = np.isnan(results[:, part]).any(axis=0) | (not alpha) & (results[1, part] > 6)
+            for index, hint in zip(part[doubtful], hints.T[doubtful], strict=True):
+                d, r, v, b, *a = (exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays)
+                results[:, index] = model(flag).in_balls([d, sparsity(d, r), v, b * n], a[0] * n + flag if a else None, hint)
+    results[0], results[1, is_ridge] = alpha[0] if alpha else results[0] / n, 0
+    results[-1, np.isinf(results[-1])] = np.nan
+    rows = np.insert(results, 1, results[1] / np.sqrt(delta), axis=0) + 0.0
+    return Lasso(*(rows.reshape(-1, *shape) if shape else rows[:, 0].tolist()))
 
 
 def lasso(
-    delta: Any,
-    rho: Any,
-    problem: Any = "signed",
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = "signed",
     *,
-    penalty: Any,
-    noise_variance: Any = 0,
-    amplitudes: Any = "unit",
+    penalty: Numbers,
+    ridge: Numbers = 0,
+    noise_variance: Numbers = 0,
+    amplitudes: Amplitudes = "unit",
+    matrix: MatrixLike = "gaussian",
     measurements: int = 1,
 ) -> Lasso:
-    """The threshold at which AMP solves the LASSO with this penalty, and the errors it makes.
+    """The errors of the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁ + ½·ridge·‖x‖². Arrays broadcast.
 
-    With `measurements`, the penalty is in scikit-learn's scaling, α/n.
+    For blocks of B, ‖x‖₁ is √B times the sum of their lengths. With `measurements`, the penalty and
+    the ridge are in scikit-learn's scaling, which divides them by n. A `matrix` is scaled so that
+    its columns have a mean squared norm of 1, and its right singular vectors must be random.
 
-    >>> lasso(0.5, 0.2, penalty=0.3052446142, noise_variance=0.04)
-    Lasso(penalty=0.305245, lam=2.12132, lam_sd=1.5, mse=0.0420681, mdr=0.0904, far=0.133614)
+    >>> fit = lasso(0.5, 0.2, penalty=0.3, ridge=0.1, noise_variance=0.04)
+    >>> print(f"{fit.mse:.10f} {fit.tpp:.4f} {fit.fdp:.4f}")
+    0.0450916040 0.9150 0.6140
     """
-    alpha = POSITIVE.exact(penalty, "penalty") * whole(measurements, "measurements", 1, MAX_SIZE)
-    if not UNIT.exact(rho, "rho") and not NONNEGATIVE.exact(noise_variance, "noise_variance"):
-        raise InputError(
-            "with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0"
-        )
-    return _tune(
-        lambda ar, mse_map, mse: mse_map.penalty(ar, mse) / ar.number(alpha) - 1,
-        delta,
-        rho,
-        problem,
-        measurements,
-        noise_variance=noise_variance,
-        amplitudes=amplitudes,
-    )
-
-
-def _threshold_slope(ar: Balls, mse_map: Any, mse: Number) -> Number:
-    """∂Ψ/∂z at the fixed point, up to a positive factor: the sign of the MSE's own slope."""
-    z, tau2 = mse_map.policy.threshold(ar).mid(), mse_map.tau2(ar, mse).mid()
-    if z > _FARTHEST_BEST:
-        return ar.number(1)
-    step = 2.0 ** (-16 if mse_map.float_only else -32)
-    problem, eps = mse_map.problem, ar.number(mse_map.eps)
-    above, below = (
-        sparse_error(ar, problem, mse_map.rule, mse_map.law, eps, z * (1 + shift), tau2)
-        for shift in (step, -step)
-    )
-    return (ar.log(above / below) / (step * ar.pdf(z))).asinh()  # it would underflow a float
+    arguments = [
+        Argument(delta, "delta", POSITIVE),
+        Argument(rho, "rho", NONNEGATIVE),
+        Argument(noise_variance, "noise_variance", NONNEGATIVE),
+        Argument(ridge, "ridge", NONNEGATIVE),
+        Argument(penalty, "penalty", NONNEGATIVE),
+    ]
+    return _predict(arguments, problem, amplitudes, matrix, measurements)
 
 
 def best_lasso(
-    delta: Any,
-    rho: Any,
-    problem: Any = "signed",
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = "signed",
     *,
-    noise_variance: Any,
-    amplitudes: Any = "unit",
+    noise_variance: Numbers,
+    ridge: Numbers = 0,
+    amplitudes: Amplitudes = "unit",
+    matrix: MatrixLike = "gaussian",
     measurements: int = 1,
 ) -> Lasso:
-    """The penalty with the least MSE. With a scipy law or a large sample it has 7 digits.
+    """The penalty with the least MSE, with the arguments of `lasso`.
 
     >>> print(f"{best_lasso(0.5, 0.2, noise_variance=0.04).penalty:.4f}")
     0.1474
     """
-    POSITIVE_UNIT.exact(rho, "rho")
-    best = _tune(
-        _threshold_slope,
-        delta,
-        rho,
-        problem,
-        measurements,
-        noise_variance=POSITIVE.exact(noise_variance, "noise_variance"),
-        amplitudes=amplitudes,
-    )
-    if best.lam_sd > _FARTHEST_BEST - 1e-6:
-        raise ConvergenceError(
-            f"the best threshold is past {_FARTHEST_BEST} standard deviations: the signal is so "
-            "weak that no penalty does measurably better than the estimate x = 0"
-        )
-    return best
-
-
-def noise_sensitivity(
-    delta: Any, rho: Any, problem: Any = "signed", *, digits: int | None = None
-) -> Any:
-    """The worst MSE per unit of noise variance, M*/(1 − M*/δ). It is infinite from ρ_SE on.
-
-    >>> noise_sensitivity(0.5, [0.2, 0.4]).round(4)
-    array([0.9602,    inf])
-    """
-    family = resolve_family(problem, "soft")
-
-    def ball(ar: Balls, delta: Fraction, eps: Fraction) -> Number:
-        if eps == 1 or (not family.problem.has_threshold and 1 + eps >= 2 * delta):
-            return ar.number(math.inf)
-        risk = minimax_ball(ar, family, eps)
-        margin = 1 - risk / ar.number(delta)
-        return ar.number(math.inf) if margin < 0 else risk / margin
-
-    def exact(delta: Fraction, rho: Fraction, digits: int | None) -> Any:
-        return resolve(lambda ar: ball(ar, delta, rho * delta), digits, size_in_bits(delta, rho))
-
-    def fast(delta: Floats, rho: Floats) -> Floats:
-        risk = minimax_risk(rho * delta, family.problem)
-        margin = 1 - risk / delta
-        values = np.where(margin > 0, risk / margin, np.inf)
-        for i in np.flatnonzero((abs(margin) < 0.02) | (rho * delta < 1e-12)):  # digits cancel
-            values[i] = exact(Fraction(delta[i]), Fraction(rho[i]), None)
-        return values
-
-    arguments = Argument(delta, "delta", POSITIVE_UNIT), Argument(rho, "rho", UNIT)
-    return tabulate(exact, digits, *arguments, fast=fast)
+    arguments = [
+        Argument(delta, "delta", POSITIVE),
+        Argument(rho, "rho", POSITIVE),
+        Argument(noise_variance, "noise_variance", POSITIVE),
+        Argument(ridge, "ridge", NONNEGATIVE),
+    ]
+    return _predict(arguments, problem, amplitudes, matrix, measurements)
