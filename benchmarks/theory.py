@@ -17,8 +17,6 @@ from scipy.optimize import minimize_scalar
 from benchmarks.harness import LINEAR, Row, best_times
 from setheory import StateEvolution, optimal_lambda, rho_se, table
 from setheory.numerics.balls import Balls, bits_for
-from setheory.numerics.multiprecision import Multiprecision
-from setheory.theory.transition.curve import rho_on_curve
 
 POINTS = 10**6
 _SERIAL = itertools.count(1)
@@ -53,11 +51,10 @@ def _precise(digits: int, count: int, target: int, second_target: int) -> Iterat
     for delta, start in zip(deltas, starts, strict=True):
         difference = _recipe(delta, start, digits) - rho_se(delta, digits=digits)
         assert abs(difference) < mpmath.mpf(10) ** -digits
-    engine = Multiprecision(bits_for(digits) + 64)
     times = best_times(
         lambda: [_recipe(*pair, digits) for pair in zip(_unseen(count), starts, strict=True)],
         lambda: [rho_se(delta, digits=digits) for delta in _unseen(count)],
-        lambda: [rho_on_curve(engine, 2, delta) for delta in _unseen(count)],
+        lambda: [rho_se(delta, digits=digits, engine="mpmath") for delta in _unseen(count)],
         lambda: [_erfc_and_exp(delta, digits) for delta in deltas],
         repeats=9,
     )

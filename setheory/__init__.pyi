@@ -19,8 +19,8 @@ from .experiments.tuning import tune as tune
 from .files.amplitudes import read_amplitudes as read_amplitudes
 from .files.counts import read_counts as read_counts
 from .files.system import read_system as read_system
-from .model.discrete_laws import Discrete as Discrete
 from .model.denoisers import firm as firm
+from .model.discrete_laws import Discrete as Discrete
 from .model.formula_rule import Rule as Rule
 from .model.problems import Block as Block
 from .model.rules import PiecewiseLinear as PiecewiseLinear

@@ -22,7 +22,7 @@ _MODULES = (
     *("evolution.mse_map", "evolution.derivatives", "evolution.convergence"),
     *("transition.curve", "transition.limits", "minimax.soft", "minimax.other_rules", "geometry"),
     *("experiments.dynamics", "experiments.transitions", "experiments.timing"),
-    *("finite_size", "noise", "bayes", "engines"),
+    *("finite_size", "noise", "bayes"),
 )
 _SHORT = {"fig": "figure", "thm": "theorem", "prop": "proposition", "sec": "section"}
 

@@ -121,7 +121,9 @@ class Channel:
 
     def far_limit(self, ar: Any, quantity: Quantity, *parameters: Number) -> Number:
         """The same as τ → ∞, when every entry looks like zero."""
-        return ar.number(0) if self.problem.ordinary else self.rule.on_noise(ar, quantity, *parameters)
+        return (
+            ar.number(0) if self.problem.ordinary else self.rule.on_noise(ar, quantity, *parameters)
+        )
 
     def bend_at_zero(self, ar: Balls, eps: Number, *parameters: Number) -> Number:
         """The second derivative of the error in τ², as τ → 0."""

@@ -130,7 +130,7 @@ class Density(Law):
         return float(chebyshev.integrate(on_panels, edges[:-1], edges[1:], **options)[0, 0])
 
     def _power_tail(self, side: int) -> tuple[float, float]:
-        """The last edge that counts on one side, and E[X²] beyond it, for a tail that is a power."""
+        """The last edge that counts on one side, and E[X²] beyond it, if the tail is a power."""
         edges = self.panels.edges[::side]
         if math.isfinite(self.ends[side > 0]):
             return edges[-1], 0.0
@@ -142,7 +142,9 @@ class Density(Law):
         near, far = np.log(heights[:-1] / heights[1:]) / (40 * math.log(2))
         if far < 1e-12:
             return start, math.inf
-        if not abs(heights[-1] / near - heights[-1] / far) < 1e-13 * self._integral(_square, np.sort(edges)):
+        if not abs(heights[-1] / near - heights[-1] / far) < 1e-13 * self._integral(
+            _square, np.sort(edges)
+        ):
             raise ConvergenceError(f"the tail of {self.name} is too heavy to sum its second moment")
         return start, heights[-1] / far
 
@@ -179,7 +181,9 @@ class Density(Law):
             raise ConvergenceError(f"{self.name} has no second moment, so this error is infinite")
         edges = edges[kept[0] : kept[-1] + 2]
         beyond = [] if rule.closed_form and not hasattr(rule, "block") else 4.0 ** np.arange(1, 28)
-        marks = np.r_[(kinks[:, None] + tau * _AROUND_KINK).ravel(), np.outer([-reach, reach], beyond).ravel()]
+        marks = np.r_[
+            (kinks[:, None] + tau * _AROUND_KINK).ravel(), np.outer([-reach, reach], beyond).ravel()
+        ]
         edges = np.union1d(edges, marks[(marks > edges[0]) & (marks < edges[-1])])
 
         def function(x: Floats, weights: Floats) -> Floats:

@@ -39,7 +39,9 @@ def _standard(given: Expr) -> Expr:
             "a rule must be an expression in symbols named u and theta"
             + (f", and this one has {', '.join(sorted(strange))}" if strange else "")
         )
-    numbers = {x: sympy.Rational(exact(x, "a number of the rule")) for x in given.atoms(sympy.Float)}
+    numbers = {
+        x: sympy.Rational(exact(x, "a number of the rule")) for x in given.atoms(sympy.Float)
+    }
     return given.xreplace({**numbers, **{s: ours[str(s)] for s in given.free_symbols}})
 
 
@@ -122,7 +124,9 @@ class ExpressionRule(Rule):
     def far(self, ar: Any, side: int, *parameters: Number) -> Number:
         if self._eta.grows(side):
             return ar.number(math.inf)
-        return by_partials(ar, lambda ar, at, orders: self._far(ar, side, at, orders), parameters[:1])
+        return by_partials(
+            ar, lambda ar, at, orders: self._far(ar, side, at, orders), parameters[:1]
+        )
 
     def _far(self, ar: Balls, side: int, at: list[Number], orders: Orders) -> Number:
         def limit(fine: Balls, at: list[Number]) -> Number:
@@ -227,7 +231,9 @@ class _FloatTwin(Rule):
         with Balls(96) as ar:
             return float(self._rule.far(ar, side, ar.number(1)) - 1)
 
-    def _at_point(self, quantity: Quantity, at: tuple[float, ...], orders: Orders, _: float) -> float:
+    def _at_point(
+        self, quantity: Quantity, at: tuple[float, ...], orders: Orders, _: float
+    ) -> float:
         if sum(orders) < 2:
             with suppress(ConvergenceError):
                 return super()._at_point(quantity, at, orders, _)
@@ -236,4 +242,6 @@ class _FloatTwin(Rule):
             return self._rule._in_balls(ar, quantity, at)
 
         point = [min(max(entry, -1e300), 1e300) for entry in at]
-        return float(resolve(lambda ar: _differences(ar, function, [*map(ar.number, point)], orders), None))
+        return float(
+            resolve(lambda ar: _differences(ar, function, [*map(ar.number, point)], orders), None)
+        )

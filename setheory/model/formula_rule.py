@@ -46,9 +46,7 @@ class Rule(Denoiser):
             return object.__new__(ExpressionRule)
         return object.__new__(cls)
 
-    def __init__(
-        self, function: Any, kinks: Iterable[Exact] = (), name: str | None = None
-    ) -> None:
+    def __init__(self, function: Any, kinks: Iterable[Exact] = (), name: str | None = None) -> None:
         if not callable(function):
             raise InputError(
                 f"Rule takes a function (u, theta) or a sympy expression, not {shown(function)}; "
@@ -58,7 +56,9 @@ class Rule(Denoiser):
             raise InputError(f"kinks = {shown(kinks)} must be a sequence of numbers")
         own = getattr(function, "__name__", "<lambda>")
         self.name = str(name or ("custom" if own == "<lambda>" else own))
-        self._eta = RuleFunction(function, self.name, tuple(float(exact(k, "kinks")) for k in kinks))
+        self._eta = RuleFunction(
+            function, self.name, tuple(float(exact(k, "kinks")) for k in kinks)
+        )
         self._remembered = lru_cache(maxsize=512)(self._at_point)
 
     def __repr__(self) -> str:
@@ -154,7 +154,7 @@ class Rule(Denoiser):
     def _silence(
         self, ar: Any, quantity: Quantity, x: Number, tau2: Number, z: Number, theta: float
     ) -> Number:
-        """The chance that η is zero, or is not. `theta` is θ as a float, or 1 if the rule scales."""
+        """The chance that η is zero, or is not. `theta` is θ, or 1 if the rule scales."""
         silent, places = self._eta.zeros(theta)
         tau = ar.sqrt(tau2)
         unit = z * tau if self.scales else 1
@@ -168,7 +168,9 @@ class Rule(Denoiser):
             return self._silence(FLOAT64, quantity, x, tau2, z, 1.0 if self.scales else z * tau)  # type: ignore[no-any-return]
         points, unit = ((x / tau).ravel(), 1.0) if self.scales else (x.ravel(), tau)
         if self.scales:
-            points = points.clip(*(s * (1e100 if s in self._eta.tails else np.inf) for s in (-1, 1)))
+            points = points.clip(
+                *(s * (1e100 if s in self._eta.tails else np.inf) for s in (-1, 1))
+            )
         parts = (points[i : i + _BATCH] for i in range(0, x.size, _BATCH))
         with np.errstate(all="ignore"):
             found = np.hstack([self._batch(quantity, part, unit, z * unit) for part in parts])
@@ -201,7 +203,9 @@ class Rule(Denoiser):
     ) -> Floats:
         return self._derivative(quantity, (x, *at), weights, (0, *orders))
 
-    def _at_point(self, quantity: Quantity, at: tuple[float, ...], orders: Orders, _: float) -> float:
+    def _at_point(
+        self, quantity: Quantity, at: tuple[float, ...], orders: Orders, _: float
+    ) -> float:
         return float(self._derivative(quantity, (np.array(at[:1]), *at[1:]), 1.0, orders)[0])
 
     def _partial(self, ar: Any, quantity: Quantity, at: list[Number], orders: Orders) -> Number:

@@ -17,7 +17,7 @@ from setheory.numerics.exact import choice, shown
 
 __all__ = ["AMPLITUDES", "Discrete", "Gaussian", "Law", "resolve_law"]
 
-AMPLITUDES = ("unit", "uniform", "gaussian", "laplace", "cauchy")
+AMPLITUDES = ("unit", "uniform", "gaussian", "cauchy", "laplace")
 _STANDARD = {"gaussian": Gaussian, "normal": Gaussian, "laplace": Laplace, "cauchy": Cauchy}
 
 

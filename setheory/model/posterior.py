@@ -68,7 +68,7 @@ class PosteriorMean:
 
     @lru_cache(maxsize=8)  # noqa: B019  (one τ is asked for many times in a row)
     def atoms(self, tau: float) -> tuple[Floats, Floats]:
-        """Ascending special atoms that are as good as the law's at this τ, and their log weights."""
+        """Ascending special atoms, as good as the law's at this τ, and their log weights."""
         if self.slab:
             values, weights = self.slab.atoms(tau)
         elif isinstance(self.law, Discrete):
@@ -96,12 +96,14 @@ class PosteriorMean:
         reach = np.hypot(np.minimum(abs(u - left), abs(u - right)), _BAND * tau) * (1 + 1e-15)
         first = np.minimum(np.searchsorted(values, u - reach), (place - 1).clip(0))
         count = (np.maximum(np.searchsorted(values, u + reach), place + 1) - first).max()
-        rows = first.clip(0, max(len(values) - count, 0)) + np.arange(min(count, len(values)))[:, None]
+        rows = (
+            first.clip(0, max(len(values) - count, 0)) + np.arange(min(count, len(values)))[:, None]
+        )
         return values[rows], logs[rows]
 
     @np.errstate(all="ignore")
     def components(self, anchor: Floats, z: Floats, tau: float) -> Components:
-        """The posterior at u = anchor + τz. The sum is not relied on, since τz may be lost in it."""
+        """The posterior at u = anchor + τz. That sum is avoided, since τz may be lost in it."""
         values, log_weights = self._near(anchor + tau * z, tau)
         count, zeros = len(self.ordinary), np.zeros_like(z)
         bases = np.vstack([self.ordinary[:, None] + zeros, values])
@@ -125,19 +127,26 @@ class PosteriorMean:
         offset[-1] += shift
         centre = (probability * offset).sum(axis=0)
         mean = np.where(total > 0, bases[top] + tau * (own + centre), anchor + tau * z)
-        return Components(log_joint, density, probability, offset - centre, shrinkage, variance, third, mean)
+        return Components(
+            log_joint, density, probability, offset - centre, shrinkage, variance, third, mean
+        )
 
     def weak_offsets(self, anchor: Floats, z: Floats, tau: float) -> Floats:
         """`Components.offset` for a `Discrete` law and a τ above all its atoms.
 
         The posterior mean then hardly leaves the prior mean, and this keeps the digits of the move.
         """
-        mean = Fraction(self.eps) * sum(x * w for x, w in zip(self.law.values, self.law.weights, strict=True))
+        mean = Fraction(self.eps) * sum(
+            x * w for x, w in zip(self.law.values, self.law.weights, strict=True)
+        )
         atoms = (*map(Fraction, self.ordinary), *sorted(self.law.values))
         centred, count = np.array([float(x - mean) for x in atoms]), len(self.ordinary)
         scaled = centred[:, None] / tau
         tilt = scaled * (z + (anchor - float(mean)) / tau - scaled / 2)
-        prior = np.r_[[math.exp(self.log_shares[0]) / count] * count, np.exp(self.atoms(tau)[1] + self.log_shares[1])]
+        prior = np.r_[
+            [math.exp(self.log_shares[0]) / count] * count,
+            np.exp(self.atoms(tau)[1] + self.log_shares[1]),
+        ]
         return scaled - (prior * centred) @ np.expm1(tilt) / (prior @ np.exp(tilt)) / tau
 
     def apply(self, u: NDArray[Any], tau: float) -> tuple[NDArray[Any], float]:
@@ -168,14 +177,26 @@ class PosteriorMean:
         z = np.arange(1, 12, 0.5)
         if isinstance(self.law, Density):
             edges, rounded = self.law.panels.edges, 1.0
-            fine = np.unique(np.r_[edges, (self.ordinary[:, None] + tau * np.r_[z + 6, -z - 6]).clip(edges[0], edges[-1]).ravel()])
+            fine = np.unique(
+                np.r_[
+                    edges,
+                    (self.ordinary[:, None] + tau * np.r_[z + 6, -z - 6])
+                    .clip(edges[0], edges[-1])
+                    .ravel(),
+                ]
+            )
             lows, highs = fine[:-1], fine[1:]
             _, density, missed = self.law.weighed(lows, highs)
-            values, masses = (lows + highs) / 2, density @ chebyshev.WEIGHTS * (highs - lows) + missed
+            values, masses = (
+                (lows + highs) / 2,
+                density @ chebyshev.WEIGHTS * (highs - lows) + missed,
+            )
         else:
             values, masses = self.law.floats
             atoms, places = np.unique(np.r_[self.ordinary, values], return_inverse=True)
-            shares = np.r_[np.full(len(self.ordinary), (1 - self.eps) / len(self.ordinary)), self.eps * masses]
+            shares = np.r_[
+                np.full(len(self.ordinary), (1 - self.eps) / len(self.ordinary)), self.eps * masses
+            ]
             gaps = np.diff(atoms, prepend=-np.inf, append=np.inf)
             reach = np.minimum(gaps[:-1], gaps[1:]) / (2 * tau)
             rounded = 4 * np.bincount(places, shares) @ chdtrc(3, reach**2)  # E[Z²; |Z| > r]
@@ -208,9 +229,12 @@ def posterior_mean(law: Any, eps: Any, problem: Any = "signed") -> PosteriorMean
     share, support = UNIT.exact(eps, "eps"), (float(problem.support[0]), float(problem.support[1]))
     if max(map(abs, prior.sizes())) > math.log(1.000001e50):
         raise InputError(
-            "an amplitude is out of range for the Bayes rule: its size must be 0 or from 1e-50 to 1e50"
+            "an amplitude is out of range for the Bayes rule: "
+            "its size must be 0 or from 1e-50 to 1e50"
         )
     slab: Any = DensitySlab(prior) if isinstance(prior, Density) else None
     slab = GaussianSlab(support) if isinstance(prior, Gaussian) else slab
     ordinary = np.array([0.0] if problem.has_threshold else support)
-    return PosteriorMean(float(share), (_log(1 - share), _log(share)), support, ordinary, prior, slab)
+    return PosteriorMean(
+        float(share), (_log(1 - share), _log(share)), support, ordinary, prior, slab
+    )

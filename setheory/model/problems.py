@@ -68,7 +68,7 @@ class Problem:
         if not self.has_threshold:
             raise InputError(
                 f"problem = {self.name!r} has no threshold, so {what} does not exist: "
-                "problem must be signed, positive, complex or a block"
+                "problem must be signed or positive, or else complex or a block"
             )
 
 

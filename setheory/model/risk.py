@@ -213,7 +213,9 @@ def piece_mean(
     if quantity == "error":
         return tau2 * law.risk(*arguments)
     flags = [int(flag == (quantity == "silent")) for flag in pieces.silent]
-    terms = list(zip(pieces.slopes if quantity == "slope" else flags, law.masses(*arguments), strict=True))
+    terms = list(
+        zip(pieces.slopes if quantity == "slope" else flags, law.masses(*arguments), strict=True)
+    )
     if quantity == "slope" and pieces.jumps:
         terms += zip(pieces.jumps, law.densities(*arguments), strict=True)
     return sum((weight * mass for weight, mass in terms), ar.number(0))
@@ -221,7 +223,9 @@ def piece_mean(
 
 def point_error(ar: Arithmetic, pieces: Pieces, x: Number, tau2: Number, order: int = 0) -> Number:
     """E[η(x + τZ) − x]², or its derivative with respect to τ²."""
-    return differentiate(ar, lambda ar, v: piece_mean(ar, pieces, "error", POINT, x, v), tau2, order)
+    return differentiate(
+        ar, lambda ar, v: piece_mean(ar, pieces, "error", POINT, x, v), tau2, order
+    )
 
 
 def point_share(ar: Arithmetic, pieces: Pieces, x: Number, tau2: Number) -> Number:

@@ -1,4 +1,4 @@
-"""A user's function η(u, θ) in float64: calling it safely, and what can be learned by calling it."""
+"""A user's function η(u, θ) in float64: calling it safely, and what calling it can tell."""
 
 import math
 from collections.abc import Callable

@@ -69,7 +69,9 @@ class ScipyLaw(Density):
         except OverflowError:  # Boost's, beside a pole or far in a tail
             if x.size == 1:
                 return np.full(x.shape, np.inf)
-            return np.concatenate([self.pdf(half) for half in np.array_split(x.ravel(), 2)]).reshape(x.shape)
+            return np.concatenate(
+                [self.pdf(half) for half in np.array_split(x.ravel(), 2)]
+            ).reshape(x.shape)
 
     def landmarks(self) -> Floats:
         return self._landmarks
@@ -98,11 +100,13 @@ class ScipyLaw(Density):
         return self.frozen.sample((k,), rng=rng)  # type: ignore[no-any-return]
 
     def negative_share(self, ar: Any) -> Number:
-        edges, masses, _ = self.panels
+        edges = self.panels.edges
         if not edges[0] < 0 < edges[-1]:
             return ar.number(int(edges[0] < 0))
         with np.errstate(all="ignore"):
-            return ar.number(self._integral(lambda x, _: 1.0 + 0 * x, np.unique(edges.clip(None, 0))))
+            return ar.number(
+                self._integral(lambda x, _: 1.0 + 0 * x, np.unique(edges.clip(None, 0)))
+            )
 
     def sizes(self) -> tuple[float, float]:
         edges, masses, _ = self.panels

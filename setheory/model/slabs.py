@@ -75,7 +75,7 @@ class GaussianSlab:
         return np.array([-39, -24, -14, -8, -4, 0, 4, 8, 14, 24, 39]) * math.hypot(1, tau)
 
     def __call__(self, anchor: Floats, z: Floats, tau: float) -> Slab:
-        """X is N(u/(1+τ²), τ²/(1+τ²)) cut to the support. Where τ is small, the base is the anchor."""
+        """X is N(u/(1+τ²), τ²/(1+τ²)) cut to the support. For small τ the base is the anchor."""
         spread = math.hypot(1, tau)
         pull = tau / spread
         standard = anchor / spread + pull * z
@@ -141,7 +141,9 @@ class DensitySlab:
         low, high = np.maximum(low, -reach), np.minimum(high, reach)
         starts, stops = np.r_[low, nearest], np.r_[nearest, high]
         kept = stops > starts
-        owner, panel, starts, stops = (x[kept] for x in (np.tile(owner, 2), np.tile(panel, 2), starts, stops))
+        owner, panel, starts, stops = (
+            x[kept] for x in (np.tile(owner, 2), np.tile(panel, 2), starts, stops)
+        )
         half = (stops - starts)[:, None] / 2
         t = starts[:, None] + half * (1 + _NODES)
         x = anchor[owner, None] + tau * (z[owner, None] + t)
@@ -159,4 +161,11 @@ class DensitySlab:
         variance = total(squares)
         log_joint = np.log(mass) + math.log(tau)
         base = np.where(abs(z) < 1e3, anchor, u)
-        return Slab(log_joint, base, np.where(abs(z) < 1e3, z, 0) + mean, variance - 1, variance, total(squares * t))
+        return Slab(
+            log_joint,
+            base,
+            np.where(abs(z) < 1e3, z, 0) + mean,
+            variance - 1,
+            variance,
+            total(squares * t),
+        )

@@ -114,7 +114,9 @@ class StandardLaw(Density):
         sides = (1,) if rule.is_odd or self._halves == 1 else (-1, 1)
 
         def at_point(x: Number) -> Number:
-            return partial_derivative(ar, lambda ar, *at: rule.mean(ar, quantity, x, *at), at, orders)
+            return partial_derivative(
+                ar, lambda ar, *at: rule.mean(ar, quantity, x, *at), at, orders
+            )
 
         def integrand(t: Number) -> Number:
             stretch = unit * ar.exp(t)

@@ -136,7 +136,7 @@ def differentiate(ar: Any, formula: Formula, x: Number, order: int = 1) -> Numbe
     """The derivative of `formula` at x, of any order from 0.
 
     >>> from setheory.numerics.floats import FLOAT64
-    >>> differentiate(FLOAT64, lambda ar, x: x * x * x, 2.0, order=2)
+    >>> float(differentiate(FLOAT64, lambda ar, x: x * x * x, 2.0, order=2))
     12.0
     """
     if order == 0:

@@ -28,7 +28,11 @@ class Argument(NamedTuple):
 
 def is_single(value: Any) -> bool:
     """Whether a value is meant as one number, and not as an array."""
-    return isinstance(value, _Scalar) or not isinstance(value, Iterable) or getattr(value, "ndim", 1) == 0
+    return (
+        isinstance(value, _Scalar)
+        or not isinstance(value, Iterable)
+        or getattr(value, "ndim", 1) == 0
+    )
 
 
 def as_array(argument: Argument, digits: int | None = None) -> NDArray[Any]:

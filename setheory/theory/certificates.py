@@ -67,8 +67,15 @@ def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) ->
     >>> certify(rho_se, "0.5", digits=20)
     0.38568966618148091930 ± 1.9e-21
     """
-    if str(options.get("engine") or getattr(getattr(function, "__self__", None), "engine", "arb")).lower() != "arb":
-        raise InputError("a certificate needs engine = 'arb': mpmath checks its digits, but proves none")
+    if (
+        str(
+            options.get("engine") or getattr(getattr(function, "__self__", None), "engine", "arb")
+        ).lower()
+        != "arb"
+    ):
+        raise InputError(
+            "a certificate needs engine = 'arb': mpmath checks its digits, but proves none"
+        )
     compute, digits = require_proof(function, **options), check_digits(digits)
     shape: list[tuple[int, ...]] = []
 

@@ -9,7 +9,6 @@ from scipy import special
 from setheory import ConvergenceError
 from setheory.numerics.balls import Balls, resolve
 from setheory.numerics.floats import FLOAT64
-from setheory.numerics.multiprecision import Multiprecision
 from setheory.numerics.roots import enclose_root
 from tests.oracles import agree, context
 
@@ -22,8 +21,8 @@ def test_owens_function(h, a):
 
 @pytest.mark.parametrize(("h", "a"), [(0.25, 0.5), (3, 1), (2, 7)])
 def test_owens_function_to_fifty_digits(h, a):
-    other = Multiprecision(220)
-    true = other.owen(other.number(h), other.number(a))
+    ctx = context(70)
+    true = ctx.npdf(h) * ctx.quad(lambda t: ctx.npdf(h * t) / (1 + t * t), ctx.linspace(0, a, 9))
     assert agree(resolve(lambda ar: ar.owen(ar.number(h), ar.number(a)), 50), true, 50)
 
 

@@ -6,8 +6,6 @@ from hypothesis import strategies as strategy
 from scipy import stats
 
 import setheory as st
-from setheory.numerics.multiprecision import Multiprecision
-from setheory.theory.transition import curve
 from tests import oracles
 from tests.oracles import context, number
 
@@ -22,7 +20,7 @@ def assert_proved(certificate, true, digits):
 
 @given(delta=strategy.fractions("1/1000", "999/1000"), digits=strategy.integers(1, 60))
 def test_the_radius_covers_mpmaths_value_and_the_rounding_is_correct(delta, digits):
-    true = curve.rho_on_curve(Multiprecision(500), 2, delta)
+    true = context(160).mpf(st.rho_se(delta, digits=150, engine="mpmath"))
     assert_proved(st.certify(st.rho_se, delta, digits=digits), true, digits)
 
 

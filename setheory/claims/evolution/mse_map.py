@@ -16,8 +16,7 @@ from setheory.claims.lemmas import PROBLEMS, concavity_steps, limit_slope
 from setheory.claims.oracle import EXAMPLES
 from setheory.model.law import point_error, point_share
 from setheory.model.problems import SIGNED
-from setheory.model.risk import point_risk, uniform_risk
-from setheory.model.rules import Pieces
+from setheory.model.risk import Pieces, point_risk, uniform_risk
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, at_infinity, phi, vanishes
 from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, TAU, X, Z
 from setheory.theory.transition.thresholds import FIGURE_TWO

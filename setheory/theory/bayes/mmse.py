@@ -69,7 +69,9 @@ def _integrate(
             return chebyshev.sums(values.reshape(-1, *shape), width * (highs - lows))
 
         lows = np.arange(float(len(anchors)))
-        return chebyshev.integrate(on_panels, lows, lows + 1, what="the posterior", tolerance=1e-13)[:, 0]
+        return chebyshev.integrate(
+            on_panels, lows, lows + 1, what="the posterior", tolerance=1e-13
+        )[:, 0]
 
 
 def _moments(posterior: Components) -> tuple[Floats, Floats, Floats]:
@@ -84,7 +86,7 @@ def _moments(posterior: Components) -> tuple[Floats, Floats, Floats]:
 
 
 def _expect(denoiser: PosteriorMean, tau: float, function: Callable[..., Any]) -> Any:
-    """The mean of function(v, v − 1, w) over the observation: a float, or one for each of its rows."""
+    """The mean of function(v, v − 1, w) over the observation, or of each of its rows."""
 
     def integrand(anchor: Floats, z: Floats) -> Floats:
         posterior = denoiser.components(anchor, z, tau)
@@ -196,8 +198,9 @@ def conditional_errors(denoiser: PosteriorMean, tau2: float) -> tuple[float, flo
         terms = np.where(joint > 0, joint * errors, 0)
         return np.array([terms[:count].sum(axis=0), terms[count:].sum(axis=0)])
 
-    msez, msenz = _integrate(denoiser, tau, integrand) / math.sqrt(2 * math.pi) * min(unit**2, tau2)
-    return float(msez), float(msenz)
+    msez, msenz = _integrate(denoiser, tau, integrand).tolist()
+    scale = min(unit**2, tau2) / math.sqrt(2 * math.pi)
+    return msez * scale, msenz * scale
 
 
 def _search_grid(denoiser: PosteriorMean) -> Floats:
@@ -230,7 +233,9 @@ def bottleneck(denoiser: PosteriorMean) -> tuple[float, float]:
     return best
 
 
-def bayes_threshold(eps: Numbers, problem: ProblemLike = "signed", *, amplitudes: Amplitudes = "gaussian") -> Any:
+def bayes_threshold(
+    eps: Numbers, problem: ProblemLike = "signed", *, amplitudes: Amplitudes = "gaussian"
+) -> Any:
     """The least δ at which AMP with the Bayes rule recovers x₀: the supremum of mmse(τ²)/τ².
 
     `eps` is the share of special entries, and their `amplitudes` are known to the rule. An array of

@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from functools import cache, partial
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -10,12 +10,27 @@ import numpy as np
 from setheory.errors import ConvergenceError
 from setheory.limits import MAX_STEPS
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError, resolve, resolve_all, settle, sign_of, size_in_bits, using
+from setheory.numerics.balls import (
+    Balls,
+    NeedsPrecisionError,
+    resolve,
+    settle,
+    sign_of,
+    size_in_bits,
+    using,
+)
 from setheory.numerics.checked import BLOCK
 from setheory.theory.evolution.fixed_points import attractor
 from setheory.theory.evolution.mse_map import MseMap
 from setheory.theory.evolution.setting import Setting
-from setheory.theory.evolution.trajectory import NAMES, Trajectory, columns, deferred, finite_start, steps_to
+from setheory.theory.evolution.trajectory import (
+    NAMES,
+    Trajectory,
+    columns,
+    deferred,
+    finite_start,
+    steps_to,
+)
 from setheory.types import Floats
 
 

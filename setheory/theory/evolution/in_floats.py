@@ -94,7 +94,9 @@ class Batch(NamedTuple):
         return Batch(self.recursion, tuple(np.atleast_1d(x)[places] for x in self.numbers))
 
     def _call(self, formula: Formula, *settings: Any, state: Any) -> Any:
-        return traced(formula, len(self.numbers) + 1, 1, self.recursion, *settings)(*self.numbers, state)
+        return traced(formula, len(self.numbers) + 1, 1, self.recursion, *settings)(
+            *self.numbers, state
+        )
 
     def _repeat(self, formula: Formula, limit: int, state: Any, *given: Any) -> tuple[Any, Any]:
         """Apply a formula while its second result is positive: the last state, and the count."""
@@ -156,7 +158,9 @@ class Batch(NamedTuple):
         """1 in region I, and 0 in region II."""
         if not self.recursion.concave:
             final = self.final()
-            return _where(self.numbers[2] > 0, 0.0, _where(final == final, 1.0 * (final == 0), final))
+            return _where(
+                self.numbers[2] > 0, 0.0, _where(final == final, 1.0 * (final == 0), final)
+            )
         (factor, _), (error, _) = self._limits()
         sure = _where(abs(factor - 1) > 2 * error, 1.0 * (factor < 1), math.nan)
         return _where(self.numbers[2] > 0, 0.0, sure)
@@ -169,7 +173,9 @@ class Batch(NamedTuple):
         if self.recursion.concave:
             # Ψ lies below two lines, and from above Newton's method falls to the root.
             energy = 4.0 if self.recursion.channel.problem.ordinary else self.start()
-            state = _where(far < 1, (far * delta * noise + energy) / (abs(1 - far) + 1e-300), math.nan)
+            state = _where(
+                far < 1, (far * delta * noise + energy) / (abs(1 - far) + 1e-300), math.nan
+            )
             nearer = factor * delta * noise / (abs(1 - factor) + 1e-300)
             state = _where((factor < 1) & ((nearer < state) | (state != state)), nearer, state)
             rough = None
@@ -218,9 +224,17 @@ class Batch(NamedTuple):
         if np.size(start) == 1:
             numbers = [float(np.ravel(x)[0]) for x in self.numbers]
             states = np.array(self._alone(numbers, float(np.ravel(start)[0]), steps))[:, None]
-            following, slope, own = Batch(self.recursion, tuple(numbers))._call(_with_slope, state=states)
-            pairs = zip(abs(slope[:-1, 0]).tolist(), (own + abs(following - np.roll(states, -1)))[:-1, 0].tolist(), strict=True)
-            errors = accumulate(pairs, lambda e, pair: e * pair[0] + pair[1], initial=1e-15 * states[0, 0])
+            following, slope, own = Batch(self.recursion, tuple(numbers))._call(
+                _with_slope, state=states
+            )
+            pairs = zip(
+                abs(slope[:-1, 0]).tolist(),
+                (own + abs(following - np.roll(states, -1)))[:-1, 0].tolist(),
+                strict=True,
+            )
+            errors = accumulate(
+                pairs, lambda e, pair: e * pair[0] + pair[1], initial=1e-15 * states[0, 0]
+            )
             return states, np.array(list(errors))[:, None]
         states, errors = np.empty((2, steps, len(start)))
         states[0], errors[0] = start, 1e-15 * start
@@ -271,5 +285,8 @@ class Batch(NamedTuple):
                 t = 1 + linear.argmax()
                 k = np.arange(steps + 1.0 - t)
                 half = high ** (k / 2)  # in two halves, so that a large value does not underflow
-                values[t:, i], good[t:, i] = values[t, i] * half * half * (1 + k * (low / high)), True
+                values[t:, i], good[t:, i] = (
+                    values[t, i] * half * half * (1 + k * (low / high)),
+                    True,
+                )
         return np.where(good, values, np.nan)

@@ -141,7 +141,7 @@ class MseMap:
     def falls_below(self, log_state: float) -> bool:
         """Whether a bound shows that, without noise, Ψ is below the diagonal from here down."""
         spectrum = self.recursion.spectrum
-        if self.policy is not None or not 1e-300 < self.delta:
+        if self.policy is not None or not self.delta > 1e-300:
             return False
         rank = float(spectrum.rank(self.delta) if spectrum else self.delta)
         tau = math.exp(log_state / 2) * math.sqrt(1 / rank - (spectrum is not None))

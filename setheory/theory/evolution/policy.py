@@ -26,7 +26,9 @@ def _best(family: Family, target: Target, bits: int, engine: str) -> list[Number
 
 @lru_cache(maxsize=1024)
 def _best_floats(family: Family, target: Target) -> list[float]:
-    return resolve_all(lambda ar: _best(family, target, ar.bits, ENGINE.get()), None, size_in_bits(target.share))
+    return resolve_all(
+        lambda ar: _best(family, target, ar.bits, ENGINE.get()), None, size_in_bits(target.share)
+    )
 
 
 @dataclass(frozen=True)
@@ -61,7 +63,9 @@ class Policy:
         if not isinstance(rule, FreeFirm):
             return rule
         gain = resolve(lambda ar: self.parameters(ar)[1], 40)
-        return rule.problem.rule if gain < 1e-260 else firm(1 + 1 / exact(gain, "gain"), rule.problem)
+        return (
+            rule.problem.rule if gain < 1e-260 else firm(1 + 1 / exact(gain, "gain"), rule.problem)
+        )
 
 
 def is_policy(lam: Any) -> bool:
@@ -110,7 +114,11 @@ def resolve_policy(
     family = resolve_family(problem, denoiser, None, free=is_policy(lam))
     delta, paper = POSITIVE.exact(delta, "delta"), in_paper_units(units)
     lam = read_lam(lam) if lam is not None or family.rule.has_threshold else None
-    eps = None if rho is None else Range(0, 1).exact(NONNEGATIVE.exact(rho, "rho") * delta, "rho·delta")
+    eps = (
+        None
+        if rho is None
+        else Range(0, 1).exact(NONNEGATIVE.exact(rho, "rho") * delta, "rho·delta")
+    )
     return policy_for(family, lam, paper, delta, eps)
 
 

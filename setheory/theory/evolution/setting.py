@@ -104,7 +104,9 @@ class Setting:
             self.spectrum = self.spectrum.in_floats() if self.digits is None else self.spectrum
         if self.digits is not None and (self.law.float_only or not self.family):
             what = f"amplitudes = {self.law.name}" if self.family else "denoiser = 'bayes'"
-            raise InputError(f"{what} works in float64 only, so digits = {self.digits} must be None")
+            raise InputError(
+                f"{what} works in float64 only, so digits = {self.digits} must be None"
+            )
         if not self.shape or math.prod(self.shape):
             self.first = self.map(0)
 
@@ -154,7 +156,9 @@ class Setting:
         is_delta = self.policy == "optimal"
         share = (self.spectrum.rank(delta) if self.spectrum else delta) if is_delta else self.eps
         share = np.where((share > 0) & (share < (0.999 if closed else 1)), share, np.nan)
-        distinct, first, places = np.unique(self._rows(share), return_index=True, return_inverse=True)
+        distinct, first, places = np.unique(
+            self._rows(share), return_index=True, return_inverse=True
+        )
         if closed:
             odds = curve.delta_log_odds if is_delta else curve.eps_log_odds
             with np.errstate(all="ignore"):

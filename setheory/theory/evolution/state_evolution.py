@@ -2,27 +2,38 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache, wraps
+from functools import lru_cache, wraps
 from typing import Any, Literal, TypeVar
 
 import numpy as np
 
 from setheory.errors import ConvergenceError, InputError
-from setheory.limits import MAX_POINTS, MAX_SIZE, MAX_STEPS, check_total_digits
+from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
 from setheory.model.rule import Denoiser
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import ENGINE, ENGINES, Balls, resolve, using
-from setheory.numerics.elementwise import Argument, as_array, common_shape, is_single, tabulate
+from setheory.numerics.elementwise import Argument, common_shape, tabulate
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, check_digits, choice, shown, whole
 from setheory.numerics.printing import brief
-from setheory.theory.evolution import answers, trajectory
+from setheory.theory.evolution import answers
 from setheory.theory.evolution.fixed_points import FixedPoint, crossings
 from setheory.theory.evolution.in_floats import Batch
 from setheory.theory.evolution.mse_map import MseMap
 from setheory.theory.evolution.setting import Setting
 from setheory.theory.evolution.trajectory import Trajectory
-from setheory.types import Algorithm, Amplitudes, DenoiserLike, Engine, Exact, MatrixLike, Numbers, ProblemLike, Units
+from setheory.types import (
+    Algorithm,
+    Amplitudes,
+    DenoiserLike,
+    Engine,
+    Exact,
+    MatrixLike,
+    Numbers,
+    ProblemLike,
+    Units,
+)
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
@@ -98,7 +109,9 @@ class StateEvolution:
             from setheory.moved import evolution_arguments
 
             given = evolution_arguments(given)
-        engine = ENGINE.get() if given["engine"] is None else choice(given["engine"], "engine", ENGINES)
+        engine = (
+            ENGINE.get() if given["engine"] is None else choice(given["engine"], "engine", ENGINES)
+        )
         digits = given["digits"] if given["digits"] is None else check_digits(given["digits"])
         given = {**given, "engine": engine, "digits": digits}
         with using(engine):
@@ -134,7 +147,9 @@ class StateEvolution:
     def map(self) -> MseMap:
         """The exact map of a single evolution."""
         if self.shape:
-            raise InputError(f"this is for one evolution, and not for an array of shape {self.shape}")
+            raise InputError(
+                f"this is for one evolution, and not for an array of shape {self.shape}"
+            )
         return self._setting.first
 
     @property
@@ -230,7 +245,14 @@ class StateEvolution:
     @_in_engine
     def fixed_points(self) -> list[FixedPoint]:
         """Every solution of Ψ(σ²) = σ², ascending. Zero is one of them unless there is noise."""
-        return [crossing.point(self.map, self.digits) for crossing in crossings(self.map)]
+        points = [crossing.point(self.map, self.digits) for crossing in crossings(self.map)]
+        batch = self._setting.batch
+        with np.errstate(all="ignore"):  # one number has one float, whichever way it is asked for
+            final = float(batch.final()) if batch else math.nan
+        return [
+            replace(p, mse=final) if batch and math.isclose(p.mse, final, rel_tol=1e-12) else p
+            for p in points
+        ]
 
     @property
     def final_mse(self) -> Any:
@@ -242,7 +264,7 @@ class StateEvolution:
     def region(self) -> Any:
         """Region "I" if Ψ(σ²) < σ² all the way from EX² down, so that σ²ₜ → 0; else "II".
 
-        With noise the error never reaches zero, so the region is "II" however small the contraction.
+        With noise the error never reaches zero, so that is "II" however small the contraction.
         """
         recovers = self._setting.each(Batch.recovers, answers.recovers)
         return np.where(recovers, "I", "II") if self.shape else "I" if recovers else "II"
@@ -297,7 +319,7 @@ class StateEvolution:
         setting.problem.require_threshold("a LASSO penalty")
         if not setting.first.concave:
             raise InputError(
-                "only AMP with denoiser = 'soft' solves the LASSO, so only it has a penalty; for "
+                "only denoiser = 'soft' in AMP solves the LASSO, so only it has a penalty; for "
                 "another matrix, use lasso(…, matrix=…)"
             )
         n = whole(measurements, "measurements", 1, MAX_SIZE)

@@ -22,7 +22,7 @@ NAMES = Observables._fields
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Trajectory(Plottable):
-    """The observables at t = 0, 1, …: arrays with t as first axis, or with `digits` lists of mpf."""
+    """The observables at t = 0, 1, …: arrays along a first axis, or with `digits` lists of mpf."""
 
     mse: Any
     msez: Any
@@ -137,7 +137,9 @@ def columns(mse_map: MseMap, steps: int, names: tuple[str, ...], digits: int | N
     """The named observables at t = 0, …, steps."""
 
     def balls(ar: Balls) -> list[Number]:
-        return [ball for row in islice(_rows(ar, mse_map, names, digits), steps + 1) for ball in row]
+        return [
+            ball for row in islice(_rows(ar, mse_map, names, digits), steps + 1) for ball in row
+        ]
 
     values = resolve_all(balls, digits, mse_map.reach + steps)
     found = [values[i :: len(names)] for i in range(len(names))]

@@ -35,12 +35,20 @@ def _risk(mse_map: MseMap, which: str) -> Callable[[float], float]:
     It does not depend on ρ, so a quadrature is interpolated once for the whole search.
     """
     seen, z = mse_map.channel, mse_map.policy.floats()[0]  # type: ignore[union-attr]
-    if seen.traceable and seen.in_range and hasattr(seen.law, "values") and seen.problem.block == 1 and z < 4:
+    if (
+        seen.traceable
+        and seen.in_range
+        and hasattr(seen.law, "values")
+        and seen.problem.block == 1
+        and z < 4
+    ):
         formula = traced(_ratio, 2, 1, seen, which).scalar(z)
         return lambda log_tau2: formula(log_tau2)[0]
 
     def value(log_tau2: float) -> float:
-        return float(resolve(lambda ar: _ratio(ar, seen, which, ar.number(z), ar.number(log_tau2))[0], None))
+        return float(
+            resolve(lambda ar: _ratio(ar, seen, which, ar.number(z), ar.number(log_tau2))[0], None)
+        )
 
     return Interpolant(value, 6.0)
 
@@ -53,7 +61,11 @@ def _largest_rho(mse_map: MseMap, steps: int, floor: Fraction) -> float:
     def constants(ar: Balls) -> list[Number]:
         at, moment = mse_map.at(ar), finite_start(ar, mse_map).msenz
         ends = [seen.limit(ar, "error", ar.number(eps), *at.parameters) for eps in (0, 1)]
-        return [ends[0] / at.delta, ends[1], moment if is_box or moment.is_zero() else ar.log(moment)]
+        return [
+            ends[0] / at.delta,
+            ends[1],
+            moment if is_box or moment.is_zero() else ar.log(moment),
+        ]
 
     empty, far, moment = resolve_all(constants, None, mse_map.reach)
     special, ordinary = _risk(mse_map, "special"), _risk(mse_map, "ordinary")
@@ -63,11 +75,15 @@ def _largest_rho(mse_map: MseMap, steps: int, floor: Fraction) -> float:
     def shortfall(rho: float) -> float:
         """log(σ²/σ₀²) after the steps, less the goal. Past the goal the last factor is kept."""
         eps, fallen = rho * delta, 0.0
-        start = math.log((1 - eps + eps * moment or 1) / delta) if is_box else math.log(rho) + moment
+        start = (
+            math.log((1 - eps + eps * moment or 1) / delta) if is_box else math.log(rho) + moment
+        )
         slope = (1 - eps) * empty + rho * far
         for left in range(steps, 0, -1):
             log_tau2 = max(start + fallen, lowest)
-            factor = (1 - eps) * (ordinary(log_tau2) / delta if is_box else empty) + rho * special(log_tau2)
+            factor = (1 - eps) * (ordinary(log_tau2) / delta if is_box else empty) + rho * special(
+                log_tau2
+            )
             if fallen < goal - 1 or abs(factor - slope) < 1e-14 or abs(factor - 1) < 1e-15:
                 return fallen + left * math.log(factor) - goal
             fallen += math.log(factor)

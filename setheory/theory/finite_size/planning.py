@@ -44,7 +44,7 @@ class Plan(Tabular):
     advice: str
     """What to expect of AMP, in a sentence."""
     penalty: float | None = None
-    """With noise, the best α of ½‖y − Ax‖² + α‖x‖₁, for columns of A with a mean squared norm of 1."""
+    """With noise, the best α of the LASSO, if A's columns have a mean squared norm of 1."""
     error: float | None = None
     """The relative error of x that it reaches."""
     noise_variance: float | None = None
@@ -57,7 +57,8 @@ class Plan(Tabular):
 
     def __repr__(self) -> str:
         if self.probability is None:
-            return f"Plan(measurements={self.measurements}, penalty={self.penalty:.6g}, error={self.error:.6g})"
+            found = f"penalty={self.penalty:.6g}, error={self.error:.6g}"
+            return f"Plan(measurements={self.measurements}, {found})"
         return (
             f"Plan(measurements={self.measurements}, probability={self.probability:.6g}, "
             f"asymptotic_measurements={self.asymptotic_measurements:.6g}, "
@@ -77,13 +78,18 @@ def _forecast(
     delta, rho = Fraction(n, N), Fraction(k, n)
     transition = rho_se(delta, problem)
     if n == N and (k == N or problem.kappa == 2):
-        return None, f"{name} is not expected to converge, but n = N: solve the square system directly."
+        return (
+            None,
+            f"{name} is not expected to converge, but n = N: solve the square system directly.",
+        )
     if rho >= transition:
         return None, (
             f"{name} is not expected to converge: k/n = {float(rho):.4g} is not below its "
             f"transition, {transition:.4g}."
         )
-    evolution = StateEvolution(delta, rho, problem, amplitudes=law, algorithm="amp" if is_gaussian else "vamp")
+    evolution = StateEvolution(
+        delta, rho, problem, amplitudes=law, algorithm="amp" if is_gaussian else "vamp"
+    )
     # The map is concave, so σ²ₜ ≤ σ₀²·exp(−rate·t), and near the transition that is nearly tight.
     if evolution.rate * _PATIENCE < -2 * log_of(tol):
         return None, (
@@ -99,7 +105,10 @@ def _forecast(
 
 def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, error: Any) -> Plan:
     """The error of the best LASSO falls as n grows, so n is found by bisection."""
-    decibels, goal = float(Range(-100, 300).exact(snr, "snr")), float(OPEN_UNIT.exact(error, "error"))
+    decibels, goal = (
+        float(Range(-100, 300).exact(snr, "snr")),
+        float(OPEN_UNIT.exact(error, "error")),
+    )
     problem.require_threshold("a LASSO penalty")
     energy = StateEvolution(1, Fraction(k, N), problem, amplitudes=law, lam=1).initial_mse
     if not 0 < energy < math.inf:
@@ -112,7 +121,14 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
     @cache
     def fit(n: int) -> tuple[Lasso, float, float]:
         noise = energy * N / n * 10 ** (-decibels / 10)
-        best = best_lasso(Fraction(n, N), Fraction(k, n), problem, noise_variance=noise, amplitudes=law, matrix=matrix)
+        best = best_lasso(
+            Fraction(n, N),
+            Fraction(k, n),
+            problem,
+            noise_variance=noise,
+            amplitudes=law,
+            matrix=matrix,
+        )
         return best, math.sqrt(best.mse / energy), noise
 
     high = min(max(math.ceil(N * float(minimax_risk(Fraction(k, N), problem))), 1), most)
@@ -121,7 +137,7 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
         if high == most:
             raise ConvergenceError(
                 f"no LASSO reaches error = {goal:g} at snr = {decibels:g} dB: with {most:,} "
-                f"measurements, the most that this matrix can have, the best error is {fit(most)[1]:.3g}"
+                f"measurements, the most that it can have, the best error is {fit(most)[1]:.3g}"
             )
         low, high = high, min(2 * high, most)
     n = bisect_left(range(high), True, low + 1, key=lambda n: fit(n)[1] <= goal)
@@ -130,12 +146,14 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
     if known and known[1] == N:
         own = f" The matrix's own {known[0]:,} rows give {fit(known[0])[1]:.3g}."
     advice = (
-        f"With {n:,} measurements at {decibels:g} dB, the LASSO with penalty {best.penalty:.4g} has a "
-        f"relative error of {reached:.3g}.{own} This is asymptotic: it is the mean as N grows, for "
-        f"{law.name} amplitudes and a matrix with random singular vectors."
+        f"With {n:,} measurements at {decibels:g} dB, the LASSO with penalty {best.penalty:.4g} "
+        f"has a relative error of {reached:.3g}.{own} This is asymptotic: it is the mean as N "
+        f"grows, for {law.name} amplitudes and a matrix with random singular vectors."
     )
     crossing = n - (goal - reached) / (before - reached)
-    return Plan(n, None, crossing, best.lam, best.threshold_sd, None, advice, best.penalty, reached, noise)
+    return Plan(
+        n, None, crossing, best.lam, best.threshold_sd, None, advice, best.penalty, reached, noise
+    )
 
 
 def plan(
@@ -171,7 +189,9 @@ def plan(
     if snr is not None:
         return _with_noise(size, count, chosen, law, matrix, snr, error)
     floor, spectrum = OPEN_UNIT.exact(tol, "tol"), resolve_matrix(matrix).spectrum
-    rank = measurements_needed(size, count, chosen, probability=UNIT.exact(probability, "probability"))
+    rank = measurements_needed(
+        size, count, chosen, probability=UNIT.exact(probability, "probability")
+    )
     share = spectrum.rank(Fraction(1))  # dependent rows add nothing
     if share < 1 and math.ceil(rank / share) > size:
         raise ConvergenceError(f"no matrix with this spectrum has the rank {rank:,} that is needed")

@@ -43,7 +43,12 @@ def _sizes(N: Any, k: Any) -> tuple[int, int]:
 
 
 def success_probability(
-    N: Numbers, n: Numbers, k: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None
+    N: Numbers,
+    n: Numbers,
+    k: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    digits: int | None = None,
 ) -> Any:
     """The probability that the linear program recovers x₀ from n Gaussian measurements.
 
@@ -82,7 +87,9 @@ def _reaches(N: int, n: int, k: int, problem: Problem, target: Fraction) -> bool
         return export(ball, None) >= rounded if as_float else not ball < ar.number(target)
 
 
-def measurements_needed(N: Numbers, k: Numbers, problem: ProblemLike = "signed", *, probability: Numbers = 0.99) -> Any:
+def measurements_needed(
+    N: Numbers, k: Numbers, problem: ProblemLike = "signed", *, probability: Numbers = 0.99
+) -> Any:
     """The least n with `success_probability(N, n, k, problem)` at least `probability`.
 
     Certainty takes n = N, unless k = 0 and x₀ is known to be zero.

@@ -142,7 +142,12 @@ def cube_threshold(delta: Any) -> Any:
 
 
 def rho_cg(
-    delta: Numbers, problem: ProblemLike = "signed", *, kind: Literal["weak", "strong"] = "weak", digits: int | None = None, engine: Engine | None = None
+    delta: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    kind: Literal["weak", "strong"] = "weak",
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The transition of the linear program: for most signals ("weak") or for all ("strong").
 

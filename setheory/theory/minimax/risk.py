@@ -74,7 +74,12 @@ def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Number:
 
 
 def minimax_risk(
-    eps: Numbers, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
+    eps: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    denoiser: DenoiserLike = "soft",
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """M*(ε): the least worst-case risk of a rule, in unit noise, when a share ε is nonzero.
 
@@ -93,14 +98,21 @@ def minimax_risk(
         if not family.problem.has_threshold:
             return (1 + eps) / 2
         kappa = curve.tails_of(family.problem)
-        return np.where(eps > 0, eps / curve.in_floats(curve.rho_at, curve.eps_log_odds, kappa, eps), 0)
+        return np.where(
+            eps > 0, eps / curve.in_floats(curve.rho_at, curve.eps_log_odds, kappa, eps), 0
+        )
 
     quick = fast if is_standard(family) else None
     return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
 
 
 def minimax_threshold(
-    eps: Numbers, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
+    eps: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    denoiser: DenoiserLike = "soft",
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The threshold that attains M*(ε), in standard deviations. For "firm", the lower one.
 
@@ -125,7 +137,12 @@ def minimax_threshold(
 
 
 def rho_mm(
-    delta: Numbers, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
+    delta: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    denoiser: DenoiserLike = "soft",
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The minimax transition: the largest ρ with M*(ρδ) < δ. For soft thresholding it is ρ_SE.
 
@@ -209,7 +226,12 @@ class MinimaxRule:
 
 
 def minimax_rule(
-    eps: Exact, problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft", digits: int | None = None, engine: Engine | None = None
+    eps: Exact,
+    problem: ProblemLike = "signed",
+    *,
+    denoiser: DenoiserLike = "soft",
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> MinimaxRule:
     """The minimax risk at one ε, with its thresholds and its least favourable amplitude.
 

@@ -31,7 +31,10 @@ def _survey(family: Family) -> tuple[Floats, Floats, Floats]:
     for place in np.ndindex(grid.shape[:2]):
         point = grid[place]
         limits = [family.risk(FLOAT64, point, side * math.inf) for side in family.sides]
-        risks[:, *place] = family.risk(FLOAT64, point, 0), max(scan(family, point)[1].max(), *limits)
+        risks[:, *place] = (
+            family.risk(FLOAT64, point, 0),
+            max(scan(family, point)[1].max(), *limits),
+        )
     return grid, risks[0], risks[1]
 
 

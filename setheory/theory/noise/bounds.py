@@ -18,7 +18,12 @@ from setheory.types import Engine, Floats, Numbers, ProblemLike
 
 
 def noise_sensitivity(
-    delta: Numbers, rho: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None, engine: Engine | None = None
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The worst MSE per unit of noise variance, M*/(1 − M*/δ). It is infinite from ρ_SE on.
 
@@ -35,12 +40,16 @@ def noise_sensitivity(
         return ar.number(math.inf) if margin < 0 else risk / margin
 
     def exact(delta: Fraction, rho: Fraction, digits: int | None) -> Any:
-        return resolve(lambda ar: ball(ar, delta, sparsity(delta, rho)), digits, size_in_bits(delta, rho))
+        return resolve(
+            lambda ar: ball(ar, delta, sparsity(delta, rho)), digits, size_in_bits(delta, rho)
+        )
 
     def fast(delta: Floats, rho: Floats) -> Floats:
         risk = minimax_risk(sparsity(delta, rho), problem)
         margin = 1 - risk / delta
-        cancels = (abs(margin) < (0.02 if family.problem.block == 1 else 0.5)) | (rho * delta < 1e-12)
+        cancels = (abs(margin) < (0.02 if family.problem.block == 1 else 0.5)) | (
+            rho * delta < 1e-12
+        )
         return np.where(cancels, np.nan, np.where(margin > 0, risk / margin, np.inf))
 
     arguments = Argument(delta, "delta", POSITIVE_UNIT), Argument(rho, "rho", NONNEGATIVE)
@@ -67,7 +76,9 @@ def lasso_power_limit(
         return 1 - ar.number(1 - delta) * (eps - edge) / (eps * (1 - edge))
 
     def exact(delta: Fraction, rho: Fraction, digits: int | None) -> Any:
-        return resolve(lambda ar: ball(ar, delta, sparsity(delta, rho)), digits, size_in_bits(delta))
+        return resolve(
+            lambda ar: ball(ar, delta, sparsity(delta, rho)), digits, size_in_bits(delta)
+        )
 
     arguments = Argument(delta, "delta", POSITIVE_UNIT), Argument(rho, "rho", NONNEGATIVE)
     return tabulate(exact, digits, *arguments, engine=engine)

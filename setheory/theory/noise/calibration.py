@@ -1,9 +1,10 @@
 """The equations whose solution predicts the LASSO, for any spectrum, and how they are solved.
 
-The minimiser of ½‖y − Ax‖² + α‖x‖₁ + ½β‖x‖² behaves like η(X + τZ), with η(u) = soft(u; αg)/(1 + βg).
-The matrix gives g, the mean slope that η must have, and τ², all as functions of VAMP's γ₂. For
-independent entries these are AMP's g(1 − Eη′/δ) = 1 and τ² = v + MSE/δ. The unknowns are log τ and
-log γ₂: as the noise vanishes the penalty sweeps a whole range while z = αg/τ hardly moves.
+The minimiser of ½‖y − Ax‖² + α‖x‖₁ + ½β‖x‖² behaves like η(X + τZ), with the rule
+η(u) = soft(u; αg)/(1 + βg). The matrix gives g, the mean slope that η must have, and τ², all as
+functions of VAMP's γ₂. For independent entries these are AMP's g(1 − Eη′/δ) = 1 and τ² = v + MSE/δ.
+The unknowns are log τ and log γ₂: as the noise vanishes, the penalty sweeps a whole range while
+z = αg/τ hardly moves.
 """
 
 import math
@@ -58,7 +59,11 @@ class Calibration:
         coupling, at = self._rule(ar, known, logs)
         slope, mse = (self.channel.mean(ar, name, known[1], *at) for name in ("slope", "error"))
         tau2 = coupling.noise_gain * known[2] + coupling.error_gain * mse
-        return [ar.log((slope + least * known[0]) / coupling.slope), ar.log(at[0] / tau2), ar.log(mse)]
+        return [
+            ar.log((slope + least * known[0]) / coupling.slope),
+            ar.log(at[0] / tau2),
+            ar.log(mse),
+        ]
 
     def tilt(self, ar: Any, known: Sequence[Number], least: Any, *logs: Number) -> Number:
         """The derivative of log MSE in log α, as both balances are kept."""
@@ -75,9 +80,19 @@ class Calibration:
         eps, at, seen = known[1], self._rule(ar, known, logs)[1], self.channel
         far, tpp = seen.ordinary(ar, "active", *at), seen.special(ar, "active", *at)
         false = (1 - eps) * far
-        return [ar.exp(logs[2]), at[1], seen.mean(ar, "error", eps, *at), seen.special(ar, "silent", *at), far, tpp, false / (false + eps * tpp)]
+        return [
+            ar.exp(logs[2]),
+            at[1],
+            seen.mean(ar, "error", eps, *at),
+            seen.special(ar, "silent", *at),
+            far,
+            tpp,
+            false / (false + eps * tpp),
+        ]
 
-    def residuals(self, ar: Any, known: Sequence[Number], least: Any, logs: Any, best: bool) -> list[Number]:
+    def residuals(
+        self, ar: Any, known: Sequence[Number], least: Any, logs: Any, best: bool
+    ) -> list[Number]:
         two = self.balances(ar, known, least, *logs)[:2]
         return [*two, self.tilt(ar, known, least, *logs)] if best else two
 
@@ -107,7 +122,9 @@ class Calibration:
                 numbers, rest = [k[i] for k in known], [] if log_alpha is None else [log_alpha[i]]
                 with suppress(ArithmeticError, ValueError), tolerating(1e-9):
                     for k, nudge in enumerate(np.eye(len(x) + 1, len(x), -1) * 1e-6):
-                        table[:, k, j] = self.residuals(FLOAT64, numbers, 1e-40, [*x[:, j] + nudge, *rest], best)
+                        table[:, k, j] = self.residuals(
+                            FLOAT64, numbers, 1e-40, [*x[:, j] + nudge, *rest], best
+                        )
             table[:, 1:] = (table[:, 1:] - table[:, :1]) / 1e-6
             return table
 
@@ -117,12 +134,14 @@ class Calibration:
         return ar.dyadic(1, -900 if self.channel.float_only else -3000 if best else -200)
 
     def _search(self, known: Sequence[Fraction], log_alpha: float, best: bool) -> list[float]:
-        """log τ and log γ₂, by two searches of which neither can miss: each residual is monotone."""
+        """log τ and log γ₂, by two searches. Neither can miss: each residual changes sign once."""
 
         def balance(which: int, *logs: float) -> float:
             def ball(ar: Balls) -> Number:
                 at = map(ar.number, (*logs, log_alpha))
-                value = self.balances(ar, [*map(ar.number, known)], self._least(ar, best), *at)[which]
+                value = self.balances(ar, [*map(ar.number, known)], self._least(ar, best), *at)[
+                    which
+                ]
                 return value.mid() if value.rad() < 1e-17 else value
 
             return roughly(ball, size_in_bits(*known))
@@ -141,7 +160,11 @@ class Calibration:
             logs = [*self._search(known, log_alpha, True), log_alpha]
             if log_alpha - logs[0] > math.log(FARTHEST_BEST):
                 return 1.0
-            return roughly(lambda ar: self.tilt(ar, [*map(ar.number, known)], self._least(ar, True), *map(ar.number, logs)))
+            return roughly(
+                lambda ar: self.tilt(
+                    ar, [*map(ar.number, known)], self._least(ar, True), *map(ar.number, logs)
+                )
+            )
 
         log_alpha = rising_root(tilt, log_of(known[2]) / 2)
         logs = [*self._search(known, log_alpha, True), log_alpha]
@@ -152,7 +175,9 @@ class Calibration:
             )
         return logs
 
-    def in_balls(self, known: Sequence[Fraction], alpha: Fraction | None, hint: Floats) -> list[float]:
+    def in_balls(
+        self, known: Sequence[Fraction], alpha: Fraction | None, hint: Floats
+    ) -> list[float]:
         """The results at one point, from a solution that was put back into its equations."""
         best = alpha is None
 
@@ -176,14 +201,21 @@ class Calibration:
             with suppress(ConvergenceError):
                 return from_start(hint.tolist())
         with tolerating(1e-9):
-            start = self._search_best(known) if alpha is None else self._search(known, log_of(alpha), False)
+            start = (
+                self._search_best(known)
+                if alpha is None
+                else self._search(known, log_of(alpha), False)
+            )
         return from_start(start)
 
     def _is_near(self, known: Sequence[Fraction], alpha: Fraction | None, hint: Floats) -> bool:
         if not abs(hint).max() < 700:
             return False
         with Balls(128) as ar:
-            logs = [*map(ar.number, hint.tolist()), *([] if alpha is None else [ar.number(log_of(alpha))])]
+            logs = [
+                *map(ar.number, hint.tolist()),
+                *([] if alpha is None else [ar.number(log_of(alpha))]),
+            ]
             numbers, least = [*map(ar.number, known)], self._least(ar, alpha is None)
             residuals = self.balances(ar, numbers, least, *logs)[:2]
             if alpha is None and not self._rule(ar, numbers, logs)[1][1] < 6:

@@ -62,27 +62,40 @@ def _predict(
     problem, n = resolve_problem(problem), whole(measurements, "measurements", 1, MAX_SIZE)
     problem.require_threshold("a LASSO penalty")
     law, spectrum = resolve_law(amplitudes, problem), resolve_matrix(matrix).spectrum
-    arrays = [np.array(a.allowed.exact(a.value, a.name)) if is_single(a.value) else as_array(a) for a in arguments]
-    shape = common_shape({a.name: x.shape for a, x in zip(arguments, arrays, strict=True)}, MAX_EVOLUTIONS)
+    arrays = [
+        np.array(a.allowed.exact(a.value, a.name)) if is_single(a.value) else as_array(a)
+        for a in arguments
+    ]
+    shape = common_shape(
+        {a.name: x.shape for a, x in zip(arguments, arrays, strict=True)}, MAX_EVOLUTIONS
+    )
     floats = [np.vectorize(to_float, "d")(x) if x.dtype == object else x for x in arrays]
     delta, rho, noise, ridge, *alpha = (np.broadcast_to(x, shape).ravel() for x in floats)
     spectrum.check(delta)
     known = [delta, sparsity(delta, rho), noise, ridge * n]
     if np.any((arrays[1] == 0) & (arrays[2] == 0)):
-        raise InputError("with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0")
+        raise InputError(
+            "with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0"
+        )
     if alpha and np.any((arrays[4] == 0) & (arrays[3] == 0)):
         raise InputError("penalty = 0 is out of range: without a ridge it must be in (0, ∞)")
     if ridge.any():
         problem.require_scalar("the elastic net")
     if spectrum == ORTHOGONAL and np.any((delta == 1) & (noise == 0)):
-        raise InputError("a square orthogonal matrix without noise leaves nothing to predict: x = soft(x₀; α)")
+        raise InputError(
+            "a square orthogonal matrix without noise leaves nothing to predict: x = soft(x₀; α)"
+        )
 
     def model(is_ridge: bool) -> Any:
         rule = problem.rule.at_zero() if is_ridge else problem.rule
-        return calibration(channel(problem, Shrunk(rule) if ridge.any() else rule, law, True), spectrum.in_floats())
+        return calibration(
+            channel(problem, Shrunk(rule) if ridge.any() else rule, law, True), spectrum.in_floats()
+        )
 
     # Without a threshold the penalty has no effect, and any value can stand for it.
-    is_ridge = np.broadcast_to(arrays[4] == 0, shape).ravel() if alpha else np.zeros(len(delta), bool)
+    is_ridge = (
+        np.broadcast_to(arrays[4] == 0, shape).ravel() if alpha else np.zeros(len(delta), bool)
+    )
     results = np.empty((len(RESULTS), len(delta)))
     for flag in np.unique(is_ridge).tolist():
         places = np.flatnonzero(is_ridge == flag)
@@ -92,8 +105,12 @@ def _predict(
                 hints, results[:, part] = model(flag).in_floats([x[part] for x in known], penalty)
             doubtful = np.isnan(results[:, part]).any(axis=0) | (not alpha) & (results[1, part] > 6)
             for index, hint in zip(part[doubtful], hints.T[doubtful], strict=True):
-                d, r, v, b, *a = (exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays)
-                results[:, index] = model(flag).in_balls([d, sparsity(d, r), v, b * n], a[0] * n + flag if a else None, hint)
+                d, r, v, b, *a = (
+                    exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays
+                )
+                results[:, index] = model(flag).in_balls(
+                    [d, sparsity(d, r), v, b * n], a[0] * n + flag if a else None, hint
+                )
     results[0], results[1, is_ridge] = alpha[0] if alpha else results[0] / n, 0
     results[-1, np.isinf(results[-1])] = np.nan
     rows = np.insert(results, 1, results[1] / np.sqrt(delta), axis=0) + 0.0

@@ -87,7 +87,12 @@ def _checked(problem: Any, terms: Any) -> tuple[Problem, int]:
     return problem, whole(terms, "terms", 1, MAX_TERMS)
 
 
-def expansion(name: Literal["transition", "minimax", "transition-at-one"] = "transition", problem: ProblemLike = "signed", *, terms: int = 3) -> Expr:
+def expansion(
+    name: Literal["transition", "minimax", "transition-at-one"] = "transition",
+    problem: ProblemLike = "signed",
+    *,
+    terms: int = 3,
+) -> Expr:
     """A series as a sympy expression.
 
     "transition" is ρ_SE in u = 2 log(1/δ) and ell = log(2πu/κ²). "minimax" is M*/ε in
@@ -118,7 +123,9 @@ def series_value(ar: Balls, name: str, problem: Problem, terms: int, share: Frac
     return evaluate(ar, formula, {U: u, ELL: ell}) * ar.number(share if minimax else 1)
 
 
-def _tabulate(name: str, argument: Argument, problem: Any, terms: int, digits: int | None, engine: Any) -> Any:
+def _tabulate(
+    name: str, argument: Argument, problem: Any, terms: int, digits: int | None, engine: Any
+) -> Any:
     problem, terms = _checked(problem, terms)
 
     def exact(share: Fraction, digits: int | None) -> Any:
@@ -129,7 +136,13 @@ def _tabulate(name: str, argument: Argument, problem: Any, terms: int, digits: i
 
 
 def rho_asymptotic(
-    delta: Numbers, problem: ProblemLike = "signed", *, terms: int = 3, at: Literal[0, 1] = 0, digits: int | None = None, engine: Engine | None = None
+    delta: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    terms: int = 3,
+    at: Literal[0, 1] = 0,
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The series for ρ_SE as δ → 0, or with `at=1` as δ → 1. The digits are the series' own.
 
@@ -140,11 +153,18 @@ def rho_asymptotic(
         return _tabulate(
             "transition-at-one", Argument(delta, "delta", UNIT), problem, terms, digits, engine
         )
-    return _tabulate("transition", Argument(delta, "delta", _BELOW_ONE), problem, terms, digits, engine)
+    return _tabulate(
+        "transition", Argument(delta, "delta", _BELOW_ONE), problem, terms, digits, engine
+    )
 
 
 def minimax_risk_asymptotic(
-    eps: Numbers, problem: ProblemLike = "signed", *, terms: int = 3, digits: int | None = None, engine: Engine | None = None
+    eps: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    terms: int = 3,
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The series for M* as ε → 0, which starts with 2ε log(1/ε).
 

@@ -33,7 +33,13 @@ def box_transition(delta: Any) -> Any:
     return np.maximum(2 * delta - 1, 0) / np.maximum(delta, 0.5)
 
 
-def rho_se(delta: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None, engine: Engine | None = None) -> Any:
+def rho_se(
+    delta: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    digits: int | None = None,
+    engine: Engine | None = None,
+) -> Any:
     """The largest ρ = k/n from which optimally tuned AMP recovers the signal, at δ = n/N.
 
     ρ_SE = max over z of (1 − κT(z)/δ) / (1 + z² − κT(z)), with T(z) = (1 + z²)Φ(−z) − zφ(z).
@@ -61,7 +67,13 @@ def rho_se(delta: Numbers, problem: ProblemLike = "signed", *, digits: int | Non
     return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
 
 
-def delta_se(rho: Numbers, problem: ProblemLike = "signed", *, digits: int | None = None, engine: Engine | None = None) -> Any:
+def delta_se(
+    rho: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    digits: int | None = None,
+    engine: Engine | None = None,
+) -> Any:
     """The inverse of `rho_se`: the least δ = n/N at which AMP recovers a signal with ρ = k/n.
 
     For `box` it is 1/(2 − ρ), which is ½ at ρ = 0.
@@ -91,7 +103,12 @@ def delta_se(rho: Numbers, problem: ProblemLike = "signed", *, digits: int | Non
 
 
 def optimal_lambda(
-    delta: Numbers, problem: ProblemLike = "signed", *, units: Units = "paper", digits: int | None = None, engine: Engine | None = None
+    delta: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    units: Units = "paper",
+    digits: int | None = None,
+    engine: Engine | None = None,
 ) -> Any:
     """The threshold that attains ρ_SE: λ with θ = λσ, or for `units="sd"` z = λ√δ with θ = zτ.
 

@@ -9,9 +9,7 @@ from hypothesis import strategies as strategy
 from scipy.optimize import minimize_scalar
 
 import setheory as st
-from setheory.numerics.multiprecision import Multiprecision
-from setheory.theory.transition import curve
-from tests.oracles import KAPPA, agree, context, number, paper_rho
+from tests.oracles import agree, context, number, paper_rho
 
 both = pytest.mark.parametrize("problem", ["signed", "positive"])
 NEAR_ONE = 1 - Fraction(1, 10**50)
@@ -80,7 +78,7 @@ def test_ten_thousand_digits(delta):
 def test_the_two_engines_agree(problem, top, power, flip):
     delta = Fraction(top, 10 ** (6 + power // (8 if flip else 1)))
     delta = 1 - delta if flip else delta
-    other = curve.rho_on_curve(Multiprecision(400), KAPPA[problem], delta)
+    other = st.rho_se(delta, problem, digits=90, engine="mpmath")
     assert agree(st.rho_se(delta, problem, digits=60), other, 60)
 
 
