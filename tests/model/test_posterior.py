@@ -95,14 +95,14 @@ def test_dtype_and_shape_are_kept_and_the_rule_pickles():
 
 
 def test_many_atoms_are_taken_in_batches():
-    rule, u = posterior_mean(Discrete(range(1, 2001)), 0.5), np.linspace(0, 50, 1100)
-    assert rule.batch < len(u)
+    rule, u = posterior_mean(Discrete(range(1, 2001)), 0.5), np.linspace(0, 50, 4100)
+    assert rule.batch(0.7) < len(u)
     assert rule.apply(u, 0.7)[0][-3:] == pytest.approx(rule.apply(u[-3:], 0.7)[0], rel=1e-14)
 
 
 @pytest.mark.parametrize(
     ("law", "eps", "message"),
-    [("cauchy", 0.1, "no Bayes rule"), ("unit", 1.5, "eps"), (Discrete(["1e60"]), 0.1, "1e50")],
+    [("unit", 1.5, "eps"), (Discrete(["1e60"]), 0.1, "1e50")],
 )
 def test_bad_priors_are_refused(law, eps, message):
     with pytest.raises(InputError, match=message):

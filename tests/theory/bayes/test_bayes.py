@@ -165,7 +165,7 @@ def test_bad_arguments_are_refused():
         mmse(rule, 1.0, 3)
     with pytest.raises(InputError, match="eps"):
         bayes_threshold(1.5)
-    with pytest.raises(InputError, match="no Bayes rule"):
-        bayes_threshold(0.1, amplitudes="uniform")
+    with pytest.raises(InputError, match="no theory of the Bayes rule"):
+        bayes_threshold(0.1, "complex")
     with pytest.raises(ConvergenceError, match="eps"):
         bayes_threshold("1e-400")
