@@ -3,16 +3,15 @@
 from collections.abc import Sequence
 from decimal import Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, Union
+from typing import TYPE_CHECKING, Any, Literal, Protocol, TypeAlias, TypeVar, Union
 
 import numpy as np
 from numpy.typing import NDArray
 
 if TYPE_CHECKING:
-    from setheory.model.discrete_laws import Discrete
-    from setheory.model.formula_rule import Rule
-    from setheory.model.problems import Block
-    from setheory.model.rules import PiecewiseLinear
+    from setheory.model.law import Law
+    from setheory.model.problems import Block, Problem
+    from setheory.model.rule import Denoiser
     from setheory.model.spectra import Spectrum
 
 
@@ -57,24 +56,28 @@ Exact: TypeAlias = float | str | Fraction | Decimal | np.floating[Any] | np.inte
 """One number. Text may be a decimal or a quotient, such as "1e-100" or "1/6"."""
 Numbers: TypeAlias = Exact | _HasArray | Sequence["Numbers"]
 """One number or an array of them: NumPy's `ArrayLike`, with exact numbers as entries."""
+Value = TypeVar("Value", covariant=True)
+"""What a record's numbers are: floats, arrays or mpfs."""
 
 ProblemLike: TypeAlias = Union[
-    Literal["signed", "positive", "box", "complex", "±", "+-", "+", "□"], "Block"
+    Literal["signed", "positive", "box", "complex", "±", "+-", "+", "□"], "Block", "Problem"
 ]
 Units: TypeAlias = Literal["paper", "sd"]
 Engine: TypeAlias = Literal["arb", "mpmath"]
 Algorithm: TypeAlias = Literal["amp", "vamp"]
 Threshold: TypeAlias = Literal["optimal", "minimax"] | Exact
 DenoiserLike: TypeAlias = Union[
-    Literal["soft", "hard", "firm", "garrote", "scad", "james-stein"], "PiecewiseLinear", "Rule"
+    Literal["soft", "hard", "firm", "garrote", "scad", "james-stein"], "Denoiser"
 ]
+"""A name, a `PiecewiseLinear` or a `Rule`."""
 Amplitudes: TypeAlias = Union[
     Literal["unit", "uniform", "gaussian", "normal", "laplace", "cauchy"],
-    "Discrete",
+    "Law",
     Distribution,
     _HasArray,
     Sequence[float],
 ]
+"""A name, a `Discrete` law, a distribution or samples."""
 MatrixLike: TypeAlias = Union[
     Literal["gaussian", "use", "rademacher", "orthogonal", "fourier", "dct"], "Spectrum"
 ]

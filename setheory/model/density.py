@@ -56,7 +56,8 @@ class Density(Law):
     def _first_edges(self) -> Floats:
         """The landmarks, and then strides that double, as far as the density reaches."""
         marks = np.unique(self.landmarks())
-        edges, centre = [marks, self.ends], marks[len(marks) // 2]
+        edges: list[Any] = [marks, self.ends]
+        centre = marks[len(marks) // 2]
         for mark, end, side in ((marks[0], self.ends[0], -1), (marks[-1], self.ends[1], 1)):
             first = abs(mark - centre) or marks[-1] - marks[0]
             far = centre + side * first * 2.0 ** np.r_[1:4, 4:930:2]
@@ -74,9 +75,10 @@ class Density(Law):
     @np.errstate(all="ignore")
     def panels(self) -> Panels:
         edges = self._first_edges()
-        lows, highs, found = edges[:-1], edges[1:], []
+        lows, highs = edges[:-1], edges[1:]
+        found: list[tuple[Any, ...]] = []
         rough = np.zeros(len(lows), bool)
-        while 0 < len(lows) + sum(len(part[0]) for part in found) < _MAX_PANELS and len(lows):
+        while len(lows) and sum((len(part[0]) for part in found), len(lows)) < _MAX_PANELS:
             widths, sizes = highs - lows, np.maximum(abs(lows), abs(highs))
             masses, errors = chebyshev.sums(self.finite_pdf(chebyshev.points(lows, highs)), widths)
             left = errors > 1e-14 * masses + 1e-19
@@ -180,7 +182,9 @@ class Density(Law):
         if grows and math.isinf(self._second_moment):
             raise ConvergenceError(f"{self.name} has no second moment, so this error is infinite")
         edges = edges[kept[0] : kept[-1] + 2]
-        beyond = [] if rule.closed_form and not hasattr(rule, "block") else 4.0 ** np.arange(1, 28)
+        beyond: Any = (
+            [] if rule.closed_form and not hasattr(rule, "block") else 4.0 ** np.arange(1, 28)
+        )
         marks = np.r_[
             (kinks[:, None] + tau * _AROUND_KINK).ravel(), np.outer([-reach, reach], beyond).ravel()
         ]

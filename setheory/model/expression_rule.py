@@ -17,7 +17,7 @@ from setheory.model.formula_rule import Rule
 from setheory.model.rule import Orders, Quantity
 from setheory.model.rule_function import PROBES, changes
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError, resolve
+from setheory.numerics.balls import ENGINE, Balls, NeedsPrecisionError, resolve
 from setheory.numerics.dual import by_partials
 from setheory.numerics.exact import exact
 from setheory.numerics.quadrature import integrate_balls
@@ -166,15 +166,15 @@ class ExpressionRule(Rule):
         apart = [b for a, b in pairwise([None, *sorted(breaks)]) if a is None or b - a > 2.0**-900]
         return integrate_balls(ar, integrand, apart)
 
-    def _exact_integral(self, engine: Any, bits: int, quantity: Quantity, *points: Any) -> Number:
-        with engine(bits) as ar:
+    def _exact_integral(self, engine: str, bits: int, quantity: Quantity, *points: Any) -> Number:
+        with Balls(bits) as ar:
             return self._exact_mean(ar, quantity, [ar.dyadic(*point) for point in points])
 
     def _in_balls(self, ar: Balls, quantity: Quantity, at: list[Number]) -> Number:
         """At the midpoints, widened as if no derivative were over 2¹⁰ times the value."""
         ar.rational = False
         points = (tuple(map(int, entry.mid().man_exp())) for entry in at)
-        value = self._integral(type(ar), ar.bits, quantity, *points)
+        value = self._integral(ENGINE.get(), ar.bits, quantity, *points)
         spread = at[0].rad() / (abs(at[0]) + ar.sqrt(at[1])) + at[1].rad() / at[1] + at[2].rad()
         return value * ar.around(1, (1024 * spread).abs_upper())
 

@@ -167,10 +167,8 @@ class Rule(Denoiser):
         if quantity in ("silent", "active"):
             return self._silence(FLOAT64, quantity, x, tau2, z, 1.0 if self.scales else z * tau)  # type: ignore[no-any-return]
         points, unit = ((x / tau).ravel(), 1.0) if self.scales else (x.ravel(), tau)
-        if self.scales:
-            points = points.clip(
-                *(s * (1e100 if s in self._eta.tails else np.inf) for s in (-1, 1))
-            )
+        for side in self._eta.tails:  # past this the limit is reached, and squares would overflow
+            points = side * np.minimum(side * points, 1e100)
         parts = (points[i : i + _BATCH] for i in range(0, x.size, _BATCH))
         with np.errstate(all="ignore"):
             found = np.hstack([self._batch(quantity, part, unit, z * unit) for part in parts])

@@ -75,7 +75,7 @@ class PosteriorMean:
             order = np.argsort(self.law.floats[0])
             return self.law.floats[0][order], np.array([*map(_log, self.law.weights)])[order]
         else:
-            values, weights = thin(*self.law.floats, tau)
+            values, weights = thin(self.law.floats[0], self.law.floats[1], tau)
         with np.errstate(divide="ignore"):
             return values, np.log(weights)
 

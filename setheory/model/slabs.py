@@ -5,7 +5,7 @@ The sum anchor + τz is never relied on, since τz may be lost in it.
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy.special import erfcx, log_ndtr
@@ -106,7 +106,7 @@ class DensitySlab:
     def support(self) -> tuple[float, float]:
         return self.law.ends
 
-    def _wide(self, tau: float) -> tuple[Floats, Floats, Floats]:
+    def _wide(self, tau: float) -> tuple[Floats, Floats, Any]:
         edges = self.law.panels.edges
         return edges[:-1], edges[1:], np.diff(edges) > 2 * tau
 
@@ -150,7 +150,7 @@ class DensitySlab:
         inside = np.nextafter(lows, highs)[panel, None], np.nextafter(highs, lows)[panel, None]
         weights = self.law.finite_pdf(x.clip(*inside)) * np.exp(t * t / -2) * half * _WEIGHTS
 
-        def total(values: Floats) -> Floats:
+        def total(values: Floats) -> Any:
             return np.bincount(owner, values.sum(axis=1), len(z))
 
         mass = total(weights)

@@ -154,12 +154,12 @@ class Spectrum(SpectralLaw):
         self._nonzero = Fraction(math.fsum(masses[values > 0])) / Fraction(math.fsum(masses))
         # A power of two takes out the scale and changes no digit.
         self._sizes = np.ldexp(sizes[sizes > 0], -math.frexp(sizes[-1])[1])
-        self._counts = counts[sizes > 0]
+        self._counts: Any = counts[sizes > 0]
 
     @classmethod
     def of(cls, A: Any) -> "Spectrum":
         """The spectrum of an array, a sparse matrix or an operator. It knows its δ = n/N."""
-        shape = getattr(A, "shape", ())
+        shape: Any = getattr(A, "shape", ())
         if len(shape) == 2:
             check_dense(shape[0], shape[1], "the singular values of a matrix")
         if hasattr(A, "toarray"):

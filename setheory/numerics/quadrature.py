@@ -6,15 +6,15 @@ from itertools import pairwise
 
 from setheory.errors import ConvergenceError
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError
+from setheory.numerics.balls import ENGINE, Balls, NeedsPrecisionError
 
 _MAX_PANELS = 20_000
 _MAX_BITS = 8192
 
 
 @lru_cache(maxsize=16)
-def _rule(engine: type[Balls], bits: int) -> list[tuple[Number, Number]]:
-    with engine(bits) as ar:
+def _rule(engine: str, bits: int) -> list[tuple[Number, Number]]:
+    with Balls(bits) as ar:
         return ar.legendre(bits // 6 + 4)
 
 
@@ -27,7 +27,7 @@ def integrate_balls(
     """
     if ar.bits > _MAX_BITS:
         raise ConvergenceError(f"the quadrature needs more than {_MAX_BITS} bits")
-    rule = _rule(type(ar), ar.bits)
+    rule = _rule(ENGINE.get(), ar.bits)
 
     def panel(low: Number, high: Number) -> Number:
         centre, half = (low + high) / 2, (high - low) / 2

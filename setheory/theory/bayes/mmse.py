@@ -206,7 +206,7 @@ def conditional_errors(denoiser: PosteriorMean, tau2: float) -> tuple[float, flo
 def _search_grid(denoiser: PosteriorMean) -> Floats:
     """Values of τ close enough to part the peaks of mmse/τ², over every scale of the prior."""
     atoms = _atoms(denoiser)
-    low, high = np.diff(atoms).min(initial=1) / 80, np.ptp(atoms) or 1
+    low, high = float(np.diff(atoms).min(initial=1)) / 80, float(np.ptp(atoms)) or 1.0
     if denoiser.slab:  # below its scales the ratio is ε + τ·(a slowly varying factor)
         low, high = math.exp(denoiser.law.sizes()[0]), _size(denoiser)
     grid = np.geomspace(low, high, math.ceil((2 if denoiser.slab else 3) * math.log2(high / low)))

@@ -115,8 +115,8 @@ def trajectory(setting: Setting, steps: int, engine: str) -> Trajectory:
     factor = cache(lambda index: _factor(mse_map(index)))
 
     def in_floats(part: range, name: str) -> Floats:
-        some = batch.take(slice(part.start, part.stop)) if setting.shape else batch  # type: ignore[union-attr]
-        return some.column(name, steps, *some.states(steps), lambda i: factor(part[i]))  # type: ignore[union-attr]
+        some: Any = batch.take(slice(part.start, part.stop)) if batch and setting.shape else batch
+        return some.column(name, steps, *some.states(steps), lambda i: factor(part[i]))
 
     @cache
     def in_balls(index: int) -> dict[str, Floats]:

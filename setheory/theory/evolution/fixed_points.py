@@ -91,8 +91,9 @@ def _landmarks(mse_map: MseMap, gap: Any) -> list[float]:
 
     low, high = mse_map.state_range()
     if mse_map.noise:  # far below the noise Ψ is constant
-        low = min(max(low, log_of(mse_map.noise * min(mse_map.delta, 1)) - 6), high - 1)
-    grid, step = [], _GRID_STEP if mse_map.channel.closed_form else 2 * _GRID_STEP
+        low = min(max(low, log_of(mse_map.noise) + min(log_of(mse_map.delta), 0) - 6), high - 1)
+    grid: list[float] = []
+    step = _GRID_STEP if mse_map.channel.closed_form else 2 * _GRID_STEP
     for mark in np.arange(high, low - step, -step).tolist():
         grid.insert(0, mark)
         if gap(mark) < 0 and not mse_map.noise and mse_map.falls_below(mark):

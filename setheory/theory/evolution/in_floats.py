@@ -201,7 +201,7 @@ class Batch(NamedTuple):
 
     def iterations(self, floor: float) -> Any:
         """The least t with an MSE of at most floor·EX², or infinity."""
-        start, (factor, far), _ = self.start(), *self._limits()
+        start, (factor, far) = self.start(), self._limits()[0]
         goal = floor * start
         linear = _where((self.numbers[2] == 0) & (factor < 1), factor, far)
         # The count is certain if it is the same for goals a little to either side.
@@ -232,10 +232,10 @@ class Batch(NamedTuple):
                 (own + abs(following - np.roll(states, -1)))[:-1, 0].tolist(),
                 strict=True,
             )
-            errors = accumulate(
+            sums = accumulate(
                 pairs, lambda e, pair: e * pair[0] + pair[1], initial=1e-15 * states[0, 0]
             )
-            return states, np.array(list(errors))[:, None]
+            return states, np.array(list(sums))[:, None]
         states, errors = np.empty((2, steps, len(start)))
         states[0], errors[0] = start, 1e-15 * start
         for t in range(1, steps):
@@ -272,7 +272,7 @@ class Batch(NamedTuple):
         blur[known] = np.where(effect == 0, 0, abs(effect) * errors) + own
         good = is_accurate(values, blur)
         # Once a step is a product, a rounding in each would add up. A power has no such sum.
-        for i in np.flatnonzero(~good[-1] & (self.numbers[2] == 0)):
+        for i in np.flatnonzero(~good[-1] & (self.numbers[2] == 0)).tolist():
             high, low = factor(i)
             if not 0 < high < 1:
                 continue

@@ -107,7 +107,7 @@ class Setting:
             raise InputError(
                 f"{what} works in float64 only, so digits = {self.digits} must be None"
             )
-        if not self.shape or math.prod(self.shape):
+        if 0 not in self.shape:
             self.first = self.map(0)
 
     def map(self, index: int) -> MseMap:

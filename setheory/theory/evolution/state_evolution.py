@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from functools import lru_cache, wraps
-from typing import Any, Literal, TypeVar
+from typing import Any, Generic, Literal, TypedDict, TypeVar, Unpack, overload
 
 import numpy as np
 
@@ -29,10 +29,13 @@ from setheory.types import (
     DenoiserLike,
     Engine,
     Exact,
+    Floats,
     MatrixLike,
+    Mpf,
     Numbers,
     ProblemLike,
     Units,
+    Value,
 )
 
 _Method = TypeVar("_Method", bound=Callable[..., Any])
@@ -49,7 +52,16 @@ def _in_engine(method: _Method) -> _Method:
     return run  # type: ignore[return-value]
 
 
-class StateEvolution:
+class _Options(TypedDict, total=False):
+    amplitudes: Amplitudes
+    units: Units
+    denoiser: DenoiserLike | Literal["bayes"]
+    algorithm: Algorithm
+    matrix: MatrixLike
+    engine: Engine | None
+
+
+class StateEvolution(Generic[Value]):
     """The recursion σ²ₜ₊₁ = Ψ(σ²ₜ) that predicts the error of AMP, or that of VAMP.
 
     Ψ(σ²) = E[η(X + τZ) − X]² with τ² = noise_variance + σ²/δ. A share ε = ρδ ≤ 1 of X has the law
@@ -86,6 +98,54 @@ class StateEvolution:
     _given: dict[str, Any]
     _setting: Setting
 
+    @overload
+    def __init__(
+        self: "StateEvolution[float]",
+        delta: Exact,
+        rho: Exact,
+        problem: ProblemLike = ...,
+        *,
+        lam: Exact | None = ...,
+        noise_variance: Exact = ...,
+        digits: None = ...,
+        **options: Unpack[_Options],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "StateEvolution[Mpf]",
+        delta: Exact,
+        rho: Exact,
+        problem: ProblemLike = ...,
+        *,
+        lam: Exact | None = ...,
+        noise_variance: Exact = ...,
+        digits: int,
+        **options: Unpack[_Options],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "StateEvolution[Floats]",
+        delta: Numbers,
+        rho: Numbers,
+        problem: ProblemLike = ...,
+        *,
+        lam: Numbers | None = ...,
+        noise_variance: Numbers = ...,
+        digits: None = ...,
+        **options: Unpack[_Options],
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: "StateEvolution[Any]",
+        delta: Numbers,
+        rho: Numbers,
+        problem: ProblemLike = ...,
+        *,
+        lam: Numbers | None = ...,
+        noise_variance: Numbers = ...,
+        digits: int | None,
+        **options: Unpack[_Options],
+    ) -> None: ...
     def __init__(
         self,
         delta: Numbers,
@@ -169,7 +229,7 @@ class StateEvolution:
     def __repr__(self) -> str:
         return f"<StateEvolution: {self.description}>"
 
-    def with_digits(self, digits: int) -> "StateEvolution":
+    def with_digits(self, digits: int) -> "StateEvolution[Mpf]":
         """The same evolution, with results to `digits` digits."""
         return StateEvolution(**{**self._given, "digits": check_digits(digits)})
 
@@ -209,6 +269,10 @@ class StateEvolution:
         """The threshold λ = z/√δ in the paper's units (θ = λσ); None for a rule that has none."""
         return self._threshold(True)
 
+    @overload
+    def psi(self, sigma2: Exact, derivative: int = ...) -> Value: ...
+    @overload
+    def psi(self, sigma2: Numbers, derivative: int = ...) -> Any: ...
     @_in_engine
     def psi(self, sigma2: Numbers, derivative: int = 0) -> Any:
         """Ψ(σ²), or its first or second derivative with respect to σ². At 0, their limits."""
@@ -228,17 +292,17 @@ class StateEvolution:
         return tabulate(exact, self.digits, argument, index, fast=fast if setting.batch else None)
 
     @property
-    def initial_mse(self) -> Any:
+    def initial_mse(self) -> Value:
         """EX², the error of the estimate x = 0. It is infinite for Cauchy amplitudes."""
         return self._each(Batch.start, lambda ar, mse_map: mse_map.start(ar).mse)
 
     @property
-    def contraction(self) -> Any:
+    def contraction(self) -> Value:
         """Ψ′(0): the factor by which a small error changes in one step."""
         return self._each(Batch.contraction, lambda ar, mse_map: mse_map.psi(ar, ar.number(0), 1))
 
     @property
-    def rate(self) -> Any:
+    def rate(self) -> Value:
         """b = −log Ψ′(0). Without noise a concave map gives σ²ₜ ≤ σ₀²·exp(−bt)."""
         return self._each(Batch.rate, answers.rate)
 
@@ -255,7 +319,7 @@ class StateEvolution:
         ]
 
     @property
-    def final_mse(self) -> Any:
+    def final_mse(self) -> Value:
         """The fixed point that is reached from x = 0; infinite if the error diverges."""
         return self._each(Batch.final, answers.final_mse)
 
@@ -301,11 +365,15 @@ class StateEvolution:
     def iteration_bound(self, tol: Exact = 1e-4) -> int:
         """⌈2 log(1/tol)/b⌉: the iterations that reach `tol` whatever the amplitudes are."""
         share = OPEN_UNIT.exact(tol, "tol")
-        if not self.map.concave or self.noise_variance or not self.rate > 0:
+        if (
+            not self.map.concave
+            or self.noise_variance
+            or not self._each(Batch.rate, answers.rate) > 0
+        ):
             raise ConvergenceError(f"the error of {self!r} has no exponential bound")
         return answers.iteration_bound(self.map, share)
 
-    def lasso_penalty(self, measurements: int = 1) -> Any:
+    def lasso_penalty(self, measurements: int = 1) -> Value:
         """The α at which ½‖y − Ax‖² + α‖x‖₁ has AMP's fixed point as its minimiser.
 
         α = zτ(1 − P(|X + τZ| > zτ)/δ). It is 0 where AMP recovers the signal exactly. Give the

@@ -3,7 +3,7 @@
 import math
 from bisect import bisect_left
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 from scipy.special import ndtri
@@ -15,7 +15,7 @@ from setheory.numerics.balls import Balls, export, resolve, settle
 from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import UNIT, Range, exact, log_of, whole
 from setheory.theory.finite_size.volumes import recovery_ball
-from setheory.types import Numbers, ProblemLike
+from setheory.types import Exact, Floats, Mpf, Numbers, ProblemLike
 
 _LENGTHS = Range(1, MAX_SIZE)
 _COUNTS = Range(0, MAX_SIZE)
@@ -42,6 +42,22 @@ def _sizes(N: Any, k: Any) -> tuple[int, int]:
     return N, whole(k, "k", 0, N)
 
 
+@overload
+def success_probability(
+    N: Exact, n: Exact, k: Exact, problem: ProblemLike = ..., *, digits: None = ...
+) -> float: ...
+@overload
+def success_probability(
+    N: Exact, n: Exact, k: Exact, problem: ProblemLike = ..., *, digits: int
+) -> Mpf: ...
+@overload
+def success_probability(
+    N: Numbers, n: Numbers, k: Numbers, problem: ProblemLike = ..., *, digits: None = ...
+) -> Floats: ...
+@overload
+def success_probability(
+    N: Numbers, n: Numbers, k: Numbers, problem: ProblemLike = ..., *, digits: int | None
+) -> Any: ...
 def success_probability(
     N: Numbers,
     n: Numbers,

@@ -10,7 +10,7 @@ angle brings a saddle point x, and the internal one a saddle point s.
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import numpy as np
 
@@ -22,7 +22,7 @@ from setheory.numerics.dual import with_slope
 from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import UNIT, choice
 from setheory.numerics.roots import enclose_root, rising_root
-from setheory.types import Engine, Floats, Numbers, ProblemLike
+from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike
 
 KINDS = ("weak", "strong")
 
@@ -141,6 +141,42 @@ def cube_threshold(delta: Any) -> Any:
     return (1 - 2 * (1 - delta)) / delta
 
 
+@overload
+def rho_cg(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    kind: Literal["weak", "strong"] = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def rho_cg(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    kind: Literal["weak", "strong"] = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def rho_cg(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    kind: Literal["weak", "strong"] = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def rho_cg(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    kind: Literal["weak", "strong"] = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def rho_cg(
     delta: Numbers,
     problem: ProblemLike = "signed",

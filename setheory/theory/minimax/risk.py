@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -21,7 +21,7 @@ from setheory.theory.minimax.saddle import Saddle, find_saddle
 from setheory.theory.minimax.worst_case import Family, Target, worst_amplitude
 from setheory.theory.transition import curve
 from setheory.theory.transition.thresholds import rho_se
-from setheory.types import DenoiserLike, Engine, Exact, Floats, Numbers, ProblemLike
+from setheory.types import DenoiserLike, Engine, Exact, Floats, Mpf, Numbers, ProblemLike
 
 
 def resolve_family(problem: Any, denoiser: Any, digits: int | None, free: bool = True) -> Family:
@@ -73,6 +73,42 @@ def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Number:
     return optimum(ar, family, Target(eps, False)).loss * ar.number(eps)
 
 
+@overload
+def minimax_risk(
+    eps: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def minimax_risk(
+    eps: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def minimax_risk(
+    eps: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def minimax_risk(
+    eps: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def minimax_risk(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -106,6 +142,42 @@ def minimax_risk(
     return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
 
 
+@overload
+def minimax_threshold(
+    eps: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def minimax_threshold(
+    eps: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def minimax_threshold(
+    eps: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def minimax_threshold(
+    eps: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def minimax_threshold(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -136,6 +208,42 @@ def minimax_threshold(
     return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
 
 
+@overload
+def rho_mm(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def rho_mm(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def rho_mm(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def rho_mm(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def rho_mm(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -170,6 +278,46 @@ def _soft_worst(ar: Any, kappa: curve.Tails, eps: Number, z: Number) -> list[Num
     return [curve.soft_worst_risk(ar, kappa, eps, z)]
 
 
+@overload
+def worst_case_risk(
+    eps: Exact,
+    threshold: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def worst_case_risk(
+    eps: Exact,
+    threshold: Exact,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def worst_case_risk(
+    eps: Numbers,
+    threshold: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def worst_case_risk(
+    eps: Numbers,
+    threshold: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    denoiser: DenoiserLike = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def worst_case_risk(
     eps: Numbers,
     threshold: Numbers,

@@ -2,7 +2,7 @@
 
 import math
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -14,9 +14,45 @@ from setheory.numerics.exact import NONNEGATIVE, POSITIVE_UNIT
 from setheory.theory.evolution.setting import sparsity
 from setheory.theory.minimax.risk import minimax_ball, minimax_risk, resolve_family
 from setheory.theory.transition import curve
-from setheory.types import Engine, Floats, Numbers, ProblemLike
+from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike
 
 
+@overload
+def noise_sensitivity(
+    delta: Exact,
+    rho: Exact,
+    problem: ProblemLike = ...,
+    *,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def noise_sensitivity(
+    delta: Exact,
+    rho: Exact,
+    problem: ProblemLike = ...,
+    *,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def noise_sensitivity(
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def noise_sensitivity(
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def noise_sensitivity(
     delta: Numbers,
     rho: Numbers,

@@ -114,7 +114,9 @@ class Calibration:
         best, log_alpha = alpha is None, None if alpha is None else np.log(alpha)
         start = self._start(known, log_alpha)
         if self.channel.traceable and self.spectrum.closed_form:
-            return solve(_equations, (self, best), [*known, *([] if best else [alpha])], start)
+            return solve(
+                _equations, (self, best), [*known, *([] if alpha is None else [alpha])], start
+            )
 
         def linearise(x: Floats, columns: Any) -> Floats:
             table = np.full((len(x), len(x) + 1, len(columns)), np.nan)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
 
@@ -22,28 +22,28 @@ from setheory.numerics.floats import to_float
 from setheory.numerics.printing import brief
 from setheory.theory.evolution.setting import sparsity
 from setheory.theory.noise.calibration import RESULTS, calibration
-from setheory.types import Amplitudes, MatrixLike, Numbers, ProblemLike
+from setheory.types import Amplitudes, Exact, Floats, MatrixLike, Numbers, ProblemLike, Value
 
 
 @dataclass(frozen=True, repr=False)
-class Lasso(Tabular):
+class Lasso(Tabular, Generic[Value]):
     """The prediction for the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁: floats, or arrays."""
 
-    penalty: Any
+    penalty: Value
     """α, or α/n if the number of measurements was given, as scikit-learn's `Lasso` takes it."""
-    lam: Any
+    lam: Value
     """The matching threshold of AMP, in the paper's units."""
-    lam_sd: Any
-    mse: Any
-    mdr: Any
-    far: Any
+    lam_sd: Value
+    mse: Value
+    mdr: Value
+    far: Value
     tpp: Any = math.nan
     """The share of the signal's nonzeros that are nonzero in the estimate: 1 − MDR."""
     fdp: Any = math.nan
     """The share of false alarms among the nonzeros of the estimate."""
 
     @property
-    def threshold_sd(self) -> Any:
+    def threshold_sd(self) -> Value:
         """The matching threshold in standard deviations."""
         return self.lam_sd
 
@@ -53,6 +53,12 @@ class Lasso(Tabular):
     def __repr__(self) -> str:
         names = ("penalty", "lam", *RESULTS[1:])
         return f"Lasso({', '.join(f'{name}={brief(getattr(self, name))}' for name in names)})"
+
+
+class _Options(TypedDict, total=False):
+    amplitudes: Amplitudes
+    matrix: MatrixLike
+    measurements: int
 
 
 def _predict(
@@ -117,6 +123,28 @@ def _predict(
     return Lasso(*(rows.reshape(-1, *shape) if shape else rows[:, 0].tolist()))
 
 
+@overload
+def lasso(
+    delta: Exact,
+    rho: Exact,
+    problem: ProblemLike = ...,
+    *,
+    penalty: Exact,
+    ridge: Exact = ...,
+    noise_variance: Exact = ...,
+    **options: Unpack[_Options],
+) -> Lasso[float]: ...
+@overload
+def lasso(
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    penalty: Numbers,
+    ridge: Numbers = ...,
+    noise_variance: Numbers = ...,
+    **options: Unpack[_Options],
+) -> Lasso[Floats]: ...
 def lasso(
     delta: Numbers,
     rho: Numbers,
@@ -149,6 +177,26 @@ def lasso(
     return _predict(arguments, problem, amplitudes, matrix, measurements)
 
 
+@overload
+def best_lasso(
+    delta: Exact,
+    rho: Exact,
+    problem: ProblemLike = ...,
+    *,
+    noise_variance: Exact,
+    ridge: Exact = ...,
+    **options: Unpack[_Options],
+) -> Lasso[float]: ...
+@overload
+def best_lasso(
+    delta: Numbers,
+    rho: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    noise_variance: Numbers,
+    ridge: Numbers = ...,
+    **options: Unpack[_Options],
+) -> Lasso[Floats]: ...
 def best_lasso(
     delta: Numbers,
     rho: Numbers,

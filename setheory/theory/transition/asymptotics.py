@@ -11,7 +11,7 @@ z, which is reverted.
 
 from fractions import Fraction
 from functools import cache
-from typing import Any, Literal
+from typing import Any, Literal, overload
 
 import sympy
 from sympy.polys.ring_series import (
@@ -29,7 +29,7 @@ from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import UNIT, Range, choice, whole
 from setheory.numerics.symbolic import SYMBOLIC, Expr, evaluate, exponential, phi
 from setheory.theory.transition import curve
-from setheory.types import Engine, Numbers, ProblemLike
+from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike
 
 U, ELL, H = sympy.symbols("u ell h", positive=True)
 MAX_TERMS = 8
@@ -135,6 +135,46 @@ def _tabulate(
     return tabulate(exact, digits, argument, engine=engine)
 
 
+@overload
+def rho_asymptotic(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    at: Literal[0, 1] = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def rho_asymptotic(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    at: Literal[0, 1] = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def rho_asymptotic(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    at: Literal[0, 1] = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def rho_asymptotic(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    at: Literal[0, 1] = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def rho_asymptotic(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -158,6 +198,42 @@ def rho_asymptotic(
     )
 
 
+@overload
+def minimax_risk_asymptotic(
+    eps: Exact,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def minimax_risk_asymptotic(
+    eps: Exact,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def minimax_risk_asymptotic(
+    eps: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def minimax_risk_asymptotic(
+    eps: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    terms: int = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def minimax_risk_asymptotic(
     eps: Numbers,
     problem: ProblemLike = "signed",

@@ -139,7 +139,7 @@ def _equation(
     return [log_odds(ar, kappa, z)[0] - ar.log((1 - share) / share), result(ar, kappa, z)]
 
 
-def in_floats(result: Any, log_odds: LogOdds, kappa: Tails, share: Floats) -> Floats:
+def in_floats(result: Any, log_odds: LogOdds, kappa: Tails, share: Any) -> Floats:
     """`result(ar, κ, z)` for each δ, ε or ρ, or NaN. Callers set `np.errstate`."""
     inside = (share > 0) & (share < 1)
     safe = np.where(inside, share, 0.5)

@@ -1,7 +1,7 @@
 """The phase transition of state evolution, and the threshold that attains it."""
 
 from fractions import Fraction
-from typing import Any
+from typing import Any, overload
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from setheory.numerics.checked import bounded, is_accurate
 from setheory.numerics.elementwise import Argument, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, choice
 from setheory.theory.transition import curve
-from setheory.types import Engine, Floats, Numbers, ProblemLike, Units
+from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike, Units
 
 UNITS = ("paper", "sd")
 FIGURE_TWO = [
@@ -33,6 +33,22 @@ def box_transition(delta: Any) -> Any:
     return np.maximum(2 * delta - 1, 0) / np.maximum(delta, 0.5)
 
 
+@overload
+def rho_se(
+    delta: Exact, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
+) -> float: ...
+@overload
+def rho_se(
+    delta: Exact, problem: ProblemLike = ..., *, digits: int, engine: Engine | None = ...
+) -> Mpf: ...
+@overload
+def rho_se(
+    delta: Numbers, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
+) -> Floats: ...
+@overload
+def rho_se(
+    delta: Numbers, problem: ProblemLike = ..., *, digits: int | None, engine: Engine | None = ...
+) -> Any: ...
 def rho_se(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -67,6 +83,22 @@ def rho_se(
     return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
 
 
+@overload
+def delta_se(
+    rho: Exact, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
+) -> float: ...
+@overload
+def delta_se(
+    rho: Exact, problem: ProblemLike = ..., *, digits: int, engine: Engine | None = ...
+) -> Mpf: ...
+@overload
+def delta_se(
+    rho: Numbers, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
+) -> Floats: ...
+@overload
+def delta_se(
+    rho: Numbers, problem: ProblemLike = ..., *, digits: int | None, engine: Engine | None = ...
+) -> Any: ...
 def delta_se(
     rho: Numbers,
     problem: ProblemLike = "signed",
@@ -102,6 +134,42 @@ def delta_se(
     return tabulate(exact, digits, Argument(rho, "rho", UNIT), fast=fast, engine=engine)
 
 
+@overload
+def optimal_lambda(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def optimal_lambda(
+    delta: Exact,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def optimal_lambda(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def optimal_lambda(
+    delta: Numbers,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def optimal_lambda(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -149,6 +217,46 @@ def _rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fracti
     return None
 
 
+@overload
+def rho_ls(
+    delta: Exact,
+    lam: Exact | None,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> float: ...
+@overload
+def rho_ls(
+    delta: Exact,
+    lam: Exact | None,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: int,
+    engine: Engine | None = ...,
+) -> Mpf: ...
+@overload
+def rho_ls(
+    delta: Numbers,
+    lam: Numbers | None,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: None = ...,
+    engine: Engine | None = ...,
+) -> Floats: ...
+@overload
+def rho_ls(
+    delta: Numbers,
+    lam: Numbers | None,
+    problem: ProblemLike = ...,
+    *,
+    units: Units = ...,
+    digits: int | None,
+    engine: Engine | None = ...,
+) -> Any: ...
 def rho_ls(
     delta: Numbers,
     lam: Numbers | None,
