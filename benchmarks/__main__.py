@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import Row
 
-GROUPS = ("theory", "solvers", "practice", "files")
+GROUPS = ("theory", "evolution", "solvers", "practice", "files")
 
 
 def _duration(seconds: float) -> str:

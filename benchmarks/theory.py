@@ -65,6 +65,32 @@ def _precise(digits: int, count: int, target: int, second_target: int) -> Iterat
     yield Row(f"{work}, the mpmath engine", peer, second, theirs, at_least=second_target)
 
 
+def _complex_recipe(delta: Fraction, start: float) -> Any:
+    with mpmath.workdps(55):
+        share = mpmath.mpf(delta.numerator) / delta.denominator
+
+        def rho(z: Any) -> Any:
+            risk = mpmath.exp(-z * z) - z * mpmath.sqrt(mpmath.pi) * mpmath.erfc(z)
+            return (1 - risk / share) / (1 + z * z - risk)
+
+        return rho(mpmath.findroot(lambda z: mpmath.diff(rho, z), start))
+
+
+def _complex(count: int = 40) -> Row:
+    deltas = _unseen(count)
+    starts = optimal_lambda(deltas, "complex", units="sd").round(2).tolist()
+    assert (
+        abs(_complex_recipe(deltas[9], starts[9]) - rho_se(deltas[9], "complex", digits=50)) < 1e-50
+    )
+    times = best_times(
+        lambda: [rho_se(delta, "complex", digits=50) for delta in _unseen(count)],
+        lambda: [_complex_recipe(*pair) for pair in zip(_unseen(count), starts, strict=True)],
+        repeats=9,
+    )
+    work = "complex ρ_SE, 50 digits"
+    return Row(work, "mpmath's findroot on diff", *(t / count for t in times), at_least=10)
+
+
 def _by_scipy(delta: float) -> float:
     def loss(z: float) -> float:
         risk = 2 * ((1 + z * z) * special.ndtr(-z) - z * np.exp(-z * z / 2) / np.sqrt(2 * np.pi))
@@ -113,5 +139,6 @@ def _tables() -> Iterator[Row]:
 def run() -> Iterator[Row]:
     yield from _precise(50, 40, target=25, second_target=10)
     yield from _precise(1000, 6, target=100, second_target=50)
+    yield _complex()
     yield from _floats()
     yield from _tables()

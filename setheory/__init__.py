@@ -6,4 +6,7 @@ the package costs nothing.
 
 import lazy_loader
 
+from setheory import moved
+
+moved.register()
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

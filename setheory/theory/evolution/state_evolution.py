@@ -12,6 +12,7 @@ import numpy as np
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
 from setheory.model.rule import Denoiser
+from setheory.moved import evolution_arguments
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import ENGINE, ENGINES, Balls, resolve, using
 from setheory.numerics.elementwise import Argument, common_shape, tabulate
@@ -166,8 +167,6 @@ class StateEvolution(Generic[Value]):
 
     def __setstate__(self, given: dict[str, Any]) -> None:
         if "map" in given:
-            from setheory.moved import evolution_arguments
-
             given = evolution_arguments(given)
         engine = (
             ENGINE.get() if given["engine"] is None else choice(given["engine"], "engine", ENGINES)
