@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import Row
 
-GROUPS = ("theory", "evolution", "solvers", "practice", "files")
+GROUPS = ("theory", "evolution", "solvers", "recovery", "practice", "files")
 
 
 def _duration(seconds: float) -> str:

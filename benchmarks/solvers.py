@@ -1,4 +1,4 @@
-"""AMP against other solvers and against its own two products, and the phase diagram's speed."""
+"""AMP and VAMP against other solvers and their own products, and the phase diagram's speed."""
 
 import logging
 from collections.abc import Iterator
@@ -16,13 +16,21 @@ from setheory.experiments.phase import run_phase
 from setheory.experiments.specification import PhaseExperiment
 from setheory.experiments.timing import PAPER_TIMINGS, RESIDUAL, lars_seconds
 from setheory.model.problems import SIGNED
+from setheory.solvers.comparison.thresholding import optimal_iteration
 from setheory.solvers.iterations.amp import Iteration, norm
 from setheory.solvers.iterations.one_pass import OnePassIteration
 from setheory.solvers.recovery.amp import amp
+from setheory.solvers.recovery.vamp import vamp
 from setheory.theory.transition.thresholds import optimal_lambda
 
+ERROR = 1e-4
 LARS_ENTRIES = 2**24
 """LARS takes minutes on the larger matrices, which only widen the gap."""
+
+
+def _transforms(x: np.ndarray, steps: int) -> None:
+    for _ in range(steps):
+        scipy.fft.idct(scipy.fft.dct(x, norm="ortho"), norm="ortho", overwrite_x=True)
 
 
 def _amp_and_floors(instance: Instance) -> list[float]:
@@ -32,15 +40,11 @@ def _amp_and_floors(instance: Instance) -> list[float]:
     result = solve()
     assert norm(y - A @ result.x) <= RESIDUAL * norm(y)
 
-    def transforms() -> None:
-        for _ in range(result.iterations):
-            scipy.fft.idct(scipy.fft.dct(x0, norm="ortho"), norm="ortho", overwrite_x=True)
-
     def products() -> None:
         for _ in range(result.iterations):
             A.rmatvec(A.matvec(x0))
 
-    return best_times(solve, transforms, products, repeats=20)
+    return best_times(solve, partial(_transforms, x0, result.iterations), products, repeats=20)
 
 
 def _spgl1(instance: Instance) -> float:
@@ -68,8 +72,32 @@ def _partial_dct() -> Iterator[Row]:
     yield _mean_row(work, "spgl1", against_spgl1, at_least=5)
     yield _mean_row(work, "scikit-learn's LARS", against_lars, at_least=20)
     work += ", N ≥ 16384"
-    yield _mean_row(work, "floor: its two transforms", against_transforms, at_most=1.25)
+    yield _mean_row(work, "floor: its two transforms", against_transforms, floor=True)
     yield _mean_row(work, "floor: its two products", against_products, floor=True)
+
+
+def _vamp_and_floor(size: int, n: int, k: int) -> tuple[float, float]:
+    """The seconds of all of `vamp` to an error in x, and of AMP's bare transforms to the same."""
+    A, y, x0, _ = Suite(matrix="dct").draw(size, n, k, 0, 0)
+    run, goal = optimal_iteration(A, y), ERROR * norm(x0)
+    while not norm(run.x - x0) <= goal:
+        assert run.steps < 10_000
+        run.step()
+    solves = (partial(vamp, A, y, tol=ERROR / 2**j) for j in range(12))
+    solve = next(solve for solve in solves if norm(solve().x - x0) <= goal)
+    assert solve().converged
+    ours, floor = best_times(solve, partial(_transforms, x0, run.steps), repeats=7)
+    return ours, floor
+
+
+def _vamp() -> Iterator[Row]:
+    work, peer = "vamp, partial DCT, error 1e-4", "the bare transforms of AMP's iterations"
+    for delta, rho in ((0.5, 0.2), (0.9, 0.6)):
+        for size in (16384, 32768):
+            times = _vamp_and_floor(size, round(delta * size), round(delta * rho * size))
+            yield Row(f"{work}, (δ, ρ) = ({delta}, {rho}), N = {size}", peer, *times, at_least=1)
+    times = [_vamp_and_floor(*sizes) for sizes in PAPER_TIMINGS]
+    yield _mean_row(f"{work}, the paper's sizes", peer, times)
 
 
 def _dense() -> Iterator[Row]:
@@ -110,5 +138,6 @@ def _phase_diagram() -> Iterator[Row]:
 
 def run() -> Iterator[Row]:
     yield from _partial_dct()
+    yield from _vamp()
     yield from _dense()
     yield from _phase_diagram()

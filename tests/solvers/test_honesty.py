@@ -8,6 +8,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from setheory import Block, amp, vamp
 from setheory.experiments.instances import Suite
+from setheory.solvers.recovery import least_norm
 from tests.solvers import systems
 from tests.solvers.systems import error
 
@@ -31,15 +32,16 @@ def test_no_wrong_x_is_called_converged_and_none_fits_worse_than_zero(solver, ma
 
 
 @both
-def test_two_bases_as_a_large_operator(solver):
-    size, rng = 2048, np.random.default_rng(0)
+def test_two_bases_as_an_operator_that_is_never_formed(solver, monkeypatch):
+    monkeypatch.setattr(least_norm, "SMALL_ENTRIES", 0)
+    size, rng = 512, np.random.default_rng(0)
     A = LinearOperator(
         (size, 2 * size),
         lambda x: scipy.fft.idct(x[:size], norm="ortho") + x[size:],
         lambda z: np.concatenate([scipy.fft.dct(z, norm="ortho"), z]),
     )
-    x = np.concatenate([np.zeros(size), systems.planted(rng, size, 100)])
-    x[[32, 96]] = 150, 70
+    x = np.concatenate([np.zeros(size), systems.planted(rng, size, 40)])
+    x[[8, 24]] = 70, 35
     result = solver(A, A @ x, iterations=200)
     assert result.converged == (error(result.x, x) < 1e-4)
 

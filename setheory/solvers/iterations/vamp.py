@@ -1,5 +1,6 @@
 """The VAMP iteration, as a set-up and a step. Whoever drives it decides when to stop."""
 
+import copy
 import math
 from typing import Any
 
@@ -48,15 +49,16 @@ class VampIteration:
         self.steps, self.mean_slope = 0, 0.0
         self.x: Vector = np.zeros(size, y.dtype)
         self.u = self._r = self.x
-        self.z = self._misfit_of_u = y
+        self.z = y
         """y − Ar."""
+        self._last: tuple[Any, Vector] = 0.0, y
         self._weigh()
 
     @np.errstate(all="ignore")
     def step(self) -> None:
         """Advance by one iteration, with one product by Aᵀ and one by A."""
         self.u = self._r + self._adjoint(self._weights * self.z)
-        self._misfit_of_u = (1 - self._energy * self._weights) * self.z
+        self._last = self._weights, self.z
         self.x, mean_slope = self._denoiser.apply(self.u, self._threshold_sd * self.tau)
         self.mean_slope = float(mean_slope)
         self._r = self.x - self.u
@@ -66,16 +68,24 @@ class VampIteration:
         self._weigh()
         self.steps += 1
 
+    def with_rule(self, denoiser: Denoiser, threshold_sd: float) -> "VampIteration":
+        """A run that goes on from here with another rule. This one is left as it is."""
+        other = copy.copy(self)
+        other._denoiser, other._threshold_sd = denoiser, threshold_sd
+        return other
+
     @property
     def residual(self) -> Vector:
         """y − Ax, which needs no product since x lies on the line from r to u."""
-        return (1 - self.mean_slope) * self.z + self.mean_slope * self._misfit_of_u
+        weights, z = self._last
+        return (1 - self.mean_slope) * self.z + (self.mean_slope * (1 - self._energy * weights)) * z
 
     def _weigh(self) -> None:
         """The weights of the next linear step, and the noise τ that it will leave."""
         error = self._error_variance()
         weights = 1 / (self._energy + (self._noise and self._noise / error))
-        share = float(np.mean(self._energy * weights)) * len(self.z) / len(self.x)
+        passed = float(np.mean(self._energy * weights)) if self._noise else 1.0
+        share = passed * len(self.z) / len(self.x)
         self._weights = weights / share if share else math.nan
         self.tau = math.sqrt(max(error * (1 - share), 0.0) / share) if share else math.nan
 

@@ -12,7 +12,6 @@ from setheory.solvers.iterations.amp import Denoiser, Iteration
 from setheory.solvers.iterations.jumps import with_jumps_counted
 from setheory.solvers.iterations.vamp import VampIteration
 from setheory.solvers.recovery.conditioning import Conditioned
-from setheory.solvers.recovery.convex.pursuit import Shrinking
 from setheory.solvers.recovery.convex.shapes import Box, Norm, special
 from setheory.solvers.recovery.determined import (
     diagnose_determined,
@@ -112,7 +111,7 @@ def _start(
     n, N = system.A.shape
     rule, threshold = task.policy(min(n / N, 1))
     if isinstance(shape, Box):
-        rule = Shrinking(shape)
+        rule = shape
     elif rule is not task.problem.rule:
         rule = with_jumps_counted(rule, threshold)
     if task.problem.is_complex:

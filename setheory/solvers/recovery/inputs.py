@@ -35,6 +35,13 @@ def flag(value: Any, name: str) -> bool:
     return bool(value)
 
 
+def _joined(z: np.ndarray) -> np.ndarray:
+    """The complex vector whose real parts and then imaginary parts are z."""
+    joined = np.empty(len(z) // 2, complex)
+    joined.real, joined.imag = z[: len(joined)], z[len(joined) :]
+    return joined
+
+
 @dataclass(frozen=True)
 class RealSystem:
     A: LinearMap
@@ -77,7 +84,7 @@ class RealSystem:
 
     def measurements(self, z: np.ndarray) -> np.ndarray:
         """The user's form of a vector with an entry for each row."""
-        return z[: len(z) // 2] + 1j * z[len(z) // 2 :] if self.is_split else z
+        return _joined(z) if self.is_split else z
 
     @property
     def rounding(self) -> float:
@@ -174,9 +181,7 @@ def _in_pairs(A: Any, is_complex: bool) -> LinearMap:
         image = product(A.matvec, np.ascontiguousarray(x).view(complex))
         return np.concatenate([image.real, image.imag])
 
-    return LinearMap(
-        (2 * n, 2 * N), forward, lambda z: product(A.rmatvec, z[:n] + 1j * z[n:]).view(float)
-    )
+    return LinearMap((2 * n, 2 * N), forward, lambda z: product(A.rmatvec, _joined(z)).view(float))
 
 
 def _operator(A: Any, is_complex: bool) -> LinearMap:
@@ -191,7 +196,7 @@ def _operator(A: Any, is_complex: bool) -> LinearMap:
         return image.real.astype(float, copy=False)
 
     def adjoint(z: np.ndarray) -> np.ndarray:
-        image = np.asarray(A.rmatvec(z[:n] + 1j * z[n:] if is_complex else z))
+        image = np.asarray(A.rmatvec(_joined(z) if is_complex else z))
         return image.real.reshape(N).astype(float, copy=False)
 
     return LinearMap((n * (1 + is_complex), N), forward, adjoint)

@@ -13,21 +13,6 @@ from setheory.solvers.recovery.convex.shapes import Norm, special
 from setheory.solvers.recovery.linear_map import LinearMap
 
 
-def _conditions(
-    shape: Norm, u: np.ndarray, places: np.ndarray, axes: np.ndarray, radius: float
-) -> tuple[np.ndarray, float]:
-    """The move that makes u meet the conditions, and the share of its freedom that they take."""
-    move = shape.clip(u, radius)
-    move[places] = axes
-    move -= u
-    taken = float(np.count_nonzero(move != 0))
-    if shape.block > 1:  # A block that is only shortened keeps most of its direction's freedom.
-        sizes = shape.sizes(u)
-        sizes[places] = 0
-        taken -= (1 - 1 / shape.block) * float((radius / sizes[sizes > radius]).sum())
-    return move, (taken or 1) / len(u)
-
-
 def duals(
     A: LinearMap, shape: Norm, x: np.ndarray, row_energy: float | None, radius: float = 1.0
 ) -> Iterator[tuple[np.ndarray, np.ndarray]]:
@@ -36,7 +21,12 @@ def duals(
     axes, delta = shape.gradient(x[places]), n / size
     u, w = np.zeros(size), np.zeros(n)
     while True:
-        move, share = _conditions(shape, u, places, axes, radius)
+        # The move that makes u meet the conditions, and the share of its freedom that they take.
+        pull = axes - u[places]
+        u[places] = 0
+        excess, share = shape.apply(u, radius / math.sqrt(shape.block))
+        u[places], move = axes - pull, np.negative(excess, out=excess)
+        move[places], share = pull, min(share + max(len(places), 1) / size, 1)
         if row_energy:
             move += share * u
             w = A.forward(move) / (delta * row_energy)

@@ -1,5 +1,7 @@
 """Once the support is known, the solution is one linear solve away."""
 
+import math
+from collections.abc import Callable
 from itertools import islice
 
 import numpy as np
@@ -8,18 +10,20 @@ from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import BlockDiagonal, Norm, Shape, special
-from setheory.solvers.recovery.linear_map import LinearMap, Product, probes
+from setheory.solvers.recovery.linear_map import LinearMap, probes
 
 _ROUNDS = 12
 
 
 def _normal_equations(
-    design: Design, places: np.ndarray, A: LinearMap, extra: BlockDiagonal, accuracy: float
-) -> Product:
+    design: Design, places: np.ndarray, A: LinearMap, extra: BlockDiagonal
+) -> Callable[[np.ndarray, float], np.ndarray]:
+    """b, accuracy ↦ (AᵀA + extra)⁻¹b."""
     if design.can_factorise(places):
-        return design.factorised(places, extra)
+        inverse = design.factorised(places, extra)
+        return lambda b, _: inverse(b)
     diagonal = design.energies[places] + extra.bend * (1 - 1 / design.block)
-    return lambda b: design.iterate(
+    return lambda b, accuracy: design.iterate(
         lambda v: A.adjoint(A.forward(v)) + extra @ v, b, accuracy, diagonal
     )
 
@@ -40,28 +44,39 @@ def freedom(design: Design, shape: Shape, x: np.ndarray, penalty: float) -> floa
     if shape.block == 1 or not penalty or not len(places):
         return len(places)
     A = design.on(places)
-    solve = _normal_equations(design, places, A, _curvature(shape, x[places], penalty), 1e-2)
+    solve = _normal_equations(design, places, A, _curvature(shape, x[places], penalty))
     changes = islice(probes(design.n), 16 if design.can_factorise(places) else 2)
-    return float(np.mean([(v := A.adjoint(np.sign(p))) @ solve(v) for p in changes]))
+    return float(np.mean([(v := A.adjoint(np.sign(p))) @ solve(v, 1e-2) for p in changes]))
 
 
 def on_support(
-    design: Design, shape: Shape, y: np.ndarray, x: np.ndarray, penalty: float, passes: int = 3
+    design: Design,
+    shape: Shape,
+    y: np.ndarray,
+    x: np.ndarray,
+    penalty: float,
+    passes: int = 3,
+    goal: float = 1e-14,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Newton's step for ½‖y − Ax‖² + penalty·‖x‖ in the special entries of x, and the residual."""
+    """Newton's step for ½‖y − Ax‖² + penalty·‖x‖ in the special entries of x, and the residual.
+
+    It ends early once the residual is the share `goal` of y.
+    """
     places = special(shape, x)
     A, start, x = design.on(places), x[places], x.copy()
     x[places] = 0
     target = y - design.A.forward(x) if x.any() else y
     curvature = _curvature(shape, start, penalty)
     axes = curvature.axes
-    solve = _normal_equations(design, places, A, curvature, 1e-4)
+    solve = _normal_equations(design, places, A, curvature)
     values, residual = start, target - A.forward(start)
     # Each pass wins back digits that the normal equations, or their iterative solver, have lost.
-    for _ in range(passes):
-        values = values + solve(A.adjoint(residual) - penalty * axes - curvature @ (values - start))
+    for _ in range(passes if penalty or norm(residual) > goal * norm(y) else 0):
+        accuracy = min(max(goal * norm(y) / (2 * norm(residual) or 1), 1e-4), 0.1)
+        pull = A.adjoint(residual) - penalty * axes - curvature @ (values - start)
+        values = values + solve(pull, 1e-4 if penalty else accuracy)
         before, residual = residual, target - A.forward(values)
-        if not 1e-14 * norm(y) < norm(residual) < (1e300 if penalty else norm(before) / 2):
+        if not goal * norm(y) < norm(residual) < (1e300 if penalty else norm(before) / 2):
             break
     x[places] = values
     return x, residual
@@ -74,15 +89,21 @@ def fit_exactly(proof: Proof, x: np.ndarray) -> bool:
     """
     design, shape, y = proof.design, proof.shape, proof.y
     enough = max(proof.tol, design.precision) * norm(y)
-    level = design.precision * norm(y) / np.sqrt(design.energies)
     for _ in range(4):
-        x, residual = on_support(design, shape, y, x, 0.0, passes=4)
+        # Where each digit costs products, only those that the proof needs are found.
+        goal = 1e-14 if design.can_factorise(special(shape, x)) else max(proof.tol / 10, 1e-14)
+        x, residual = on_support(design, shape, y, x, 0.0, 4, goal)
         count = len(special(shape, x))
         if not norm(residual) <= enough:
             return False
+        unsure = 20 * min(norm(residual), goal * norm(y)) / math.sqrt(count or 1)
+        level = max(design.precision * norm(y), unsure) / np.sqrt(design.energies)
         x, unpruned = shape.snap(x, level), x
-        is_allowed = np.array_equal(x, unpruned)
-        if is_allowed and len(special(shape, x)) == count:
+        is_settled = np.array_equal(x, unpruned)
+        if not is_settled and goal > 1e-14:
+            residual = y - design.A.forward(x)
+            is_settled = norm(residual) <= 2 * goal * norm(y)
+        if is_settled:
             proof.offer_x(x, residual, slack=proof.tol / 2)
             return True
     return False

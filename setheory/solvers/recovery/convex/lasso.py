@@ -9,7 +9,7 @@ from setheory.solvers.recovery.convex.exact_step import settle
 from setheory.solvers.recovery.convex.interior import follow_path
 from setheory.solvers.recovery.convex.newton import descend
 from setheory.solvers.recovery.convex.proof import Proof
-from setheory.solvers.recovery.convex.pursuit import Shrinking, best_threshold
+from setheory.solvers.recovery.convex.pursuit import best_threshold
 from setheory.solvers.recovery.convex.shapes import Norm, Shape, special
 from setheory.solvers.recovery.linear_map import LinearMap
 
@@ -25,7 +25,7 @@ class _AtPenalty:
     """
 
     def __init__(self, shape: Shape, penalty: float, delta: float) -> None:
-        self._rule, self._penalty, self._delta = Shrinking(shape), penalty, delta
+        self._rule, self._penalty, self._delta = shape, penalty, delta
         self._least_sd, self._threshold = 0.9 * best_threshold(shape, delta), 0.0
 
     def apply(self, u: np.ndarray, tau: float, /) -> tuple[np.ndarray, float]:

@@ -3,12 +3,12 @@
 import math
 from dataclasses import dataclass
 from functools import lru_cache
-from typing import cast
 
 import numpy as np
+from scipy.special import chdtri
 
-from setheory.model.problems import BOX, POSITIVE, Block, Problem, resolve_problem
-from setheory.solvers.iterations.amp import Iteration
+from setheory.model.problems import Block
+from setheory.solvers.iterations.amp import Iteration, norm
 from setheory.solvers.iterations.vamp import VampIteration
 from setheory.solvers.recovery.convex.dual import duals
 from setheory.solvers.recovery.convex.exact_step import fit_dual, fit_exactly
@@ -17,47 +17,59 @@ from setheory.solvers.recovery.convex.newton import MOST_PRODUCTS, descend
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import Box, Norm, Shape, special
 from setheory.theory.transition.thresholds import optimal_lambda
-from setheory.types import ProblemLike
 
 _STEPS = 1000
 _PATIENCE = 15
+_FALSE_ALARMS = 1e-3
 _SHORT = 0.9
 """Shorter steps than AMP's own keep more matrices stable."""
 
 
-@dataclass(frozen=True)
-class Shrinking:
-    """The proximal map of a shape as a rule, with thresholds on the root mean square of a block."""
-
-    shape: Shape
-
-    def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
-        if isinstance(self.shape, Box):
-            x, slope = BOX.rule.apply(u / self.shape.width, 0.0)
-            return x * self.shape.width, slope
-        return problem_of(self.shape).rule.apply(u, threshold)
-
-
-@lru_cache(maxsize=16)
-def problem_of(shape: Norm) -> Problem:
-    return POSITIVE if shape.positive else resolve_problem(Block(shape.block))
-
-
+@lru_cache(maxsize=64)
 def best_threshold(shape: Shape, delta: float) -> float:
     """In standard deviations."""
     if isinstance(shape, Box) or delta >= 1:
         return 0.0
-    return float(optimal_lambda(delta, cast("ProblemLike", problem_of(shape)), units="sd"))
+    return float(
+        optimal_lambda(delta, "positive" if shape.positive else Block(shape.block), units="sd")
+    )
 
 
 def _start(proof: Proof) -> Iteration | VampIteration:
     design = proof.design
-    rule = Shrinking(proof.shape), best_threshold(proof.shape, design.n / design.size)
+    rule = proof.shape, best_threshold(proof.shape, design.n / design.size)
     if design.row_energy:
         products = design.A.forward, design.A.adjoint
         return VampIteration(*products, proof.y, design.size, *rule, energy=design.row_energy)
     A = design.A.divided(design.scale / _SHORT)
     return Iteration(A.forward, A.adjoint, proof.y * (_SHORT / design.scale), design.size, *rule)
+
+
+@dataclass(frozen=True)
+class _Hard:
+    """Hard thresholding, for noise so small that few entries lie near its jump."""
+
+    shape: Norm
+
+    def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
+        is_kept = self.shape.clearance(u) > threshold * math.sqrt(self.shape.block)
+        return u * is_kept, np.count_nonzero(is_kept) / len(u)
+
+
+def _sprint(proof: Proof, shape: Norm, run: VampIteration) -> bool:
+    """Go on without shrinking, which is as quick as conjugate gradients and mends the support too.
+
+    Says whether that ends at an exact fit.
+    """
+    threshold = math.sqrt(chdtri(shape.block, _FALSE_ALARMS) / shape.block)
+    run, goal = run.with_rule(_Hard(shape), threshold), max(proof.tol / 20, 1e-14) * norm(proof.y)
+    taus = [math.inf, math.inf, run.tau]
+    while norm(run.z) > goal:
+        run.step()
+        if not run.tau < 0.6 * taus[-2]:
+            return False
+        taus.append(run.tau)
+    return fit_exactly(proof, shape.snap(run.x, 2 * threshold * math.sqrt(shape.block) * taus[-2]))
 
 
 def _guess(proof: Proof, run: Iteration | VampIteration, is_last: bool) -> np.ndarray | None:
@@ -82,6 +94,7 @@ def seek_sparse(proof: Proof) -> np.ndarray:
     run = _start(proof)
     best, least, first = run.x, run.tau, run.tau
     record, waited, due = run.tau, 0, run.tau / 8
+    shape, sprint_due = proof.shape, due if proof.design.A.entries is None else -1.0
     while True:
         run.step()
         if run.tau <= least or run.steps == 1:
@@ -91,6 +104,10 @@ def seek_sparse(proof: Proof) -> np.ndarray:
         is_last = waited == _PATIENCE or run.steps == _STEPS or not run.tau > 1e-12 * first
         if is_lost or not np.isfinite(run.tau):
             return best if np.isfinite(least) else np.zeros_like(best)
+        if isinstance(run, VampIteration) and isinstance(shape, Norm) and run.tau <= sprint_due:
+            if _sprint(proof, shape, run):
+                return proof.x
+            sprint_due = run.tau / 8
         if (is_last or run.tau <= due) and (x := _guess(proof, run, is_last)) is not None:
             if fit_exactly(proof, x):
                 return proof.x
@@ -133,5 +150,6 @@ def pursue(proof: Proof, x: np.ndarray, products: int = MOST_PRODUCTS) -> None:
         descend(proof, x, proof.w, finish, products)
     if not proof.holds and design.is_within_reach:
         follow_path(proof, design.explicit, finish)
-    if proof.misfit > design.precision / 100:
+    is_free = design.can_factorise(special(shape, proof.x))
+    if proof.misfit > design.precision / 100 and (is_free or not proof.holds):
         fit_exactly(proof, proof.x)

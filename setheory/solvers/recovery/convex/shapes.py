@@ -6,6 +6,11 @@ from typing import Any, TypeAlias
 import numpy as np
 
 
+def _pairs(x: np.ndarray) -> np.ndarray:
+    """Blocks of two as complex numbers, on which NumPy is several times faster."""
+    return np.ascontiguousarray(x).view(np.result_type(x, 1j))
+
+
 @dataclass(frozen=True)
 class Norm:
     """Σ‖x_block‖, which is ‖x‖₁ for blocks of one. If `positive`, x must not be negative.
@@ -16,13 +21,18 @@ class Norm:
     block: int = 1
     positive: bool = False
 
-    def sizes(self, x: np.ndarray) -> np.ndarray:
-        """For each entry, the norm of its block."""
+    def lengths(self, x: np.ndarray) -> np.ndarray:
+        """The norm of each block."""
         if self.block == 1:
             return abs(x)
         if self.block == 2:
-            return abs(np.ascontiguousarray(x).view(np.result_type(x, 1j))).repeat(2)
-        return np.sqrt(self.inner(x, x))
+            return abs(_pairs(x))
+        blocks = x.reshape(-1, self.block)
+        return np.sqrt(np.einsum("ij,ij->i", blocks, blocks))
+
+    def sizes(self, x: np.ndarray) -> np.ndarray:
+        """For each entry, the norm of its block."""
+        return abs(x) if self.block == 1 else self.lengths(x).repeat(self.block)
 
     def inner(self, a: np.ndarray, b: np.ndarray) -> np.ndarray:
         """For each entry, the inner product of a and b over its block."""
@@ -30,10 +40,10 @@ class Norm:
         return np.einsum("ij,ij->i", *blocks).repeat(self.block)
 
     def value(self, x: np.ndarray) -> float:
-        return float(self.sizes(x).sum()) / self.block
+        return float(self.lengths(x).sum())
 
     def dual_norm(self, v: np.ndarray) -> float:
-        return float((v if self.positive else self.sizes(v)).max(initial=0))
+        return float((v if self.positive else self.lengths(v)).max(initial=0))
 
     def clip(self, v: np.ndarray, radius: Any) -> np.ndarray:
         """The nearest vector whose dual norm is at most `radius`."""
@@ -44,6 +54,19 @@ class Norm:
     def shrink(self, u: np.ndarray, threshold: Any) -> np.ndarray:
         """The proximal map: soft thresholding."""
         return u - self.clip(u, threshold)
+
+    def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
+        """`shrink` as a rule: with its mean slope, and a threshold on a block's rms."""
+        if self.block == 1:
+            x = self.shrink(u, threshold)
+            return x, np.count_nonzero(x != 0) / len(u)
+        radius = max(float(threshold) * self.block**0.5, float(np.finfo(u.dtype).tiny))
+        kept = 1 - radius / np.maximum(self.lengths(u), radius)
+        # A shrunk block follows u fully along itself, and by the share `kept` across.
+        slope = (np.count_nonzero(kept != 0) + (self.block - 1) * float(kept.sum())) / len(u)
+        if self.block == 2:
+            return (_pairs(u) * kept).view(u.dtype), slope
+        return u * kept.repeat(self.block), slope
 
     def clearance(self, x: np.ndarray) -> np.ndarray:
         """How far each entry is from an ordinary one. It is negative where x is not allowed."""
@@ -71,6 +94,10 @@ class Box:
 
     def shrink(self, u: np.ndarray, threshold: Any) -> np.ndarray:
         return u.clip(-self.width, self.width)
+
+    def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
+        x = self.shrink(u, threshold)
+        return x, np.count_nonzero(x == u) / len(u)
 
     def clearance(self, x: np.ndarray) -> np.ndarray:
         return self.width - abs(x)
@@ -103,7 +130,7 @@ class BlockDiagonal:
     bend: Any = 0.0
 
     def __matmul__(self, v: np.ndarray) -> np.ndarray:
-        if isinstance(self.shape, Box) or self.shape.block == 1:
+        if isinstance(self.shape, Box) or self.shape.block == 1 or not np.any(self.bend):
             return self.level * v
         return self.level * v + self.bend * (v - self.axes * self.shape.inner(self.axes, v))
 
