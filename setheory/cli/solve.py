@@ -162,5 +162,5 @@ def solve(
     else:
         rows = result.x.reshape(len(result.x), -1).tolist()
         emit(Table(column_names(result.x), rows), format, out)
-    if not result.converged:
+    if result.status not in ("converged", "exact"):
         raise typer.Exit(1)

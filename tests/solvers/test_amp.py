@@ -323,7 +323,7 @@ ENTRIES = st.sampled_from([0, 0, 1, -1, 0.5, 3, 1e-150, 1e150, 1e-310, 1e308])
 @settings(max_examples=300)
 @given(
     arrays(float, st.tuples(st.integers(1, 5), st.integers(2, 11)), elements=ENTRIES),
-    st.sampled_from(["signed", "positive", "box"]),
+    st.sampled_from(["signed", "positive", "box", "complex"]),
     st.sampled_from([np.array, scipy.sparse.csr_array, aslinearoperator]),
     st.sampled_from([amp, vamp, partial(vamp, noise_variance=0.01)]),
 )

@@ -6,7 +6,7 @@ import scipy.fft
 import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from setheory import Block, amp, vamp
+from setheory import Block, Rule, amp, recover, vamp
 from setheory.experiments.instances import Suite
 from setheory.solvers.recovery import least_norm
 from tests.solvers import systems
@@ -78,3 +78,23 @@ def test_a_result_shows_itself():
     result = vamp(A, y, "complex")
     assert result.to_table()["status"] == ["converged"] and "<table" in result._repr_html_()
     assert result.plot().lines[0].get_ydata().max() == abs(result.x).max()
+
+
+GARROTE = Rule(lambda u, t: np.where(abs(u) > t, u - t * t / np.where(u, u, 1), 0), kinks=[-1, 1])
+HARD = Rule(lambda u, t: u * (abs(u) > t), kinks=[-1, 1])
+
+
+@both
+@pytest.mark.parametrize("denoiser", ["hard", "firm", "garrote", "scad", GARROTE, HARD])
+def test_any_rule(solver, denoiser):
+    A, y, x, _ = Suite().draw(400, 200, 20, 0, 0)
+    result = solver(A, y, denoiser=denoiser)
+    assert result.converged and error(result.x, x) < 1e-6
+
+
+@both
+def test_a_rule_that_passes_the_transition_of_the_norm_is_sparser_than_its_solution(solver):
+    A, y, x, _ = Suite(Block(20), "gaussian").draw(600, 240, 160, 0, 0)
+    assert error(recover(A, y, Block(20), penalty=0).x, x) > 0.01
+    result = solver(A, y, Block(20), denoiser="james-stein")
+    assert result.converged and error(result.x, x) < 1e-6

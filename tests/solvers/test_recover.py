@@ -139,6 +139,31 @@ def test_the_box(held_as):
     np.testing.assert_allclose(result.x, lsq_linear(A, 1.5 * y, (-1, 1), "bvls").x, atol=1e-6)
 
 
+def test_a_sparse_x_that_uneven_columns_hide_from_the_norm_is_found(held_as):
+    A = G * np.where(X != 0, 0.05, 1)
+    result = recover(held_as(A), A @ X)
+    assert error(result.x, X) < 1e-8 and result.sparse
+    assert result.status == "exact" and not result.converged
+    least = abs(least_l1(A, A @ X)).sum()
+    assert result.gap == pytest.approx(1 - least / abs(X).sum(), abs=1e-3)
+    assert "scale them" in recover(held_as(A), A @ X, penalty=0).message
+
+
+@pytest.mark.parametrize("width", [3, 4])
+def test_spikes_under_a_blur_that_is_singular_to_rounding(width):
+    A, x = systems.blur(120, width), systems.blurred_spikes(RNG)[2]
+    for penalty in (None, 0):
+        result = recover(A, A @ x, penalty=penalty)
+        assert result.converged and proved_gap(A, A @ x, result) <= 1e-8
+        assert error(result.x, x) < 1e-8
+
+
+def test_the_choice_of_a_penalty_goes_on_past_a_strong_mean():
+    for total in (0, 0.2, 5):
+        x = X + (X != 0) * (total - X.sum()) / 8
+        assert error(recover(G + 100, (G + 100) @ x + 0.01 * NOISE).x, x) < 0.01
+
+
 def test_more_rows_give_a_better_x():
     rng = np.random.default_rng(3)
     A, y, x = systems.measured(rng, rng.normal(size=(400, 100)), planted(rng, 100, 6), 0.1)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
-from setheory import InputError, amp, vamp
+from setheory import InputError, StateEvolution, amp, vamp
 from setheory.experiments.instances import Suite
 from tests.solvers.systems import error, planted
 from tests.solvers.test_amp import FAULTS, G, signal
@@ -54,6 +54,26 @@ def test_with_noise_its_variance_gives_a_better_x(rows, scale):
     result = vamp(scale * A, scale * y, noise_variance=(0.1 * scale) ** 2, **options)
     assert error(result.x, x) < 0.6 * error(vamp(A, y, **options).x, x)
     assert result.status == "stalled" and "noise" in result.message
+
+
+def _mean_errors(draw, steps, **options):
+    runs = [
+        [np.mean(abs(vamp(A, y, iterations=t, **options).x - x) ** 2) for t in steps]
+        for A, y, x, _ in draw
+    ]
+    return np.mean(runs, axis=0)
+
+
+@pytest.mark.parametrize("noise", [0, 0.01])
+@pytest.mark.parametrize(("problem", "matrix"), [("signed", "dct"), ("complex", "fourier")])
+def test_ten_iterations_follow_state_evolution(problem, matrix, noise):
+    suite, steps = Suite(problem, matrix), [1, 4, 10]
+    draws = (suite.draw(16384, 8192, 1638, 0, index, noise) for index in range(12))
+    options = {"problem": problem, "noise_variance": noise}
+    theory = StateEvolution(0.5, 0.2, algorithm="vamp", matrix="orthogonal", **options)
+    np.testing.assert_allclose(
+        _mean_errors(draws, steps, **options), theory.trajectory(10).mse[steps], rtol=0.05
+    )
 
 
 def test_a_large_operator_without_orthogonal_rows_is_refused():

@@ -100,7 +100,7 @@ class VampIteration:
         weights = 1.0
         for _ in range(3):
             error = max(float(np.mean(weights * excess) / np.mean(weights * energy)), floor)
-            weights = energy / (energy + noise / error) ** 2
+            weights = energy / np.square(energy + noise / error)
         return error
 
 

@@ -114,7 +114,7 @@ def _start(
         rule = shape
     elif rule is not task.problem.rule:
         rule = with_jumps_counted(rule, threshold)
-    if task.problem.is_complex:
+    if task.problem.is_complex and threshold:
         rule = _OnPairs(rule)
     arguments = system.A.forward, system.A.adjoint, system.y / unit, N, rule
     if task.algorithm == "amp":

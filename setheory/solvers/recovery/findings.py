@@ -6,6 +6,7 @@ from itertools import islice
 import numpy as np
 
 from setheory.solvers.iterations.amp import norm
+from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.exact_step import freedom
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import special
@@ -85,6 +86,13 @@ def judge_sparsity(system: Prepared, proof: Proof) -> tuple[bool, str]:
             "size. The signal is too dense, or the noise or the penalty too large, to trust x."
         )
     return True, f"{has}, which is sparse enough to be the signal."
+
+
+def describe_uneven(design: Design) -> str:
+    return (
+        f"The columns of A differ in norm by a factor of {design.unevenness:.2g}, and ‖x‖₁ favours "
+        "the long ones. If that is not meant, scale them to one norm."
+    ) * (design.unevenness > 10)
 
 
 def has_biased_residual(system: Prepared, proof: Proof) -> bool:

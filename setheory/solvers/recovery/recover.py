@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -28,7 +28,8 @@ from setheory.solvers.recovery.linear_map import finite
 from setheory.solvers.recovery.prepared import Prepared, prepare
 from setheory.types import Exact, ProblemLike
 
-Status = Literal["converged", "stalled", "infeasible"]
+Status = Literal["converged", "exact", "stalled", "infeasible"]
+_RANKS = {status: rank for rank, status in enumerate(get_args(Status))}
 SINGLE_TOL = 1e-5
 """The least `tol` for data in single precision."""
 
@@ -107,6 +108,11 @@ class _Request:
             task = f"the LASSO at the penalty {penalty:.4g}"
         if proof.gap <= self.tol:
             status, text = "converged", f"Solved {task}, with a duality gap of {proof.gap:.1g}."
+        elif proof.is_sparsest:
+            return "exact", (
+                "A sparse x fits y exactly. It was found with the columns of A at one norm, and is "
+                f"not proved to be the ℓ₁ solution for A as given: the gap is {proof.gap:.2g}."
+            )
         elif proof.penalty is None and solve.is_least_squares(proof):
             return "infeasible", (
                 f"No x fits y, so basis pursuit has no solution. This x is the least-squares fit, "
@@ -154,6 +160,9 @@ class _Request:
         status, outcome = self._outcome(proof, penalty)
         outcome += f" The intercept is {intercept:.10g}." * self.intercept
         is_sparse, sparsity = findings.judge_sparsity(system, proof)
+        notes = [outcome, sparsity, self._offset_advice(y, proof, is_sparse)]
+        if not is_sparse and given.problem.has_threshold:
+            notes.append(findings.describe_uneven(system.design))
         x = given.signal(x)
         return Recovery(
             x=x,
@@ -164,13 +173,13 @@ class _Request:
             residual=proof.misfit * length,
             support=np.flatnonzero(x if given.problem.has_threshold else abs(x) < 1),
             sparse=is_sparse,
-            message=f"{outcome} {sparsity} {self._offset_advice(y, proof, is_sparse)}".rstrip(),
+            message=" ".join(filter(None, notes)),
             intercept=intercept,
         )
 
 
 def _together(results: list[Recovery]) -> Recovery:
-    worst = max(results, key=lambda result: (not result.converged, not result.sparse, result.gap))
+    worst = max(results, key=lambda result: (_RANKS[result.status], not result.sparse, result.gap))
     solved, sparse = (sum(getattr(r, name) for r in results) for name in ("converged", "sparse"))
     message = (
         f"Solved {solved:,} of {counted(len(results), 'column')} of y, and x is sparse enough to "

@@ -1,6 +1,7 @@
 """The penalty for data with noise: the one whose solution should predict new measurements best."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,7 +16,7 @@ from setheory.solvers.recovery.convex.shapes import Norm
 _RATIO = 0.7
 """Between one penalty and the next."""
 _POINTS = 60
-_GAP = 1e-3
+_GAP, _FINE_GAP = 1e-3, 1e-8
 _MOST_FREEDOM = 0.9
 """Nearer to n, the degrees of freedom leave too few residuals to judge by."""
 
@@ -29,11 +30,18 @@ class Choice:
 
 
 def choose_penalty(
-    design: Design, shape: Norm, y: np.ndarray, rows: int, noise: float | None, report: Report
+    design: Design,
+    shape: Norm,
+    y: np.ndarray,
+    rows: int,
+    noise: float | None,
+    is_exact: Callable[[np.ndarray], bool],
+    report: Report,
 ) -> Choice:
     """By Stein's unbiased risk estimate if the noise variance is known, and else by GCV.
 
-    `rows` is the number of measurements with noise of their own.
+    `rows` is the number of measurements with noise of their own. Where the support stops growing,
+    `is_exact` is asked whether it fits y exactly, which ends the search.
     """
 
     def score(residual: np.ndarray, count: float) -> float:
@@ -43,20 +51,30 @@ def choose_penalty(
         return norm(residual) ** 2 + 2 * noise * count
 
     penalty, x = shape.dual_norm(design.A.adjoint(y)), np.zeros(design.size)
-    best, least, since = (penalty, x), score(y, 0), 0
+    best, least, since, used = (penalty, x), score(y, 0), 0, 0.0
+    due, clearly = 0, 1 + min(5 / math.sqrt(rows), 0.5)
     for point in range(_POINTS if penalty else 0):
         penalty *= _RATIO
         proof = Proof(design, shape, y, penalty, _GAP)
         report(point / (point + 10))
         minimise(proof, x)
-        x = proof.x
+        if np.count_nonzero(proof.x) > 2 * np.count_nonzero(x) + 10 * shape.block:
+            # A rough solution spreads over columns that are alike, and would count them all.
+            proof.tol = _FINE_GAP
+            minimise(proof, proof.x)
+        x, before = proof.x, np.count_nonzero(x)
+        if point >= due and np.count_nonzero(x) < 1.02 * before and proof.misfit < 0.1:
+            due = point + 4
+            if is_exact(x):
+                return Choice(penalty, x, True)
         count = freedom(design, shape, x, penalty)
         if count > _MOST_FREEDOM * rows:
             break
         value = score(proof.residual, count)
         since += 1
         if value < least * (1 - 1e-6):
-            best, least, since = (penalty, x), value, 0
-        elif since >= 3 and (value > 1.5 * least or since >= 12):
+            best, least, since, used = (penalty, x), value, 0, count
+        # A flat stretch at which no entries come in, as under a strong mean, is no minimum.
+        elif since >= 2 and (value > clearly * least or (since > 2 and count > used + rows / 4)):
             break
     return Choice(*best, since <= 1 and math.isfinite(least))

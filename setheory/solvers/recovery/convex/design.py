@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import scipy.linalg
+import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
 from setheory.solvers.iterations.rows import orthogonal_rows
@@ -53,6 +54,26 @@ class Design:
     def scale(self) -> float:
         """The root mean square of the norms of the columns."""
         return math.sqrt(self.energies.mean())
+
+    @cached_property
+    def unevenness(self) -> float:
+        """The norm of the longest column over the shortest's, less what estimates can add."""
+        if self._is_even:
+            return 1.0
+        margin = 0.05 if self.A.entries is None and self.A.sparse is None else 0
+        short, long = np.quantile(self.energies, [margin, 1 - margin])
+        return math.sqrt(long / short)
+
+    @cached_property
+    def evened(self) -> "Design":
+        """The same with columns of norm 1."""
+        factors = scipy.sparse.diags_array(self.energies**-0.5)
+        A = (
+            self.A.T.after(factors).T
+            if self.A.sparse is None
+            else LinearMap.of(self.A.sparse @ factors)
+        )
+        return Design(A, self.block, self.precision)
 
     @cached_property
     def single(self) -> np.ndarray:
@@ -154,9 +175,12 @@ class Design:
         return inverse_of(matrix)
 
     def iterate(
-        self, product: Product, b: np.ndarray, accuracy: float, diagonal: np.ndarray | None = None
+        self, product: Product, b: np.ndarray, accuracy: float, rough: Product | None = None
     ) -> np.ndarray:
-        """Solve product(x) = b by conjugate gradients. If they fail, factorise from now on."""
+        """Solve product(x) = b by conjugate gradients. If they fail, factorise from now on.
+
+        `rough` is a cheap approximation to the inverse.
+        """
 
         def count(_: np.ndarray) -> None:
             self.products += 1
@@ -164,7 +188,7 @@ class Design:
         def operator(function: Callable) -> LinearOperator:
             return LinearOperator((len(b), len(b)), function, dtype=float)
 
-        scaling = None if diagonal is None else operator(lambda v: v / diagonal)
+        scaling = None if rough is None else operator(rough)
         x, failed = cg(
             operator(product), b, rtol=accuracy, maxiter=_CG_STEPS, M=scaling, callback=count
         )

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import islice
 
 import numpy as np
@@ -22,9 +23,9 @@ def _normal_equations(
     if design.can_factorise(places):
         inverse = design.factorised(places, extra)
         return lambda b, _: inverse(b)
-    diagonal = design.energies[places] + extra.bend * (1 - 1 / design.block)
+    rough = replace(extra, level=design.energies[places]).inverse()
     return lambda b, accuracy: design.iterate(
-        lambda v: A.adjoint(A.forward(v)) + extra @ v, b, accuracy, diagonal
+        lambda v: A.adjoint(A.forward(v)) + extra @ v, b, accuracy, rough.__matmul__
     )
 
 
@@ -96,7 +97,7 @@ def fit_exactly(proof: Proof, x: np.ndarray) -> bool:
         count = len(special(shape, x))
         if not norm(residual) <= enough:
             return False
-        unsure = 20 * min(norm(residual), goal * norm(y)) / math.sqrt(count or 1)
+        unsure = 20 * goal * norm(y) / math.sqrt(count or 1)
         level = max(design.precision * norm(y), unsure) / np.sqrt(design.energies)
         x, unpruned = shape.snap(x, level), x
         is_settled = np.array_equal(x, unpruned)

@@ -36,6 +36,8 @@ class Proof:
         self.tol, self.report, self._length = tol, report, norm(y) or 1.0
         self.x, self.residual, self._cost = np.zeros(design.size), y, 0.0
         self.w, self._bound = np.zeros(design.n), 0.0
+        self.is_sparsest = False
+        """Whether x was taken for its few nonzeros, whatever its norm."""
 
     @property
     def misfit(self) -> float:

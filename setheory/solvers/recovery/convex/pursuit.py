@@ -146,10 +146,10 @@ def pursue(proof: Proof, x: np.ndarray, products: int = MOST_PRODUCTS) -> None:
 
     if proof.misfit <= proof.tol and isinstance(shape, Norm):
         seek_dual(proof)
+    is_final = proof.holds and not design.can_factorise(special(shape, proof.x))
     if not proof.holds and not (design.A.entries is not None and design.is_within_reach):
         descend(proof, x, proof.w, finish, products)
     if not proof.holds and design.is_within_reach:
         follow_path(proof, design.explicit, finish)
-    is_free = design.can_factorise(special(shape, proof.x))
-    if proof.misfit > design.precision / 100 and (is_free or not proof.holds):
+    if not is_final and (proof.misfit > design.precision / 100 or design.A.entries is None):
         fit_exactly(proof, proof.x)

@@ -7,13 +7,14 @@ import numpy as np
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.choice import choose_penalty
 from setheory.solvers.recovery.convex.design import Design
-from setheory.solvers.recovery.convex.exact_step import fit_exactly, on_support
+from setheory.solvers.recovery.convex.exact_step import fit_dual, fit_exactly, on_support
 from setheory.solvers.recovery.convex.lasso import minimise
 from setheory.solvers.recovery.convex.newton import MOST_PRODUCTS
 from setheory.solvers.recovery.convex.proof import Proof, Report, silent
 from setheory.solvers.recovery.convex.pursuit import pursue, seek_sparse
 from setheory.solvers.recovery.convex.shapes import Box, Norm, Shape, special
 
+_FEW_PRODUCTS = MOST_PRODUCTS // 10
 _CHEAP = 2**32
 """Up to this n·N·min(n, N), basis pursuit is solved in full before a penalty is looked for."""
 
@@ -29,6 +30,11 @@ def is_sparse(design: Design, shape: Shape, x: np.ndarray) -> bool:
     """
     has_spare_rows = design.n > design.size == design.rank
     return has_spare_rows or len(special(shape, x)) < 0.98 * design.rank
+
+
+def _is_sparse_fit(proof: Proof) -> bool:
+    fits = proof.misfit <= 10 * proof.design.precision
+    return fits and is_sparse(proof.design, proof.shape, proof.x)
 
 
 class Pursuit:
@@ -61,6 +67,13 @@ class Pursuit:
             pursue(self._working, self._x if x is None else x, products)
         return self
 
+    def is_fitted_on(self, x: np.ndarray) -> bool:
+        """Try the exact step on the support of x."""
+        if not (self.is_possible and fit_exactly(self._working, x) and self.sparse_fit()):
+            return False
+        self._x = self._working.x
+        return True
+
     def proof(self) -> Proof:
         proof, w = self._given(), self._working.w
         proof.offer_w(w if self._W is None else w @ self._W)
@@ -70,8 +83,7 @@ class Pursuit:
     def sparse_fit(self) -> Proof | None:
         """The proof so far, if its x fits y to rounding and is sparse."""
         proof = self.proof()
-        fits = proof.misfit <= 10 * proof.design.precision
-        return proof if fits and is_sparse(proof.design, proof.shape, proof.x) else None
+        return proof if _is_sparse_fit(proof) else None
 
 
 def lasso(
@@ -100,9 +112,30 @@ def at_penalty(
     return proof
 
 
+def _along_the_path(proof: Proof) -> Proof:
+    """Basis pursuit as the limit of the LASSO, on the rows as they were given.
+
+    If they are all but dependent, combining them amplifies rounding, and this is what is left.
+    """
+    design, shape, y, x = proof.design, proof.shape, proof.y, None
+    assert isinstance(shape, Norm)
+    if proof.misfit <= proof.tol and not proof.holds:
+        fit_exactly(proof, proof.x)
+    largest = shape.dual_norm(design.A.adjoint(y))
+    for share in (1e-3, 1e-5, 1e-7, 1e-9) if design.is_within_reach and largest else ():
+        if proof.holds:
+            break
+        step = lasso(design, shape, y, share * largest, 1e-8, proof.report, x)
+        fit_exactly(proof, x := step.x)
+        proof.offer_w(step.w)
+        fit_dual(proof, step.w / (share * largest))
+    return proof
+
+
 def basis_pursuit(design: Design, shape: Norm, y: np.ndarray, tol: float, report: Report) -> Proof:
     """If no x fits y, the proof holds the least-squares fit."""
-    proof = Pursuit(design, shape, y, tol, report).start().resume().proof()
+    pursuit = Pursuit(design, shape, y, tol, report).start().resume()
+    proof = _along_the_path(pursuit.proof()) if pursuit.is_possible else pursuit.proof()
     x, residual = None, y
     for _ in range(3):  # The LASSO tends to the fit, at a penalty far below what it leaves of y.
         if proof.misfit <= max(tol, design.precision) or is_least_squares(proof):
@@ -145,11 +178,30 @@ def exact_or_chosen(
     work = design.n * design.size * min(design.A.shape)
     is_cheap = design.A.entries is not None and work <= _CHEAP
     is_finished = bool(pursuit.start().sparse_fit()) or is_cheap
-    if is_finished and (proof := pursuit.resume().sparse_fit()):
-        return proof
+    if is_finished:
+        proof = pursuit.resume().proof()
+        if pursuit.is_possible and proof.gap > tol:
+            _along_the_path(proof)
+        if _is_sparse_fit(proof):
+            return proof
+    if design.unevenness > 2 and pursuit.is_possible and design.rank < design.size:
+        # The ℓ₁ norm favours long columns, and so can miss a sparse x that uses short ones.
+        even = Pursuit(design.evened, shape, y, design.precision).start()
+        if fit := even.sparse_fit() or (even.resume().sparse_fit() if is_cheap else None):
+            x, proof = fit.x / np.sqrt(design.energies), Proof(design, shape, y, None, tol)
+            proof.offer_x(x)
+            proof.offer_w((pursuit if is_finished else pursuit.resume(x, _FEW_PRODUCTS)).proof().w)
+            proof.is_sparsest = True
+            return proof
     rows = design.rank if design.rank < design.size and pursuit.is_possible else design.n
-    choice = choose_penalty(design, shape, y, rows, noise, part(report, 0.2, 0.7))
+
+    def is_exact(x: np.ndarray) -> bool:
+        return not is_finished and pursuit.is_fitted_on(x)
+
+    choice = choose_penalty(design, shape, y, rows, noise, is_exact, part(report, 0.2, 0.7))
+    if not is_finished and pursuit.sparse_fit():
+        return pursuit.resume().proof()
     may_be_exact = choice.wanted_less and not is_finished
-    if may_be_exact and (proof := pursuit.resume(choice.x, MOST_PRODUCTS // 10).sparse_fit()):
-        return pursuit.resume(proof.x).proof()
+    if may_be_exact and (fit := pursuit.resume(choice.x, _FEW_PRODUCTS).sparse_fit()):
+        return pursuit.resume(fit.x).proof()
     return lasso(design, shape, y, choice.penalty or 1.0, tol, part(report, 0.7, 1), choice.x)
