@@ -10,7 +10,7 @@ from typer.core import TyperCommand, TyperGroup
 from setheory.cli.common import FormatOption, OutOption, check_out, emit, offering, tell
 from setheory.errors import InputError
 from setheory.publish import catalogue
-from setheory.publish.options import Flag
+from setheory.publish.options import RANDOM_VECTORS, Flag, Matrix
 
 _SWITCHES = ("-h", "--help", "--certify", "--")
 _FigureFile = Annotated[
@@ -28,6 +28,11 @@ def _write_figure(name: str, out: Path, **options: Any) -> None:
 
     check_writable(out)
     catalogue.make_figure(name, options, out)
+    if "matrix" in options and catalogue.parameters("plot", name)["matrix"].annotation == Matrix:
+        from setheory.model.matrices.resolve import MATRICES
+
+        if options["matrix"].strip().lower() not in MATRICES:
+            tell(RANDOM_VECTORS)
     tell(f"wrote {out}")
 
 

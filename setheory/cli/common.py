@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from setheory.publish.options import AMPLITUDES, DENOISER, DENOISERS, LAWS, PROBLEM, PROBLEMS
+from setheory.publish import options as o
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table
@@ -37,7 +37,7 @@ def offering(words: Sequence[str]) -> Callable[[], list[str]]:
 
 
 ProblemOption = Annotated[
-    str, typer.Option(metavar="P", help=PROBLEM, autocompletion=offering(PROBLEMS))
+    str, typer.Option(metavar="P", help=o.PROBLEM, autocompletion=offering(o.PROBLEMS))
 ]
 FormatOption = Annotated[
     str | None,
@@ -75,10 +75,13 @@ UnitsOption = Annotated[
     str, typer.Option(metavar="U", help="paper (θ = λσ) or sd (θ = zτ, standard deviations).")
 ]
 AmplitudesOption = Annotated[
-    str, typer.Option(metavar="LAW", help=AMPLITUDES, autocompletion=offering(LAWS))
+    str, typer.Option(metavar="LAW", help=o.AMPLITUDES, autocompletion=offering(o.LAWS))
 ]
 DenoiserOption = Annotated[
-    str, typer.Option(metavar="NAME", help=DENOISER, autocompletion=offering(DENOISERS))
+    str, typer.Option(metavar="NAME", help=o.DENOISER, autocompletion=offering(o.DENOISERS))
+]
+SpectrumOption = Annotated[
+    str, typer.Option(metavar="NAME|FILE", help=o.MATRIX, autocompletion=offering(o.MATRICES))
 ]
 NoiseOption = Annotated[
     str, typer.Option(metavar="V", help="Variance of the noise on each measurement.")
@@ -120,6 +123,8 @@ def emit(
     from setheory.publish.table import terminal_width
 
     table, chosen = edit(table, columns, caption, digits), check_out(out, format)
+    if chosen in ("csv", "json") and o.RANDOM_VECTORS in table.note:  # they have no notes
+        tell(o.RANDOM_VECTORS)
     if chosen == "xlsx":
         _write_workbook(table, Path(str(out)))
     elif chosen == "text" and (out is None or str(out) == "-"):

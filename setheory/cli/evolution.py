@@ -8,7 +8,6 @@ from setheory.cli.common import (
     AmplitudesOption,
     CaptionOption,
     ColumnsOption,
-    DeltaOption,
     DenoiserOption,
     DigitsOption,
     FormatOption,
@@ -17,15 +16,23 @@ from setheory.cli.common import (
     OutOption,
     ProblemOption,
     RhoOption,
+    SpectrumOption,
     UnitsOption,
     check_out,
     emit,
+    offering,
     write,
 )
+from setheory.errors import InputError
+from setheory.publish.options import ALGORITHM, ENGINE
 
 
 def evolve(
-    delta: DeltaOption,
+    *,
+    delta: Annotated[
+        str | None,
+        typer.Option(metavar="D", help="Undersampling δ = n/N, unless --matrix FILE gives it."),
+    ] = None,
     rho: RhoOption,
     iterations: Annotated[int, typer.Option(metavar="T", help="The number of iterations.")] = 20,
     steps: Annotated[int | None, typer.Option(hidden=True)] = None,
@@ -35,7 +42,17 @@ def evolve(
     units: UnitsOption = "paper",
     denoiser: DenoiserOption = "soft",
     noise_variance: NoiseOption = "0",
+    algorithm: Annotated[
+        str, typer.Option(metavar="NAME", help=ALGORITHM, autocompletion=offering(("amp", "vamp")))
+    ] = "amp",
+    matrix: SpectrumOption = "gaussian",
     digits: DigitsOption = None,
+    engine: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME", help=ENGINE, autocompletion=offering(("arb", "mpmath", "both"))
+        ),
+    ] = "arb",
     columns: ColumnsOption = None,
     caption: CaptionOption = None,
     format: FormatOption = None,
@@ -43,12 +60,16 @@ def evolve(
 ) -> None:
     """Print what state evolution predicts at each iteration."""
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.publish.inputs import with_matrix
     from setheory.publish.subjects.evolution import evolution_table
 
     check_out(out, format)
+    shape = with_matrix({"delta": delta, "matrix": matrix}, needs_delta=True)
+    if shape["delta"] is None:
+        raise InputError("--delta is missing: only a file with a whole matrix can stand for it")
     table = evolution_table(
         iterations if steps is None else steps,
-        delta=delta,
+        **shape,
         rho=rho,
         problem=problem,
         amplitudes=read_amplitudes(amplitudes, problem),
@@ -56,7 +77,9 @@ def evolve(
         units=units,
         denoiser=denoiser,
         noise_variance=noise_variance,
+        algorithm=algorithm,
         digits=digits,
+        engine=engine,
     )
     emit(table, format, out, columns, caption)
 

@@ -1,14 +1,19 @@
 """`setheory plan`: how many measurements a signal needs."""
 
-from typing import Annotated
+from dataclasses import replace
+from typing import Annotated, Any
 
 import typer
 
 from setheory.cli.common import (
     AmplitudesOption,
+    CaptionOption,
+    ColumnsOption,
     FormatOption,
     OutOption,
     ProblemOption,
+    SpectrumOption,
+    check_out,
     emit,
     tell,
 )
@@ -27,20 +32,42 @@ def plan(
     tol: Annotated[
         str, typer.Option(metavar="T", help="Relative error for which to count AMP's iterations.")
     ] = "1e-4",
+    snr: Annotated[
+        str | None,
+        typer.Option(metavar="DB", help="With noise: 10·log₁₀(‖Ax‖²/‖noise‖²). It needs --error."),
+    ] = None,
+    error: Annotated[
+        str | None,
+        typer.Option(metavar="E", help="The relative error of x that the best LASSO must reach."),
+    ] = None,
+    matrix: SpectrumOption = "gaussian",
+    columns: ColumnsOption = None,
+    caption: CaptionOption = None,
     format: FormatOption = None,
     out: OutOption = None,
 ) -> None:
-    """Find the measurements that recover a sparse signal, and what to expect of AMP."""
+    """Find the measurements that recover a sparse signal, or that reach an error in noise."""
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.files.spectrum import read_matrix
     from setheory.limits import MAX_SIZE
     from setheory.numerics.exact import whole
-    from setheory.publish.subjects.finite_size import show_plan
+    from setheory.publish.inputs import matrix_note
+    from setheory.publish.subjects.planning import show_plan
     from setheory.theory.finite_size import planning
 
+    check_out(out, format)
     whole(nonzeros, "--nonzeros", 0, whole(size, "--size", 1, MAX_SIZE))
     law = read_amplitudes(amplitudes, problem)
+    model: dict[str, Any] = {"snr": snr, "error": error, "matrix": read_matrix(matrix)}
     answer = planning.plan(
-        size, nonzeros, problem, probability=probability, amplitudes=law, tol=tol
+        size, nonzeros, problem, probability=probability, amplitudes=law, tol=tol, **model
     )
-    emit(show_plan(answer), format, out)
+    table = show_plan(answer)
+    emit(
+        replace(table, note=table.note + matrix_note(model["matrix"])),
+        format,
+        out,
+        columns,
+        caption,
+    )
     tell(answer.advice)

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
 from setheory.errors import InputError
-from setheory.publish.options import Caption, Columns, Digits, Matrix, Problems
+from setheory.publish.options import Caption, Columns, Digits, Laws, Matrix, Problems
 
 if TYPE_CHECKING:
     import numpy as np
@@ -91,15 +91,16 @@ def _checked(kind: str, name: str, options: Mapping[str, Any]) -> dict[str, Any]
 
 
 def _takes(function: Callable[..., Any], name: str, option: Any) -> bool:
-    return bool(inspect.signature(function).parameters[name].annotation == option)
+    parameter = inspect.signature(function).parameters.get(name)
+    return parameter is not None and parameter.annotation == option
 
 
 def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:
-    if isinstance(options.get("matrix"), str | Path) and _takes(function, "matrix", Matrix):
-        from setheory.files.spectrum import read_matrix
+    if "matrix" in options and _takes(function, "matrix", Matrix):
+        from setheory.publish.inputs import with_matrix
 
-        options = options | {"matrix": read_matrix(str(options["matrix"]))}
-    if isinstance(options.get("amplitudes"), str):
+        options = with_matrix(options, "delta" in inspect.signature(function).parameters)
+    if isinstance(options.get("amplitudes"), str) and not _takes(function, "amplitudes", Laws):
         from setheory.files.amplitudes import read_amplitudes
 
         law = read_amplitudes(options["amplitudes"], options.get("problem", "signed"))

@@ -12,7 +12,7 @@ from setheory.model.problems import Problem, resolve_problem
 from setheory.numerics.exact import check_digits, choice, place_point
 from setheory.numerics.printing import Digits
 from setheory.publish.cells import FLOAT_DIGITS, plain_cell
-from setheory.publish.formats.symbols import INPUTS, head, keys
+from setheory.publish.formats.symbols import INPUTS, head, keys, released_name
 from setheory.publish.table import Table
 
 
@@ -38,12 +38,16 @@ def edit(table: Table, columns: Any = None, caption: Any = None, digits: Any = N
     """The table with only these columns, under this caption, and to this many digits."""
     if columns is not None:
         known = {name.lower(): name for name in table.columns}
+        if released_name(table, "threshold_sd") in table.columns:
+            known["threshold_sd"] = "threshold_sd"
         asked = columns.split(",") if isinstance(columns, str) else columns
         names = [n if n in table.columns else known[choice(n, "columns", known)] for n in asked]
-        rows = [[row[name] for name in names] for row in table]
+        kept = [released_name(table, name) for name in names]
+        rows = [[row[name] for name in kept] for row in table]
         # A sentence of the note goes with the columns that it explains.
         sentences = [(s, re.findall(r"`(.+?)`", s)) for s in re.split(r"(?<=\.) ", table.note)]
-        note = " ".join(s for s, about in sentences if not about or set(about) & set(names))
+        note = " ".join(s for s, about in sentences if not about or set(about) & set(kept))
+        note = note.replace("`lambda_sd`", "`threshold_sd`") if kept != names else note
         table = replace(table, columns=names, rows=rows, note=note)
     if digits is not None:
         if (digits := check_digits(digits)) > FLOAT_DIGITS:

@@ -24,29 +24,34 @@ def _list(what: str) -> Flag:
     return Flag("LIST", f"{what}, such as 0.1,1/6,1e-100 or start:stop:count.", hint="t.Numbers")
 
 
+def _several(flag: Flag) -> Flag:
+    hint = f"{flag.hint} | Sequence[{flag.hint.partition(' | ')[0]}]"
+    return flag._replace(help=f"{flag.help} Put commas between several.", hint=hint)
+
+
 PROBLEM = "signed, positive, box, complex, or block:B for blocks of B entries."
 DENOISER = "soft, hard, firm, garrote, scad, james-stein (for blocks) or bayes."
 AMPLITUDES = "unit, uniform, gaussian, laplace, cauchy, or a file with a sample."
-MATRIX = (
-    "gaussian, orthogonal (as are fourier and dct), or a file with A. The theory takes only the "
-    "singular values of A, and assumes that its singular vectors are random."
+RANDOM_VECTORS = (
+    "The theory takes only the singular values of A, and assumes that its singular vectors are "
+    "random. That is false of a blur, for example."
 )
+MATRIX = f"gaussian, orthogonal (as are fourier and dct), or a file with A. {RANDOM_VECTORS}"
 PROBLEMS = ("signed", "positive", "box", "complex", "block:4", "block:8")
 DENOISERS = ("soft", "hard", "firm", "garrote", "scad", "james-stein", "bayes")
+MATRICES = ("gaussian", "orthogonal", "fourier", "dct")
 LAWS = ("unit", "uniform", "gaussian", "laplace", "cauchy")
 
 _PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike", choices=PROBLEMS)
-_SEVERAL = _PROBLEM._replace(
-    help=f"{PROBLEM} Put commas between several.",
-    hint="t.ProblemLike | Sequence[t.ProblemLike]",
-)
+_LAW = Flag("LAW", AMPLITUDES, hint="t.Amplitudes", choices=LAWS)
 _DENOISER = Flag("NAME", DENOISER, hint='t.DenoiserLike | Literal["bayes"]', choices=DENOISERS)
+_MINIMAX = "soft, hard, firm, garrote, scad or james-stein (for blocks)."
 _UNITS = "paper (θ = λσ) or sd (θ = zτ, standard deviations)."
-_ENGINE = "arb, which proves its digits; mpmath; or both, which must then agree."
-_ALGORITHM = "amp, or vamp, which takes any matrix."
+ENGINE = "arb, which proves its digits; mpmath; or both, which must then agree."
+ALGORITHM = "amp, or vamp, which takes any matrix."
 
 Problem = Annotated[Any, _PROBLEM]
-Problems = Annotated[Any, _SEVERAL]
+Problems = Annotated[Any, _several(_PROBLEM)]
 Delta = Annotated[Any, _number("D", "The undersampling δ = n/N.")]
 Rho = Annotated[Any, _number("R", "The sparsity ρ = k/n.")]
 Eps = Annotated[Any, _number("E", "The share ε = k/N of special entries.")]
@@ -57,25 +62,31 @@ Errors = Annotated[Any, _list("Values of the MSE σ²")]
 Lams = Annotated[Any, _list("Thresholds in --units")]
 Penalties = Annotated[Any, _list("Penalties α")]
 Conditions = Annotated[Any, _list("Condition numbers")]
+Blocks = Annotated[Any, _list("Sizes of blocks")]
 Snrs = Annotated[Any, _list("Signal-to-noise ratios in dB")]
 Lam = Annotated[
     Any, Flag("L", "The threshold: optimal, minimax or a number in --units.", hint="t.Threshold")
 ]
 Units = Annotated[Any, Flag("U", _UNITS, hint="t.Units", choices=("paper", "sd"))]
 Denoiser = Annotated[Any, _DENOISER]
-Amplitudes = Annotated[Any, Flag("LAW", AMPLITUDES, hint="t.Amplitudes", choices=LAWS)]
-Algorithm = Annotated[Any, Flag("NAME", _ALGORITHM, hint="t.Algorithm", choices=("amp", "vamp"))]
-Matrix = Annotated[Any, Flag("NAME|FILE", MATRIX, hint="t.MatrixLike")]
+Amplitudes = Annotated[Any, _LAW]
+Laws = Annotated[Any, _several(_LAW)]
+Rules = Annotated[Any, _several(_DENOISER._replace(help=_MINIMAX, choices=DENOISERS[:5]))]
+Algorithm = Annotated[Any, Flag("NAME", ALGORITHM, hint="t.Algorithm", choices=("amp", "vamp"))]
+Matrix = Annotated[
+    Any, Flag("NAME|FILE", MATRIX, hint="t.MatrixLike | str | Path", choices=MATRICES)
+]
 Noise = Annotated[Any, _number("V", "The variance of the noise on each measurement.")]
 Ridge = Annotated[Any, _number("B", "The weight β of ½β‖x‖², which makes the elastic net.")]
 Iterations = Annotated[int, Flag("T", "The number of iterations.", int)]
 Tol = Annotated[Any, _number("E", "The relative error to reach.")]
+Error = Annotated[Any, _number("E", "The relative error ‖x − x₀‖/‖x₀‖ to reach.")]
 Size = Annotated[int, Flag("N", "The length of the signal.", int)]
 Nonzeros = Annotated[int, Flag("K", "The number of special entries.", int)]
 Digits = Annotated[int | None, Flag("D", "Significant digits, correctly rounded.", int)]
 Certify = Annotated[bool, Flag("", "Add proved bounds on the errors.", bool)]
 Engine = Annotated[
-    Any, Flag("NAME", _ENGINE, hint='t.Engine | Literal["both"]', choices=("arb", "mpmath", "both"))
+    Any, Flag("NAME", ENGINE, hint='t.Engine | Literal["both"]', choices=("arb", "mpmath", "both"))
 ]
 Jobs = Annotated[int | None, Flag("J", "Workers for a long table. Default: all cores.", int)]
 Folder = Annotated[Any, Flag("DIR", "Read this rerun, and not the shipped experiments.", Path)]

@@ -5,25 +5,37 @@ import time
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 from itertools import product
 from typing import Any
 
 import mpmath
 
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_GRID, check_total_digits
-from setheory.numerics.exact import Range, as_list, check_digits, exact_text, list_spans, whole
-from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.numerics.balls import ENGINES, using
+from setheory.numerics.exact import (
+    Range,
+    as_list,
+    check_digits,
+    choice,
+    exact_text,
+    list_spans,
+    whole,
+)
+from setheory.numerics.printing import Digits, Printed, correctly_rounded
 from setheory.publish.table import Table
 
 DEFAULT_DIGITS = 15
 _WORTH_WORKERS = 3.0  # seconds of work left, against about one to start them
+_IMPORTS = 1.5  # seconds that the first row may spend on loading modules
 
 _RADIUS = " A `radius` is a proved bound on the error of the number as printed."
-_LISTS = ("delta", "rho", "eps", "sigma2", "lam", "penalty", "condition", "ridge")
+IN_BOTH = " Every entry was computed in Arb and in mpmath, and the two agree."
+_LISTS = ("delta", "rho", "eps", "sigma2", "lam", "penalty", "condition", "snr", "block")
 
 Row = Callable[..., Sequence[Any]]
-"""From the inputs and `digits=` to mpfs. Any other cell is passed through."""
+"""From the inputs, `digits=` and `engine=` to mpfs. Any other cell is passed through."""
 
 
 def grid(values: Any, name: str, allowed: Range, default: str) -> list[Fraction]:
@@ -68,60 +80,89 @@ def _input_cell(value: Fraction, digits: int) -> Digits:
     return correctly_rounded(compute, max(digits, DEFAULT_DIGITS))[0].text
 
 
-def _rounded_row(row: Row, point: Any, digits: int, radii: Sequence[int]) -> list[Any]:
+def engines(engine: Any) -> list[str]:
+    """The engines that a name stands for."""
+    name = choice(engine, "engine", [*ENGINES, "both"])
+    return list(ENGINES) if name == "both" else [name]
+
+
+def _rounded(compute: Row, digits: int, engine: str) -> list[Any]:
     cells: list[Any] = []
-    inputs = point if isinstance(point, tuple) else (point,)
 
     def numbers(known: int) -> list[Any]:
-        cells[:] = row(*inputs, digits=known)
+        cells[:] = compute(digits=known, engine=engine)
         return [cell for cell in cells if hasattr(cell, "_mpf_")]
 
-    rounded = iter(correctly_rounded(numbers, digits))
-    printed = {i: next(rounded) for i, cell in enumerate(cells) if hasattr(cell, "_mpf_")}
-    return [
-        *(_input_cell(value, digits) for value in inputs),
-        *(printed[i].text if i in printed else cell for i, cell in enumerate(cells)),
-        *(printed[i].radius if i in printed else None for i in radii),
-    ]
+    rounded = iter(correctly_rounded(numbers, digits, engine))
+    return [next(rounded) if hasattr(cell, "_mpf_") else cell for cell in cells]
+
+
+def _text(cell: Any) -> Any:
+    return cell.text if isinstance(cell, Printed) else cell
+
+
+def agreed(compute: Row, digits: int, engine: Any, radii: Sequence[int] = ()) -> list[Any]:
+    """The rounded cells, the same in each engine, and then the radii of some of them."""
+    first, *others = (_rounded(compute, digits, name) for name in engines(engine))
+    for other in others:
+        for ours, theirs in zip(map(_text, first), map(_text, other), strict=True):
+            if ours != theirs:
+                raise ConvergenceError(f"the engines disagree: Arb has {ours}, mpmath {theirs}")
+    return [*map(_text, first), *(getattr(first[i], "radius", None) for i in radii)]
 
 
 def precise_table(
-    about: Table, row: Row, points: Sequence[Any], digits: Any, jobs: Any = None, certified: int = 0
+    about: Table,
+    row: Row,
+    points: Sequence[Any],
+    digits: Any,
+    engine: Any,
+    jobs: Any = None,
+    certified: int = 0,
 ) -> Table:
     """`about`, with a row for each point. The first `certified` results get a column of radii."""
-    rows = _rows(row, points, digits, range(certified), jobs)
+    digits, names = DEFAULT_DIGITS if digits is None else check_digits(digits), engines(engine)
+    check_total_digits(len(points), digits)
+    if certified and "arb" not in names:
+        raise InputError("only Arb proves its digits, so certify needs engine = 'arb' or 'both'")
+
+    def cells(point: Any) -> list[Any]:
+        inputs = point if isinstance(point, tuple) else (point,)
+        with using(names[0]):
+            given = [_input_cell(value, digits) for value in inputs]
+        return [*given, *agreed(partial(row, *inputs), digits, engine, range(certified))]
+
+    rows = _rows(cells, points, -1 if jobs is None else whole(jobs, "jobs", 1, 4096))
     results = about.columns[2 if points and isinstance(points[0], tuple) else 1 :]
     radii = ["radius", *(f"{name}_radius" for name in results[1:])][:certified]
-    note = about.note + _RADIUS * bool(certified)
-    return replace(about, columns=(*about.columns, *radii), rows=rows, note=note)
+    note = about.note + _RADIUS * bool(certified) + IN_BOTH * (len(names) > 1)
+    return replace(about, columns=(*about.columns, *radii), rows=rows, note=note.strip())
 
 
-def _rows(
-    row: Row, points: Sequence[Any], digits: Any, radii: Sequence[int], jobs: Any
-) -> list[list[Any]]:
-    digits = DEFAULT_DIGITS if digits is None else check_digits(digits)
-    jobs = -1 if jobs is None else whole(jobs, "jobs", 1, 4096)
-    check_total_digits(len(points), digits)
+def _rows(cells: Callable[[Any], list[Any]], points: Sequence[Any], jobs: int) -> list[list[Any]]:
     rows: list[list[Any]] = []
-    start = time.perf_counter()
+    spent = 0.0
     for done, point in enumerate(points):
-        spent, left = time.perf_counter() - start, len(points) - done
-        if jobs != 1 and spent > 0.3 and left > 1 and spent / max(done, 1) * left > _WORTH_WORKERS:
-            return rows + _in_workers(row, points[done:], digits, radii, jobs)
-        rows.append(_rounded_row(row, point, digits, radii))
+        left = len(points) - done
+        if jobs != 1 and spent > 0.3 and left > 1 and spent / done * left > _WORTH_WORKERS:
+            return rows + _in_workers(cells, points[done:], jobs)
+        start = time.perf_counter()
+        rows.append(cells(point))
+        spent += time.perf_counter() - start - (0 if done else _IMPORTS)
+        spent = max(spent, 0)
     return rows
 
 
 def _in_workers(
-    row: Row, points: Sequence[Any], digits: int, radii: Sequence[int], jobs: int
+    cells: Callable[[Any], list[Any]], points: Sequence[Any], jobs: int
 ) -> list[list[Any]]:
     from setheory.experiments.workers import Workers  # a short table should not wait for joblib
 
     def work(part: tuple[int, Sequence[Any]]) -> tuple[int, list[list[Any]]]:
-        return part[0], [_rounded_row(row, point, digits, radii) for point in part[1]]
+        return part[0], [cells(point) for point in part[1]]
 
     size = max(len(points) // 64, 1)
     parts = [(start, points[start : start + size]) for start in range(0, len(points), size)]
     with Workers(min(jobs, len(parts))) as workers, workers.map(work, parts) as results:
         done = dict(results)
-    return [cells for start, _ in parts for cells in done[start]]
+    return [row for start, _ in parts for row in done[start]]

@@ -8,9 +8,9 @@ from typing import Any
 
 from setheory.claims import ledger
 from setheory.files.atomic import atomic_write
-from setheory.model.problems import PROBLEMS
 from setheory.numerics.exact import choice
 from setheory.publish.catalogue import FIGURES, OLD_NAMES, TABLES, make_table, parameters
+from setheory.publish.options import PROBLEMS
 from setheory.publish.subjects.ledger import errata_page
 
 DIGITS = 50
@@ -23,7 +23,8 @@ _TABLES: dict[str, dict[str, str]] = {
 
 
 def _csv(name: str, **options: Any) -> str:
-    return make_table(name, {"digits": DIGITS, "certify": True, **options}).render("csv")
+    options = {"digits": DIGITS, "certify": True, "engine": "both", **options}
+    return make_table(name, options).render("csv")
 
 
 def _errata() -> str:
@@ -70,7 +71,9 @@ def _signatures() -> str:
 
 GENERATED: dict[str, Callable[[], str]] = {
     **{
-        f"tables/{name}-{problem}.csv": partial(_csv, name, problem=problem, **options)
+        f"tables/{name}-{problem.replace(':', '-')}.csv": partial(
+            _csv, name, problem=problem, **options
+        )
         for name, options in _TABLES.items()
         for problem in PROBLEMS
     },

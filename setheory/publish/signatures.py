@@ -12,6 +12,9 @@ TableName = Literal[
     "algorithms",
     "asymptotics",
     "bayes",
+    "blocks",
+    "discoveries",
+    "final-error",
     "finite-size",
     "finite-time",
     "geometry",
@@ -25,30 +28,41 @@ TableName = Literal[
     "measurements",
     "minimax",
     "noise",
+    "plan",
+    "priors",
     "published",
     "rates",
     "recordings",
     "rules",
     "scaling",
+    "spectra",
     "stability",
     "timing",
     "transition",
     "universality",
+    "vamp",
 ]
 FigureName = Literal[
     "algorithms",
     "bayes-map",
     "cobweb",
+    "discoveries",
+    "final-error",
     "finite-time",
     "geometry",
+    "iterations",
     "matrices",
     "measured",
     "noise",
+    "plan",
+    "priors",
     "transition",
+    "vamp",
 ]
 PanelsName = Literal[
     "asymptotics",
     "bayes",
+    "blocks",
     "coefficients",
     "finite-size",
     "global-minimax",
@@ -64,45 +78,60 @@ PanelsName = Literal[
 
 
 class TableOptions(TypedDict, total=False):
-    amplitudes: t.Amplitudes
+    algorithm: t.Algorithm
+    amplitudes: t.Amplitudes | Sequence[t.Amplitudes]
+    block: t.Numbers
     caption: str
     certify: bool
     columns: Sequence[str]
+    condition: t.Numbers
     delta: t.Numbers | t.Exact
-    denoiser: t.DenoiserLike | Literal["bayes"]
+    denoiser: t.DenoiserLike | Sequence[t.DenoiserLike] | Literal["bayes"]
     digits: int | None
+    engine: t.Engine | Literal["both"]
     eps: t.Numbers
+    error: t.Exact
     folder: str | Path | None
     iterations: int | None
     jobs: int | None
     lam: t.Threshold | t.Numbers
+    matrix: t.MatrixLike | str | Path
     noise_variance: t.Exact
     nonzeros: int | None
     penalty: t.Numbers
     problem: t.ProblemLike | Sequence[t.ProblemLike]
     rho: t.Numbers | t.Exact
+    ridge: t.Exact
     sigma2: t.Numbers
     size: int | None
+    snr: t.Numbers
     steps: int | None
     tol: t.Exact
     units: t.Units
 
 
 class PlotOptions(TypedDict, total=False):
-    amplitudes: t.Amplitudes
+    algorithm: t.Algorithm
+    amplitudes: t.Amplitudes | Sequence[t.Amplitudes]
     ax: Axes
     axs: Any
+    block: t.Numbers
     delta: t.Exact
-    denoiser: t.DenoiserLike | Literal["bayes"]
+    denoiser: t.DenoiserLike | Sequence[t.DenoiserLike] | Literal["bayes"]
     eps: t.Exact
+    error: t.Exact
     folder: str | Path | None
     font_size: t.Exact
     iterations: int | None
     lam: t.Threshold
-    matrix: str
+    matrix: t.MatrixLike | str | Path
     noise_variance: t.Exact
+    nonzeros: int | None
     problem: t.ProblemLike | Sequence[t.ProblemLike]
     rho: t.Exact
+    ridge: t.Exact
+    size: int | None
+    snr: t.Numbers
     steps: int | None
     tol: t.Exact
     units: t.Units

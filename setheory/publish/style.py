@@ -192,14 +192,20 @@ def transition_line(ax: Axes, problem: Any) -> None:
 
 
 def smooth(
-    curve: Callable[..., Any], *args: Any, low: int = 0, nodes: int = 19, **more: Any
+    curve: Callable[..., Any],
+    *args: Any,
+    low: int = 0,
+    high: int = 400,
+    nodes: int = 19,
+    **more: Any,
 ) -> Any:
-    """A costly curve at `SHARES[low:]`, interpolated between a few of them."""
+    """A costly curve at `SHARES`, interpolated between a few of them. Outside those it is NaN."""
     from scipy.interpolate import PchipInterpolator
 
     # The transitions rise like 1/log near 0, so the nodes crowd there.
-    places = np.unique((low + (400 - low) * np.linspace(0, 1, nodes) ** 1.3).round().astype(int))
-    return PchipInterpolator(places, curve(SHARES[places], *args, **more))(np.arange(low, 401))
+    places = np.unique((low + (high - low) * np.linspace(0, 1, nodes) ** 1.3).round().astype(int))
+    values = curve(SHARES[places], *args, **more)
+    return PchipInterpolator(places, values, extrapolate=False)(np.arange(len(SHARES)))
 
 
 def figure_format(path: str | Path) -> str:

@@ -16,7 +16,7 @@ from setheory.numerics.exact import choice
 from setheory.numerics.printing import Digits
 from setheory.publish.cells import Formula, cell_text, is_text, plain_cell
 from setheory.publish.formats import latex, terminal, web
-from setheory.publish.formats.symbols import explained
+from setheory.publish.formats.symbols import explained, released_name
 
 Format = Literal["text", "csv", "json", "markdown", "latex"]
 FORMATS: tuple[str, ...] = get_args(Format)
@@ -89,6 +89,7 @@ class Table:
         return (dict(zip(self.columns, row, strict=True)) for row in self.rows)
 
     def __getitem__(self, column: str) -> list[Any]:
+        column = released_name(self, column)
         if column not in self.columns:
             raise KeyError(f"no column {column!r}; the columns are {', '.join(self.columns)}")
         index = list(self.columns).index(column)

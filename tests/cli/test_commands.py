@@ -67,6 +67,10 @@ def test_a_failed_check_exits_with_one(monkeypatch):
         ("verify concave", "Did you mean concavity"),
         ("verify concavity --problem cube", "signed, positive, box"),
         ("plot transition --out figure.gif", ".png, .svg or .pdf"),
+        ("evolve --rho 0.2", "--delta is missing"),
+        ("evolve --delta 0.5 --rho 0.2 --denoiser open('made','w')", "garrote"),
+        ("table rules --denoiser u-theta**2/u", "garrote"),
+        ("table transition --problem block:x", "the size of a block"),
         ("report --digits 0", "digits = 0"),
     ],
 )

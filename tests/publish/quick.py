@@ -12,6 +12,11 @@ FEW = {
     "finite-time": {"delta": 0.5, "iterations": 10},
     "rules": {"delta": 0.5},
     "bayes": {"eps": 0.1},
+    "blocks": {"block": "1,4"},
+    "priors": {"amplitudes": "unit"},
+    "plan": {"snr": 30},
+    "spectra": {"condition": 100},
+    "final-error": {"delta": 0.5},
     "asymptotics": {"delta": "1e-2,1e-100"},
 }
 

@@ -73,4 +73,6 @@ def test_the_curves_of_the_rules_have_no_corners_and_are_right_between_their_nod
         turns = np.diff(np.arctan2(*np.diff(points[8:], axis=0).T))
         assert abs(turns).max() < np.radians(4)
     delta, rho = lines[0].get_xydata()[8:].T
-    assert rho == pytest.approx(st.rho_se(delta), abs=2.5e-3)  # less than the width of the line
+    assert rho == pytest.approx(st.rho_se(delta), abs=1e-12)
+    delta, rho = lines[2].get_xydata()[[30, 200, 390]].T
+    assert rho == pytest.approx(st.rho_mm(delta, denoiser="firm"), abs=2e-3)  # a line's width

@@ -10,7 +10,10 @@ from xml.etree import ElementTree
 if TYPE_CHECKING:
     from setheory.publish.table import Table
 
-INPUTS = ("delta", "rho", "eps", "sigma2", "penalty", "condition", "problem", "t", "N", "n", "k")
+INPUTS = (
+    *("delta", "rho", "eps", "sigma2", "penalty", "condition", "block", "snr"),
+    *("problem", "amplitudes", "t", "N", "n", "k"),
+)
 
 _HEADS = {
     "delta": r"$\delta$",
@@ -19,10 +22,15 @@ _HEADS = {
     "sigma2": r"$\sigma^2$",
     "lambda": r"$\lambda$",
     "lambda_sd": "$z$",
+    "threshold_sd": "$z$",
+    "block": "$B$",
+    "snr": "SNR",
+    "final_mse": r"$\sigma^2_\infty$",
     "penalty": r"$\alpha$",
     "rho_se": r"$\rho_{\mathrm{SE}}$",
     "rho_ls": r"$\rho_{\mathrm{LS}}$",
     "rho_finite_time": r"$\rho_T$",
+    "rho_james_stein": r"$\rho_{\mathrm{JS}}$",
     "rho_half": r"$\rho_{1/2}$",
     "delta_se": r"$\delta_{\mathrm{SE}}$",
     "delta_bayes": r"$\delta_{\mathrm{Bayes}}$",
@@ -48,6 +56,12 @@ _LOWERED = dict(zip("0123456789+−t", "₀₁₂₃₄₅₆₇₈₉₊₋ₜ"
 def keys(table: "Table") -> list[str]:
     """The leading columns that say what a row is about."""
     return list(takewhile(INPUTS.__contains__, table.columns))
+
+
+def released_name(table: "Table", name: str) -> str:
+    """`threshold_sd` finds its column also in the tables that keep an older name for programs."""
+    older = (old for old in ("threshold_sd", "lambda_sd", "threshold") if old in table.columns)
+    return next(older, name) if name == "threshold_sd" else name
 
 
 def head(table: "Table", name: str) -> str:

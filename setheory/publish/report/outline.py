@@ -11,7 +11,7 @@ from typing import Any
 
 from setheory.publish import catalogue
 
-_VARIANTS = ("--problem", "--matrix", "--algorithm", "--denoiser", "--amplitudes")
+_VARIANTS = ("--problem", "--matrix", "--algorithm", "--denoiser", "--amplitudes", "--ridge")
 """The flags whose values go into the name of a file."""
 
 
@@ -67,7 +67,9 @@ def _exhibit(
     takes = catalogue.parameters(kind, subject) if kind in ("table", "plot") else {}
     variants = [words[words.index(flag) + 1] for flag in _VARIANTS if flag in words]
     name = re.sub(r"\W", "-", "-".join([subject if takes else kind, *variants]))
-    more = ["--digits", str(digits)] * precise + ["--engine", "both"] * ("engine" in takes)
+    more = ["--digits", str(digits)] * precise
+    if precise or "--digits" in words:
+        more += ["--engine", "both"]
     if rerun and "folder" in takes:
         more += ["--folder", str(rerun.absolute())]
     return Exhibit(f"{command} {join(more)}".strip(), **{"name": name, **about})

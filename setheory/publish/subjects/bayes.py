@@ -46,7 +46,7 @@ def table_bayes(
 def plot_bayes(axs: Any, problem: o.Problem = "signed") -> None:
     """Soft thresholding, the best minimax rule and the Bayes rule."""
     left, right = axs.flat
-    eps = SHARES[3:]
+    eps = np.where(SHARES > 0, SHARES, 1e-9)
     best = smooth(
         lambda e: np.asarray(st.global_minimax_risk(e, problem)[1]) / st.minimax_risk(e, problem),
         low=3,

@@ -1,6 +1,7 @@
 """The MSE map, and the evolution along it."""
 
 from fractions import Fraction
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,17 @@ import setheory as st
 from setheory.errors import InputError
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, POSITIVE_UNIT, exact_text
-from setheory.numerics.printing import correctly_rounded
 from setheory.publish import options as o
-from setheory.publish.precision import grid, pairs, precise_table
+from setheory.publish.inputs import matrix_note
+from setheory.publish.precision import (
+    DEFAULT_DIGITS,
+    IN_BOTH,
+    agreed,
+    engines,
+    grid,
+    pairs,
+    precise_table,
+)
 from setheory.publish.style import COLORS, GREY, Axes, figure, legend
 from setheory.publish.table import Table
 from setheory.theory.transition.thresholds import FIGURE_TWO
@@ -31,6 +40,7 @@ def table_map(
     noise_variance: o.Noise = 0,
     digits: o.Digits = None,
     certify: o.Certify = False,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """The MSE map Ψ and its two derivatives at one (δ, ρ).
@@ -38,18 +48,24 @@ def table_map(
     By default σ² = 0, 0.001, 0.01, 0.1 and 1.
     """
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
-    se = st.StateEvolution(
-        delta, rho, problem, noise_variance=noise_variance, digits=digits, **model
+    evolution = partial(
+        st.StateEvolution, delta, rho, problem, noise_variance=noise_variance, **model
     )
+    first = engines(engine)[0]
+    try:
+        se = evolution(digits=DEFAULT_DIGITS if digits is None else digits, engine=first)
+    except InputError:
+        if digits is not None or engines(engine) != ["arb"]:
+            raise
+        se = evolution()  # it works in float64 only, and no digits were asked for
     if certify:
         st.certify(se.psi, 1, digits=1)  # refuses what has no proof
 
-    def row(sigma2: Fraction, digits: int) -> list[Any]:
-        try:
-            evolution = se.with_digits(digits)
-        except InputError:  # it works in float64 only, and no digits were asked for
-            evolution = se
-        return [evolution.psi(sigma2, order) for order in range(3)]
+    precise = cache(evolution)
+
+    def row(sigma2: Fraction, **precision: Any) -> list[Any]:
+        chosen = se if se.digits is None else precise(**precision)
+        return [chosen.psi(sigma2, order) for order in range(3)]
 
     about = Table(
         ["sigma2", "psi", "first", "second"],
@@ -59,7 +75,7 @@ def table_map(
         {"first": r"$\Psi'$", "second": r"$\Psi''$"},
     )
     points = grid(sigma2, "sigma2", NONNEGATIVE, "0,0.001,0.01,0.1,1")
-    return precise_table(about, row, points, digits, jobs, certified=3 * certify)
+    return precise_table(about, row, points, digits, engine, jobs, certified=3 * certify)
 
 
 def table_rates(
@@ -69,6 +85,7 @@ def table_rates(
     tol: o.Tol = "1e-4",
     digits: o.Digits = None,
     certify: o.Certify = False,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """How fast the error falls, and the iterations needed.
@@ -95,27 +112,24 @@ def table_rates(
     )
     deltas = grid(delta, "delta", POSITIVE_UNIT, "0.1:0.9:5")
     points = pairs(deltas, grid(rho, "rho", POSITIVE_UNIT, "0.1,0.2,0.4"))
-    return precise_table(about, row, points, digits, jobs, certified=3 * certify)
+    return precise_table(about, row, points, digits, engine, jobs, certified=3 * certify)
 
 
-def evolution_table(iterations: int, **model: Any) -> Table:
+def evolution_table(iterations: int, engine: Any = "arb", **model: Any) -> Table:
     """What `setheory evolve` prints: the five observables, to the digits of the evolution."""
-    se, width = st.StateEvolution(**model), len(OBSERVABLES)
+    width, in_both = len(OBSERVABLES), len(engines(engine)) > 1
+    if model.get("digits") is None and engines(engine) != ["arb"]:
+        model["digits"] = DEFAULT_DIGITS
+    se = st.StateEvolution(**model, engine=engines(engine)[0])
 
-    def cells(evolution: Any) -> list[Any]:
-        return [
-            cell
-            for row in show_trajectory(evolution.trajectory(iterations)).rows
-            for cell in row[1:]
-        ]
+    def cells(**precision: Any) -> list[Any]:
+        path = st.StateEvolution(**model | precision).trajectory(iterations)
+        return [cell for row in show_trajectory(path).rows for cell in row[1:]]
 
-    if se.digits is None:
-        flat = cells(se)
-    else:
-        rounded = correctly_rounded(lambda known: cells(se.with_digits(known)), se.digits)
-        flat = [entry.text for entry in rounded]
+    flat = cells() if se.digits is None else agreed(cells, se.digits, engine)
     rows = [(t, *flat[width * t : width * (t + 1)]) for t in range(len(flat) // width)]
-    return Table(("t", *OBSERVABLES), rows, f"State evolution: {se.description}")
+    note = matrix_note(model.get("matrix")) + IN_BOTH * in_both
+    return Table(("t", *OBSERVABLES), rows, f"State evolution: {se.description}", note.strip())
 
 
 def show_trajectory(trajectory: Any) -> Table:

@@ -138,27 +138,6 @@ def table_finite_time(
     )
 
 
-def show_plan(plan: Any) -> Table:
-    cells = {
-        "measurements": plan.measurements,
-        "probability": plan.probability,
-        "asymptotic": plan.asymptotic_measurements,
-        "lambda": plan.lam,
-        "lambda_sd": plan.lam_sd,
-        "amp_iterations": plan.amp_iterations,
-    }
-    return Table(
-        list(cells),
-        [tuple(cells.values())],
-        "Measurements needed, with a Gaussian matrix and no noise",
-        "`measurements` and `probability` are exact for the linear program. `asymptotic` is where "
-        "both it and AMP begin to succeed as N → ∞. AMP's threshold is `lambda` in the paper's "
-        "units (θ = λσ) or `lambda_sd` in standard deviations (θ = zτ); `amp_iterations` is state "
-        "evolution's prediction for large N. AMP needs a Gaussian matrix too, and fails somewhat "
-        "more often.",
-    )
-
-
 @figure(1, 2)
 def plot_finite_size(axs: Any, problem: o.Problem = "signed", delta: o.Delta = 0.7) -> None:
     """The probability of success, and its 50% point against N."""

@@ -22,6 +22,7 @@ def table_geometry(
     delta: o.Deltas = None,
     digits: o.Digits = None,
     certify: o.Certify = False,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """The weak and strong transitions of the linear program.
@@ -39,7 +40,7 @@ def table_geometry(
         "Below `rho_weak` the linear program recovers most signals, below `rho_strong` all.",
     )
     points = grid(delta, "delta", UNIT, "0.1:0.9:9")
-    return precise_table(about, row, points, digits, jobs, certified=2 * certify)
+    return precise_table(about, row, points, digits, engine, jobs, certified=2 * certify)
 
 
 @figure()

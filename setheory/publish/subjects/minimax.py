@@ -2,22 +2,32 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 import setheory as st
+from setheory.model.denoisers import resolve_denoiser
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import UNIT, check_digits
 from setheory.publish import options as o
 from setheory.publish.editing import edit, problem_names, rounded
-from setheory.publish.precision import grid, precise_table
+from setheory.publish.inputs import several
+from setheory.publish.precision import engines, grid, precise_table
 from setheory.publish.style import COLORS, LINES, SHARES, figure, legend, look, phase_plane, smooth
 from setheory.publish.table import Table
 
 SPARSITIES = "0.01,0.02,0.05,0.1:0.5:5"
-_RULES: Any = ("soft", "hard", "firm")
+_RULES = "soft,hard,firm"
 _BOUND_DIGITS = 5
+_JUMPS = "State evolution need not describe AMP for hard thresholding, which jumps."
+
+
+def _in_floats(rule: Any, problem: Any, digits: Any, engine: Any) -> bool:
+    """A formula's digits take seconds, and a function has none: so they wait to be asked for."""
+    is_default = digits is None and engines(engine) == ["arb"]
+    return is_default and isinstance(resolve_denoiser(rule, problem), st.Rule)
 
 
 def table_minimax(
@@ -26,6 +36,7 @@ def table_minimax(
     denoiser: o.Denoiser = "soft",
     digits: o.Digits = None,
     certify: o.Certify = False,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """The minimax risk M*(ε), and the threshold that attains it.
@@ -37,11 +48,13 @@ def table_minimax(
     if certify:  # refuses what has no proof
         st.certify(st.minimax_risk, "1/2", problem, denoiser=denoiser, digits=1)
     named = isinstance(denoiser, str)
-    name = denoiser.strip().lower() if named else denoiser.name
+    name = denoiser.strip().lower() if named else resolve_denoiser(denoiser, problem).name
+    in_floats = _in_floats(denoiser, problem, digits, engine)
     outputs = ["risk", "threshold", "amplitude", "upper_threshold"]
     outputs = outputs[: 2 if name == "soft" else 4 if named and name == "firm" else 3]
 
     def row(eps: Fraction, **precision: Any) -> list[Any]:
+        precision = {} if in_floats else precision
         if not problem.has_threshold or name == "james-stein":
             risk = st.minimax_risk(eps, problem, denoiser=denoiser, **precision)
             return [risk, *[None] * (len(outputs) - 1)]
@@ -57,32 +70,52 @@ def table_minimax(
         {"risk": "$M^*$", "threshold": "$z$", "amplitude": r"$\mu$", "upper_threshold": "$z_2$"},
     )
     points = grid(eps, "eps", UNIT, "0.001,0.01,0.05,0.1,0.2,0.3,0.5")
-    return precise_table(about, row, points, digits, jobs, certified=2 * certify)
+    return precise_table(about, row, points, digits, engine, jobs, certified=2 * certify)
+
+
+def _rules(denoiser: Any, problem: Any) -> dict[str, Any]:
+    """Each rule by its name. Blocks have none of the usual three but soft thresholding."""
+    problem = resolve_problem(problem)
+    problem.require_threshold("a choice of rules")
+    if denoiser is _RULES and problem.block > 1:
+        denoiser = "soft,james-stein" if problem.block > 2 else "soft"
+    rules: dict[str, Any] = {}
+    for rule in several(denoiser, "denoiser"):
+        name = getattr(rule, "name", None) or resolve_denoiser(rule, problem).name
+        rules[f"{name}_{len(rules) + 1}" if name in rules else name] = rule
+    return rules
 
 
 def table_rules(
     problem: o.Problem = "signed",
     delta: o.Deltas = None,
+    denoiser: o.Rules = _RULES,
     digits: o.Digits = None,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
-    """The transitions of soft, hard and firm thresholding.
+    """The transitions of thresholding rules, side by side.
 
     Each rule has its minimax threshold. By default δ = 0.1, 0.3, …, 0.9.
     """
     problem = resolve_problem(problem)
-    problem.require_threshold("a choice of rules")
+    rules = _rules(denoiser, problem)
+    in_floats = [_in_floats(rule, problem, digits, engine) for rule in rules.values()]
 
     def row(delta: Fraction, **precision: Any) -> list[Any]:
-        return [st.rho_mm(delta, problem, denoiser=name, **precision) for name in _RULES]
+        return [
+            st.rho_mm(delta, problem, denoiser=rule, **({} if floats else precision))
+            for rule, floats in zip(rules.values(), in_floats, strict=True)
+        ]
 
     about = Table(
-        ["delta", *(f"rho_{name}" for name in _RULES)],
+        ["delta", *(f"rho_{name.replace('-', '_')}" for name in rules)],
         [],
-        f"Minimax transitions of three rules in the {problem.name} problem",
-        "State evolution need not describe AMP for hard thresholding, which jumps.",
+        f"The minimax transition of each rule in the {problem.name} problem",
+        _JUMPS if "hard" in rules else "",
     )
-    return precise_table(about, row, grid(delta, "delta", UNIT, "0.1:0.9:5"), digits, jobs)
+    points = grid(delta, "delta", UNIT, "0.1:0.9:5")
+    return precise_table(about, row, points, digits, engine, jobs)
 
 
 def _outwards(bounds: Any, digits: Any) -> list[Any]:
@@ -155,17 +188,31 @@ def _risk(mu: Any, problem: Any, denoiser: Any, z: float) -> Any:
     return se.psi(mu**-2) * mu**2
 
 
+def _transition(problem: Any, rule: Any, name: str) -> Any:
+    """At `SHARES`. A curved rule has no minimax threshold at δ = 1, and stops short of it."""
+    if name in ("soft", "james-stein"):
+        return st.rho_mm(SHARES, problem, denoiser=rule)
+    if isinstance(resolve_denoiser(rule, problem), st.PiecewiseLinear):
+        return smooth(st.rho_mm, problem, denoiser=rule)
+    return smooth(st.rho_mm, problem, denoiser=rule, low=4, high=380, nodes=11)
+
+
 @figure(1, 2)
-def plot_rules(axs: Any, problem: o.Problem = "signed") -> None:
-    """The risks and transitions of soft, hard and firm rules."""
+def plot_rules(axs: Any, problem: o.Problem = "signed", denoiser: o.Rules = _RULES) -> None:
+    """The risks and transitions of thresholding rules."""
     risk, plane = axs.flat
     mu = np.linspace(0.001, 12, 241)
-    for name, color, line in zip(_RULES, COLORS, LINES, strict=False):
-        best = st.minimax_rule(0.05, problem, denoiser=name)
-        rule = st.firm(best.upper_threshold / best.threshold, problem) if name == "firm" else name
+    rules = _rules(denoiser, problem).items()
+    for (name, rule), color, line in zip(rules, cycle(COLORS), cycle(LINES)):
         style = {"color": color, "ls": line, "label": name}
-        risk.plot(mu, _risk(mu, problem, rule, best.threshold), **style)
-        plane.plot(SHARES, smooth(st.rho_mm, problem, denoiser=name), **style)
+        plane.plot(SHARES, _transition(problem, rule, name), **style)
+        z = 1.0  # which James and Stein's rule, with no threshold, ignores
+        if name != "james-stein":
+            best = st.minimax_rule(0.05, problem, denoiser=rule)
+            z = best.threshold
+            if isinstance(rule, str) and name == "firm":
+                rule = st.firm(best.upper_threshold / z, problem)
+        risk.plot(mu, _risk(mu, problem, rule, z), **style)
     risk.set(xlabel=r"amplitude $\mu$, standard deviations", xlim=(0, 12), ylim=(0, None))
     risk.set_ylabel(r"risk $R(\mu)$ of the minimax rule, $\epsilon = 0.05$")
     legend(risk)

@@ -1,20 +1,33 @@
 """Noise: the LASSO that AMP then solves, and its worst case."""
 
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
 import numpy as np
 
 import setheory as st
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT, UNIT
+from setheory.numerics.exact import NONNEGATIVE, POSITIVE, POSITIVE_UNIT, UNIT, exact_text
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
+from setheory.publish.inputs import matrix_name, matrix_note
 from setheory.publish.precision import grid, pairs, precise_table
-from setheory.publish.style import COLORS, GREY, SHARES, Axes, figure, legend, transition_line
+from setheory.publish.style import (
+    COLORS,
+    GREY,
+    LINES,
+    SHARES,
+    Axes,
+    figure,
+    legend,
+    tint,
+    transition_line,
+)
+from setheory.publish.subjects.priors import named_laws
 from setheory.publish.table import Table
 
-_FIELDS = {"penalty": "penalty", "lambda": "lam", "lambda_sd": "lam_sd"} | {
+_FIELDS = {"penalty": "penalty", "lambda": "lam", "lambda_sd": "threshold_sd"} | {
     name: name for name in ("mse", "mdr", "far")
 }
 _NOTE = (
@@ -28,6 +41,7 @@ def table_noise(
     delta: o.Deltas = None,
     rho: o.Rhos = None,
     digits: o.Digits = None,
+    engine: o.Engine = "arb",
 ) -> Table:
     """The noise sensitivity: the worst MSE per unit of noise.
 
@@ -44,7 +58,8 @@ def table_noise(
         "The worst MSE over all amplitudes, per unit of noise variance; infinite from ρ_SE on.",
     )
     deltas = grid(delta, "delta", POSITIVE_UNIT, "0.25,0.5,0.75")
-    return precise_table(about, row, pairs(deltas, grid(rho, "rho", UNIT, "0.1:0.4:4")), digits)
+    points = pairs(deltas, grid(rho, "rho", UNIT, "0.1:0.4:4"))
+    return precise_table(about, row, points, digits, engine)
 
 
 def table_lasso(
@@ -54,24 +69,72 @@ def table_lasso(
     penalty: o.Penalties = None,
     noise_variance: o.Noise = "0.04",
     amplitudes: o.Amplitudes = "unit",
+    ridge: o.Ridge = 0,
+    matrix: o.Matrix = "gaussian",
 ) -> Table:
     """The LASSO along a path of penalties, with the best one.
 
     By default α = 0.05, 0.1, 0.2, 0.4 and 0.8.
     """
     model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    model |= {"ridge": ridge, "matrix": matrix}
     penalties = grid(penalty, "penalty", POSITIVE, "0.05,0.1,0.2,0.4,0.8")
     best = st.best_lasso(delta, rho, problem, **model)
     path = [st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties]
     rows = {fit.penalty: (*(getattr(fit, f) for f in _FIELDS.values()), False) for fit in path}
     rows[best.penalty] = (*(known_to(getattr(best, f), 7) for f in _FIELDS.values()), True)
-    title = f"The LASSO at δ = {delta}, ρ = {rho} and noise variance {noise_variance}"
-    return Table((*_FIELDS, "best"), [rows[alpha] for alpha in sorted(rows)], title, _NOTE)
+    title, note = _title(delta, rho, model), _NOTE + matrix_note(matrix)
+    return Table((*_FIELDS, "best"), [rows[alpha] for alpha in sorted(rows)], title, note)
+
+
+def _title(delta: Any, rho: Any, model: dict[str, Any]) -> str:
+    ridge, matrix = NONNEGATIVE.exact(model["ridge"], "ridge"), model["matrix"]
+    method = f"elastic net with β = {exact_text(ridge)}" if ridge else "LASSO"
+    title = f"The {method} at δ = {delta}, ρ = {rho} and noise variance {model['noise_variance']}"
+    return title if matrix == "gaussian" else f"{title}: {matrix_name(matrix)}"
+
+
+def table_discoveries(
+    problem: o.Problem = "signed",
+    delta: o.Delta = "0.5",
+    rho: o.Rho = "0.2",
+    penalty: o.Penalties = None,
+    noise_variance: o.Noise = "0.04",
+    amplitudes: o.Amplitudes = "unit",
+    ridge: o.Ridge = 0,
+    matrix: o.Matrix = "gaussian",
+) -> Table:
+    """True and false discoveries along the LASSO's path.
+
+    By default α = 0.05, 0.1, 0.3, 0.6, 1 and 1.5.
+    """
+    model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    model |= {"ridge": ridge, "matrix": matrix}
+    penalties = grid(penalty, "penalty", POSITIVE, "0.05,0.1,0.3,0.6,1,1.5")
+    fits = (st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties)
+    rows = [(a, fit.mse, fit.tpp, fit.fdp) for a, fit in zip(penalties, fits, strict=True)]
+    note = (
+        "`tpp` is the share of the nonzeros that are found, and `fdp` the share of false alarms "
+        "among the entries that are kept."
+    )
+    limit = _power_limit(delta, rho, problem, matrix)
+    if limit < 1:
+        note += f" Here no LASSO has a TPP above {limit:.10g}, whatever the amplitudes."
+    title = _title(delta, rho, model)
+    return Table(("penalty", "mse", "tpp", "fdp"), rows, title, note + matrix_note(matrix))
+
+
+def _power_limit(delta: Any, rho: Any, problem: Any, matrix: Any) -> float:
+    """The bound of Su, Bogdan and Candès (2017), or 1 where it does not apply."""
+    applies = resolve_problem(problem).name == "signed" and matrix == "gaussian"
+    return float(st.lasso_power_limit(delta, rho)) if applies else 1.0
 
 
 def show_lasso(fit: Any) -> Table:
-    columns = np.broadcast_arrays(*(getattr(fit, name) for name in _FIELDS.values()))
-    return Table(list(_FIELDS), list(zip(*map(np.ravel, columns), strict=True)), "The LASSO", _NOTE)
+    names = ("penalty", "lam", "threshold_sd", "mse", "mdr", "far", "tpp", "fdp")
+    columns = np.broadcast_arrays(*(getattr(fit, name) for name in names))
+    rows, note = list(zip(*map(np.ravel, columns), strict=True)), _NOTE.partition(" `lambda`")[0]
+    return Table(names, rows, "The LASSO", note, {"lam": r"$\lambda$"})
 
 
 @figure()
@@ -105,17 +168,52 @@ def plot_lasso(
     problem: o.Problem = "signed",
     noise_variance: o.Noise = "0.04",
     amplitudes: o.Amplitudes = "unit",
+    ridge: o.Ridge = 0,
+    matrix: o.Matrix = "gaussian",
 ) -> None:
     """The LASSO's error, misses and false alarms along its path."""
     model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    model |= {"ridge": ridge, "matrix": matrix}
     best = st.best_lasso(delta, rho, problem, **model)
-    penalties = best.penalty * np.geomspace(1 / 16, 16, 25)
-    path = [st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties]
+    penalties = best.penalty * np.geomspace(1 / 16, 16, 81)
+    path = st.lasso(delta, rho, problem, penalty=penalties, **model)
     error, rates = axs.flat
-    error.semilogx(penalties, [point.mse for point in path])
+    error.semilogx(penalties, path.mse)
     error.plot(best.penalty, best.mse, "o", label=rf"least MSE, at $\alpha = {best.penalty:.3g}$")
-    rates.semilogx(penalties, [point.mdr for point in path], label="missed detections")
-    rates.semilogx(penalties, [point.far for point in path], "--", label="false alarms")
+    rates.semilogx(penalties, path.mdr, label="missed detections")
+    rates.semilogx(penalties, path.far, "--", label="false alarms")
     for ax, label in ((error, "MSE"), (rates, "rate")):
         ax.set(xlabel=r"LASSO penalty $\alpha$", ylabel=label, ylim=(0, None))
         legend(ax, loc="upper left")
+
+
+@figure()
+def plot_discoveries(
+    ax: Axes,
+    delta: o.Delta = "0.3",
+    rho: o.Rho = "2/3",
+    problem: o.Problem = "signed",
+    noise_variance: o.Noise = 0,
+    amplitudes: o.Laws = "unit,laplace",
+    ridge: o.Ridge = 0,
+    matrix: o.Matrix = "gaussian",
+) -> None:
+    """False against true discoveries, with the limit on power.
+
+    Above the transition the LASSO cannot find every nonzero, however strong they are.
+    """
+    model = {"noise_variance": noise_variance, "ridge": ridge, "matrix": matrix}
+    limit = _power_limit(delta, rho, problem, matrix)
+    if limit < 1:
+        ax.axvspan(limit, 1, color=tint(GREY, 0.12), lw=0, zorder=0)
+        ax.axvline(limit, color=GREY, lw=0.8, label=f"the LASSO's limit, {limit:.4f}")
+    for (name, law), line in zip(named_laws(amplitudes, problem), cycle(LINES)):
+        scale = st.StateEvolution(1, 1, problem, amplitudes=law).initial_mse ** 0.5
+        penalties = (scale if np.isfinite(scale) else 5) * np.geomspace(1e-4, 8, 90)
+        path = st.lasso(delta, rho, problem, penalty=penalties, amplitudes=law, **model)
+        ax.plot(path.tpp, path.fdp, line, label=f"{name} amplitudes".replace("$", r"\$"))
+    ax.set(xlabel="true positive proportion, TPP", ylabel="false discovery proportion, FDP")
+    ax.set(xlim=(0, 1), ylim=(0, 1))
+    net = rf", $\beta$ = {ridge}" * bool(NONNEGATIVE.exact(ridge, "ridge"))
+    ax.set_title(rf"$\delta$ = {delta}, $\rho$ = {rho}, noise variance {noise_variance}{net}")
+    legend(ax, loc="upper left")

@@ -34,6 +34,7 @@ def table_transition(
     delta: o.Deltas = None,
     digits: o.Digits = None,
     certify: o.Certify = False,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """The transition ρ_SE, and the optimal threshold.
@@ -52,7 +53,7 @@ def table_transition(
     columns = ["delta", "rho_se", "lambda", "lambda_sd"]
     about = Table(columns, [], f"The phase transition of the {problem.name} problem", _UNITS)
     points = grid(delta, "delta", UNIT, "0.1:0.9:9")
-    return precise_table(about, row, points, digits, jobs, certified=3 * certify)
+    return precise_table(about, row, points, digits, engine, jobs, certified=3 * certify)
 
 
 def table_stability(
@@ -62,6 +63,7 @@ def table_stability(
     units: o.Units = "paper",
     digits: o.Digits = None,
     certify: o.Certify = False,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """The transition ρ_LS of a fixed threshold.
@@ -76,7 +78,7 @@ def table_stability(
     threshold = "lambda" if choice(units, "units", ("paper", "sd")) == "paper" else "lambda_sd"
     title = f"Local stability in the {resolve_problem(problem).name} problem"
     about = Table(["delta", threshold, "rho_ls"], [], title, _UNITS)
-    return precise_table(about, row, points, digits, jobs, certified=int(certify))
+    return precise_table(about, row, points, digits, engine, jobs, certified=int(certify))
 
 
 def _series_errors(
@@ -102,6 +104,7 @@ def table_asymptotics(
     delta: o.Deltas = None,
     eps: o.Epsilons = None,
     digits: o.Digits = None,
+    engine: o.Engine = "arb",
     jobs: o.Jobs = None,
 ) -> Table:
     """The errors of the series for ρ_SE or for M*.
@@ -126,7 +129,7 @@ def table_asymptotics(
         return _series_errors(share, problem, is_delta, **precision)
 
     points = grid(delta if is_delta else eps, name, OPEN_UNIT, default)
-    return precise_table(about, row, points, digits, jobs)
+    return precise_table(about, row, points, digits, engine, jobs)
 
 
 @figure()

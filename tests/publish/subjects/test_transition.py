@@ -29,3 +29,10 @@ def test_the_transition_figure_shows_the_three_curves():
     heights = sorted(np.interp(0.876624, *curve) for curve in curves)
     # Signed and positive are from Jared Tanner's polytope.mat (2010).
     assert heights == pytest.approx([0.649038, 2 - 1 / 0.876624, 0.880642], abs=1e-4)
+
+
+def test_threshold_sd_names_its_column_in_every_table():
+    table = st.table("transition", delta=0.5, digits=6)
+    assert table["threshold_sd"] == table["lambda_sd"] == ["0.876901"]
+    chosen = st.table("minimax", eps=0.05, digits=3, columns="eps,threshold_sd")
+    assert chosen.render("csv") == "eps,threshold_sd\n0.05,1.40\n"

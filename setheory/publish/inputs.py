@@ -1,0 +1,44 @@
+"""Options that name a file, or several things at once."""
+
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from setheory.errors import InputError
+from setheory.model.spectra import Spectrum
+from setheory.publish.options import RANDOM_VECTORS
+
+
+def several(given: Any, name: str) -> list[Any]:
+    """The entries of a list, or of names between commas."""
+    if isinstance(given, str):
+        return [word.strip() for word in given.split(",")]
+    if isinstance(given, list | tuple) and not given:
+        raise InputError(f"{name} is empty")
+    is_list = isinstance(given, list | tuple) and not isinstance(given[0], int | float)
+    return list(given) if is_list else [given]
+
+
+def with_matrix(options: dict[str, Any], needs_delta: bool) -> dict[str, Any]:
+    """The options with the matrix read from its file. Its shape gives δ, unless that is given."""
+    matrix = options["matrix"]
+    if isinstance(matrix, str | Path):
+        from setheory.files.spectrum import read_matrix
+
+        matrix = read_matrix(str(matrix))
+    if needs_delta and options.get("delta") is None and getattr(matrix, "shape", None):
+        options = options | {"delta": Fraction(*matrix.shape)}
+    return options | {"matrix": matrix}
+
+
+def matrix_note(matrix: Any) -> str:
+    """What a reader must know of a prediction for the user's own matrix."""
+    if not isinstance(matrix, Spectrum):
+        return ""
+    return f" A is scaled so that its columns have a mean squared norm of 1. {RANDOM_VECTORS}"
+
+
+def matrix_name(matrix: Any) -> str:
+    if isinstance(matrix, Spectrum):
+        return "given spectrum"
+    return {"gaussian": "Gaussian matrix", "orthogonal": "orthogonal rows"}.get(matrix, str(matrix))
