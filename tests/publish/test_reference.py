@@ -70,3 +70,29 @@ def test_every_minimax_risk_against_the_minimum_of_the_worst_case(problem):
         z = stationary(ctx, risk, row["threshold"])
         assert_printed(ctx, row["risk"], row["radius"], risk(z))
         assert_printed(ctx, row["threshold"], row["threshold_radius"], z)
+
+
+def block_tail(ctx, size, z):
+    """E(χ/√B − z)₊², and its slope in z, from incomplete gamma functions."""
+    a, x = ctx.mpf(size) / 2, size * z * z / 2
+    m0, m1, m2 = (
+        ctx.gammainc(a + ctx.mpf(p) / 2, x) / ctx.gamma(a) / ctx.sqrt(a) ** p for p in range(3)
+    )
+    return m2 - 2 * z * m1 + z * z * m0, 2 * (z * m0 - m1)
+
+
+@pytest.mark.parametrize(("problem", "size"), [("complex", 2), ("block-4", 4), ("block-8", 8)])
+def test_the_tables_of_blocks_against_the_minimum_of_the_worst_case(problem, size):
+    """Every seventh row: z makes M(ε, z) stationary, and there it is δ, or the printed risk."""
+    ctx = oracles.context(90)
+
+    def check(eps, z, risk):
+        tail, slope = block_tail(ctx, size, z)
+        assert abs((eps * (1 + z * z) + (1 - eps) * tail) / risk - 1) < 1e-48
+        assert abs((1 - eps) * slope / (2 * eps * z) + 1) < 1e-46
+
+    for row in rows(f"transition-{problem}.csv")[::7]:
+        delta, rho, z = (ctx.mpf(row[name]) for name in ("delta", "rho_se", "lambda_sd"))
+        check(rho * delta, z, delta)
+    for row in rows(f"minimax-{problem}.csv")[::7]:
+        check(*(ctx.mpf(row[name]) for name in ("eps", "threshold", "risk")))
