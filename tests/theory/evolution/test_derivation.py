@@ -1,3 +1,4 @@
+import mpmath
 import numpy as np
 import pytest
 import sympy
@@ -29,7 +30,7 @@ def differences(psi, step=1e-4):
 def test_a_users_rule_gets_formulas_that_match_quadrature():
     found = st.derive(denoiser=OWN)
     formulas = [found.psi, found.first, found.second / -2]
-    values = sympy.lambdify((MU, Z), formulas, [{"Phi": stats.norm.cdf, "phi": stats.norm.pdf}])
+    values = sympy.lambdify((MU, Z), formulas)
     assert values(1.7, 0.8) == pytest.approx(differences(lambda s: own_psi(1.7, s, 0.8)), rel=1e-6)
     assert found.latex().startswith(r"\begin{aligned}")
     assert r"\Phi" in found._repr_latex_()
@@ -63,3 +64,42 @@ def test_the_papers_rules_are_proved_concave(problem):
 def test_a_bad_rule_is_refused(arguments, message):
     with pytest.raises(st.InputError, match=message):
         st.PiecewiseLinear(*arguments)
+
+
+def test_phi_is_the_normal_density_and_not_the_golden_ratio():
+    found = st.derive("positive")
+    at = dict.fromkeys(found.symbols, 1)
+    assert float(found.second.subs(at)) == pytest.approx(stats.norm.pdf(0), rel=1e-15)
+    with mpmath.workdps(50):
+        right = 1 - 2 * mpmath.npdf(0)
+        assert abs(mpmath.mpf(str(found.first.evalf(45, subs=at))) - right) < 1e-44
+
+
+@pytest.mark.parametrize("problem", ["signed", "positive", "box"])
+@pytest.mark.parametrize("modules", [None, "math", "numpy", "scipy", "mpmath"])
+def test_every_way_to_a_number_gives_the_map(problem, modules):
+    found, x, z = st.derive(problem), 0.3, 0.8
+    point = (1 - x, 1 + x) if problem == "box" else (x, z)
+    at = dict(zip(found.symbols, point, strict=True))
+
+    def error(u):
+        return (oracles.eta(problem, "soft", u, z) - x) ** 2
+
+    right = pytest.approx(oracles.point_mean(error, x, 1, [-1, -z, z, 1]), rel=1e-11)
+    assert float(sympy.lambdify(found.symbols, found.psi, modules)(*point)) == right
+    assert float(found.psi.subs(at)) == right
+    with_erf = found.psi.rewrite(sympy.erf)
+    assert {f.func for f in with_erf.atoms(sympy.Function)} == {sympy.erf, sympy.exp}
+    assert float(with_erf.subs(at)) == right
+
+
+def test_the_formulas_differentiate_and_take_arrays():
+    found = st.derive()
+    risk, mu = found.psi, np.array([0.1, 1.0, 6.0])
+    first = sympy.lambdify((MU, Z), [risk - MU * risk.diff(MU) / 2, found.first])(mu, 1.5)
+    assert first[0] == pytest.approx(first[1], rel=1e-12)
+    assert (np.diff(first[1]) > 0).all()
+
+
+def test_the_formulas_are_set_as_a_person_would():
+    assert "= (1 + z²)Φ(μ − z) − (μ + z)φ(μ − z)\n" in st.derive("positive").text()
