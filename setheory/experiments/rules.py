@@ -16,7 +16,9 @@ from setheory.theory.evolution.policy import resolve_policy, threshold_sd
 
 
 def ready_rule(rule: Denoiser, threshold: Any) -> tuple[Denoiser, float]:
-    return with_jumps_counted(rule, float(threshold or 0)), float(threshold or 0)
+    """A rule that has no threshold, such as James–Stein's, is given τ itself."""
+    z = 1.0 if threshold is None else float(threshold)
+    return with_jumps_counted(rule, z), z
 
 
 def bayes_rule(suite: Suite, eps: Fraction) -> tuple[Denoiser, float]:

@@ -130,7 +130,9 @@ def test_blocks_are_whole_in_every_design():
 @pytest.mark.parametrize("algorithm", ["amp", "vamp"])
 def test_the_denoiser_decides_the_transition(algorithm):
     def successes(**options):
-        plan = PhaseExperiment(1000, 0.5, 4, rho=0.42, algorithm=algorithm, iterations=60, **options)
+        plan = PhaseExperiment(
+            1000, 0.5, 4, rho=0.42, algorithm=algorithm, iterations=60, **options
+        )
         return run_phase(plan).counts[0].S
 
     # Soft thresholding ends at ρ = 0.39. The posterior mean of ±1 goes beyond.

@@ -16,7 +16,7 @@ from setheory.experiments.designs import total_instances
 from setheory.experiments.instances import Suite
 from setheory.experiments.interference import Interference, interference
 from setheory.experiments.phase import run_phase
-from setheory.experiments.recorded import definitions
+from setheory.experiments.recorded import definitions, spectra
 from setheory.experiments.recorded.definitions import SEED
 from setheory.experiments.simulation import simulate
 from setheory.experiments.sizes import dimensions
@@ -137,6 +137,14 @@ def _scaled() -> int:
     return len(definitions.SCALING_SIZES) * definitions.SCALING_INSTANCES
 
 
+def _condition_rows(context: Context) -> Rows:
+    return spectra.condition_rows(context.jobs, context.progress)
+
+
+def _blur_rows(context: Context) -> Rows:
+    return spectra.blur_rows(context.jobs, context.progress)
+
+
 def _scripted(
     name: str, instances: Callable[[], int], rows: Callable[[Context], Rows]
 ) -> Recording:
@@ -152,6 +160,8 @@ RECORDINGS = {
             _scripted(f"interference-{matrix}", lambda: 1, partial(_interference_rows, matrix))
             for matrix in definitions.INTERFERENCE
         ),
+        _scripted("condition", lambda: spectra.CONDITION_INSTANCES, _condition_rows),
+        _scripted("blur", lambda: spectra.BLUR_INSTANCES, _blur_rows),
         _scripted("timing", _timed, _timing_rows),
         _scripted("scaling", _scaled, _scaling_rows),
     )

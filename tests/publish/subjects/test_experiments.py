@@ -72,7 +72,7 @@ def test_tuned_ist_does_better_than_they_report_as_the_manual_says():
 
 
 def test_the_linear_program_is_at_rho_se_and_amp_beats_the_other_iterations():
-    for name in ("algorithm-lp", "algorithm-lars"):
+    for name in ("algorithm-lp", "algorithm-lars", "algorithm-recover"):
         assert ld50(name) == pytest.approx(rho_se(np.linspace(0.1, 0.9, 5)), abs=0.03)
     for name in ("ist", "iht", "ist-tuned", "iht-tuned", "tst", "omp"):
         assert (ld50("algorithm-amp") > ld50(f"algorithm-{name}")).all()
@@ -96,7 +96,7 @@ def test_timing_tables_have_the_papers_sizes():
 
 
 def test_the_other_tables_have_a_row_for_each_measurement():
-    assert len(st.table("algorithms")) == 1 + 12
+    assert len(st.table("algorithms")) == 1 + 14
     assert len(st.table("universality")) == 4 * 2 + 4 * 9
     assert len(st.table("measured", problem="+")) == 30
     assert set(st.table("recordings")["seed"]) == {2009}

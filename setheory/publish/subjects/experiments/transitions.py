@@ -33,7 +33,6 @@ from setheory.solvers.comparison.tuned_values import MALEKI_DONOHO
 
 _INTERVAL = "`ld50` is the ρ at which half the instances succeed, with its 95% confidence interval."
 _LD50 = ("delta", "ld50", "ld50_low", "ld50_high")
-_LAWS = ("unit", "uniform", "gaussian", "cauchy")
 _MARKERS = "osD^v"
 _MATRICES = {
     "amp-signed": "uniform spherical",
@@ -45,6 +44,8 @@ _MATRICES = {
 _LOOKS = {
     "lp": (COLORS[6], "s:"),
     "lars": (GREY, "D:"),
+    "recover": (COLORS[6], "P--"),
+    "vamp": (COLORS[0], "x-."),
     "amp": (COLORS[0], "o-"),
     "mp": (COLORS[5], "o--"),
     "subspace-pursuit": (COLORS[2], "v:"),
@@ -192,7 +193,7 @@ def plot_matrices(ax: Axes, folder: o.Folder = None) -> None:
 @figure(1, 2)
 def plot_coefficients(axs: Any, folder: o.Folder = None) -> None:
     """AMP's successes for each law of amplitudes: Figure 10."""
-    for law, color, marker in zip(_LAWS, COLORS, _MARKERS, strict=False):
+    for law, color, marker in zip(definitions.LAWS, COLORS, _MARKERS, strict=False):
         counts = recorded_counts(f"amplitudes-{law}", folder)
         label = law.title() if law in ("gaussian", "cauchy") else law
         for ax, fit in zip(axs.flat, fit_transitions(counts), strict=True):
