@@ -74,7 +74,8 @@ def choose_penalty(
         since += 1
         if value < least * (1 - 1e-6):
             best, least, since, used = (penalty, x), value, 0, count
-        # A flat stretch at which no entries come in, as under a strong mean, is no minimum.
+        elif count < rows / 5:
+            continue  # So early, the score can rise and fall again, as it does under a strong mean.
         elif since >= 2 and (value > clearly * least or (since > 2 and count > used + rows / 4)):
             break
     return Choice(*best, since <= 1 and math.isfinite(least))
