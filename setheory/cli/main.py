@@ -12,6 +12,7 @@ from setheory.cli.catalogue import group
 from setheory.cli.cite import cite
 from setheory.cli.common import tell
 from setheory.cli.evolution import derive, evolve
+from setheory.cli.explore import explore
 from setheory.cli.plan import plan
 from setheory.cli.report import report
 from setheory.cli.simulate import simulate
@@ -27,7 +28,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
-for _command in (report, evolve, derive, verify, simulate, plan, solve, cite):
+for _command in (report, explore, evolve, derive, verify, simulate, plan, solve, cite):
     app.command()(_command)
 app.add_typer(group("table", "Print a table, with every digit right."), name="table")
 app.add_typer(group("plot", "Draw a figure."), name="plot")

@@ -1,0 +1,1 @@
+"""The explorer: one HTML file that computes state evolution as its reader moves a point."""
