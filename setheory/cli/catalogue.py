@@ -97,7 +97,7 @@ class Catalogue(TyperGroup):
     """Loads a subject only to run one of its commands, or to give that command's help."""
 
     @property
-    def commands(self) -> dict[str, Any]:
+    def commands(self) -> Any:
         return {name: _command(str(self.name), name) for name in self.list_commands(None)}
 
     @commands.setter

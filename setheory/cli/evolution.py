@@ -1,6 +1,6 @@
 """`setheory evolve` and `setheory derive`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -100,6 +100,7 @@ def derive(
     from setheory.theory.evolution import derivation
 
     as_latex = choice(check_out(out, format), "--format", ("text", "latex")) == "latex"
-    result = derivation.derive(problem, denoiser=denoiser)
+    names: dict[str, Any] = {"problem": problem, "denoiser": denoiser}
+    result = derivation.derive(**names)
     width = terminal_width() if out is None else None
     write((result.latex(display=True) if as_latex else result.text(width)) + "\n", out)

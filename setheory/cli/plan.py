@@ -1,6 +1,5 @@
 """`setheory plan`: how many measurements a signal needs."""
 
-from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -51,23 +50,14 @@ def plan(
     from setheory.files.spectrum import read_matrix
     from setheory.limits import MAX_SIZE
     from setheory.numerics.exact import whole
-    from setheory.publish.inputs import matrix_note
     from setheory.publish.subjects.planning import show_plan
     from setheory.theory.finite_size import planning
 
     check_out(out, format)
     whole(nonzeros, "--nonzeros", 0, whole(size, "--size", 1, MAX_SIZE))
-    law = read_amplitudes(amplitudes, problem)
-    model: dict[str, Any] = {"snr": snr, "error": error, "matrix": read_matrix(matrix)}
-    answer = planning.plan(
-        size, nonzeros, problem, probability=probability, amplitudes=law, tol=tol, **model
-    )
-    table = show_plan(answer)
-    emit(
-        replace(table, note=table.note + matrix_note(model["matrix"])),
-        format,
-        out,
-        columns,
-        caption,
-    )
+    model: dict[str, Any] = {"problem": problem, "amplitudes": read_amplitudes(amplitudes, problem)}
+    model |= {"snr": snr, "error": error, "matrix": read_matrix(matrix)}
+    answer = planning.plan(size, nonzeros, probability=probability, tol=tol, **model)
+    table = show_plan(answer, model["matrix"])
+    emit(table, format, out, columns, caption)
     tell(answer.advice)

@@ -31,6 +31,12 @@ def with_matrix(options: dict[str, Any], needs_delta: bool) -> dict[str, Any]:
     return options | {"matrix": matrix}
 
 
+def any_shape(matrix: Any) -> Any:
+    """The same spread of singular values, for a figure in which δ varies."""
+    is_given = isinstance(matrix, Spectrum)
+    return Spectrum(matrix.singular_values, matrix.weights) if is_given else matrix
+
+
 def matrix_note(matrix: Any) -> str:
     """What a reader must know of a prediction for the user's own matrix."""
     if not isinstance(matrix, Spectrum):
@@ -41,4 +47,5 @@ def matrix_note(matrix: Any) -> str:
 def matrix_name(matrix: Any) -> str:
     if isinstance(matrix, Spectrum):
         return "given spectrum"
-    return {"gaussian": "Gaussian matrix", "orthogonal": "orthogonal rows"}.get(matrix, str(matrix))
+    names = {"gaussian": "Gaussian matrix", "orthogonal": "orthogonal rows"}
+    return names.get(matrix, f"{matrix} matrix")

@@ -120,7 +120,8 @@ def evolution_table(iterations: int, engine: Any = "arb", **model: Any) -> Table
     width, in_both = len(OBSERVABLES), len(engines(engine)) > 1
     if model.get("digits") is None and engines(engine) != ["arb"]:
         model["digits"] = DEFAULT_DIGITS
-    se = st.StateEvolution(**model, engine=engines(engine)[0])
+    model["engine"] = engines(engine)[0]
+    se = st.StateEvolution(**model)
 
     def cells(**precision: Any) -> list[Any]:
         path = st.StateEvolution(**model | precision).trajectory(iterations)

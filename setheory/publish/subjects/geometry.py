@@ -49,7 +49,10 @@ def plot_geometry(ax: Axes, problem: o.Problems = "positive,signed") -> None:
     deltas, marks, names = SHARES[::2], np.linspace(0.05, 0.95, 19), problem_names(problem)
     for name in names:
         for kind, line in _KINDS.items():
-            style = look(name) | {"ls": line, "label": rf"$\rho_\mathrm{{CG}}$, {name}, {kind}"}
+            style: Any = look(name) | {
+                "ls": line,
+                "label": rf"$\rho_\mathrm{{CG}}$, {name}, {kind}",
+            }
             ax.plot(deltas, st.rho_cg(deltas, name, kind=kind), **style)
     for name in names:
         ax.plot(marks, st.rho_se(marks, name), "o", color="black", mfc="none", label=RHO_SE)

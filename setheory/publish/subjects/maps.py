@@ -7,15 +7,15 @@ import numpy as np
 import setheory as st
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, POSITIVE, exact_text
 from setheory.publish import options as o
-from setheory.publish.inputs import matrix_note
+from setheory.publish.inputs import any_shape, matrix_note
 from setheory.publish.precision import grid, pairs
 from setheory.publish.style import GREY, SHARES, Axes, figure, legend, transition_line
 from setheory.publish.table import Table
 
 REGIONS = (
-    "`region` is I if the error goes to zero, else II. With noise it never does, so every point is "
-    "in Region II, even where `contraction` is far below 1 and AMP works well. `final_mse` is "
-    "then the figure to read."
+    "`contraction` is Ψ′(0) without noise. `region` is I if the error goes to zero, else II. With "
+    "noise it never does, so every point is in Region II, even where `contraction` is far below 1 "
+    "and the estimate is good. `final_mse` is then the figure to read."
 )
 _DELTAS = SHARES[8:-8:4, None]
 
@@ -37,12 +37,13 @@ def table_final_error(
     By default δ = 0.25, 0.5 and 0.75, and ρ = 0.1, 0.3 and 0.5.
     """
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
-    model |= {"noise_variance": noise_variance, "algorithm": algorithm, "matrix": matrix}
+    model |= {"algorithm": algorithm, "matrix": matrix}
     deltas = grid(delta, "delta", POSITIVE, "0.25,0.5,0.75")
     rows = []
-    for point in pairs(deltas, grid(rho, "rho", NONNEGATIVE, "0.1,0.3,0.5")):
-        se = st.StateEvolution(*point, problem, **model)
-        rows.append((*point, se.contraction, se.region, se.initial_mse, se.final_mse))
+    for d, r in pairs(deltas, grid(rho, "rho", NONNEGATIVE, "0.1,0.3,0.5")):
+        se = st.StateEvolution(d, r, problem, noise_variance=noise_variance, **model)
+        contraction = st.StateEvolution(d, r, problem, **model).contraction
+        rows.append((d, r, contraction, se.region, se.initial_mse, se.final_mse))
     noise = NONNEGATIVE.exact(noise_variance, "noise_variance")
     return Table(
         ["delta", "rho", "contraction", "region", "initial_mse", "final_mse"],
@@ -54,12 +55,12 @@ def table_final_error(
     )
 
 
-def _fill(ax: Axes, rhos: Any, values: Any, levels: list[float], label: str) -> None:
+def _fill(ax: Axes, plane: Any, values: Any, levels: list[float], label: str) -> None:
     """Bands between the levels, on a logarithmic scale."""
     from matplotlib import colormaps
 
     heights = np.log(np.clip(np.nan_to_num(values, nan=np.inf), levels[0] / 30, levels[-1] * 30))
-    deltas, rhos = np.broadcast_arrays(_DELTAS, rhos)
+    deltas, rhos = np.broadcast_arrays(*plane)
     colors = colormaps["YlGnBu"](np.linspace(0.03, 0.85, len(levels) + 1))
     bands = ax.contourf(deltas, rhos, heights, np.log(levels), colors=colors, extend="both")
     bar = ax.figure.colorbar(bands, ax=ax, label=label, spacing="uniform")
@@ -78,11 +79,12 @@ def plot_iterations(
     """A map over (δ, ρ) of the iterations needed."""
     tol, levels = float(OPEN_UNIT.exact(tol, "tol")), [10.0, 20, 30, 50, 100, 200, 500]
     shares = np.r_[np.linspace(0.03, 0.985, 90) ** 2, 1]
-    rhos = np.maximum(st.rho_se(_DELTAS, problem), 1e-6) * shares
-    model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": matrix}
+    deltas = _DELTAS[st.rho_se(_DELTAS[:, 0], problem) > 1e-9]
+    rhos = st.rho_se(deltas, problem) * shares
+    model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": any_shape(matrix)}
     steps = np.full(rhos.shape, np.inf)
-    steps[:, :-1] = st.StateEvolution(_DELTAS, rhos[:, :-1], problem, **model).iterations(tol)
-    _fill(ax, rhos, steps - 0.5, levels, f"iterations to a relative error of {tol:g}")
+    steps[:, :-1] = st.StateEvolution(deltas, rhos[:, :-1], problem, **model).iterations(tol)
+    _fill(ax, (deltas, rhos), steps - 0.5, levels, f"iterations to a relative error of {tol:g}")
     transition_line(ax, problem)
     ax.text(0.3, 0.68, "no recovery", ha="center", color=GREY)
     legend(ax, loc="upper left")
@@ -99,13 +101,15 @@ def plot_final_error(
 ) -> None:
     """A map over (δ, ρ) of the error that remains."""
     noise = float(NONNEGATIVE.exact(noise_variance, "noise_variance"))
-    model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": matrix}
+    model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": any_shape(matrix)}
     # Rows of the grid follow the transition, where the error changes fastest.
     critical, shares = st.rho_se(_DELTAS, problem), SHARES[4:-1:12]
     rhos = np.hstack([np.maximum(critical, 1e-6) * shares, critical + (1 - critical) * shares])
     se = st.StateEvolution(_DELTAS, rhos, problem, noise_variance=noise, **model)
     levels = [0.03, 0.04, 0.05, 0.1, 0.2, 0.5, 0.7, 0.9]
-    _fill(ax, rhos, np.sqrt(se.final_mse / se.initial_mse), levels, "final relative error")
+    _fill(
+        ax, (_DELTAS, rhos), np.sqrt(se.final_mse / se.initial_mse), levels, "final relative error"
+    )
     transition_line(ax, problem)
     ax.set_title(f"{algorithm.upper()}, noise variance {noise:g}")
     legend(ax, loc="upper left", frameon=True, framealpha=1)

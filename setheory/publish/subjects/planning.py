@@ -11,7 +11,8 @@ from setheory.limits import MAX_SIZE
 from setheory.numerics.exact import OPEN_UNIT, Range, exact_text, whole
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import matrix_note
+from setheory.publish.inputs import any_shape, matrix_name, matrix_note
+from setheory.publish.options import RANDOM_VECTORS
 from setheory.publish.precision import grid
 from setheory.publish.style import GREY, LINES, Axes, figure, legend
 from setheory.publish.table import Table
@@ -24,11 +25,11 @@ _NOISY = (
 )
 
 
-def show_plan(plan: Any) -> Table:
+def show_plan(plan: Any, matrix: Any = "gaussian") -> Table:
     if plan.penalty is not None:
         names = ("measurements", "error", "penalty", "threshold_sd")
         row = (plan.measurements, *(known_to(getattr(plan, name), 7) for name in names[1:]))
-        return Table(names, [row], "Measurements needed in noise", _NOISY)
+        return Table(names, [row], "Measurements needed in noise", _NOISY + matrix_note(matrix))
     cells = {
         "measurements": plan.measurements,
         "probability": plan.probability,
@@ -37,16 +38,18 @@ def show_plan(plan: Any) -> Table:
         "lambda_sd": plan.threshold_sd,
         "amp_iterations": plan.amp_iterations,
     }
-    return Table(
-        list(cells),
-        [tuple(cells.values())],
-        "Measurements needed, with a Gaussian matrix and no noise",
+    note = (
         "`measurements` and `probability` are exact for the linear program. `asymptotic` is where "
         "both it and AMP begin to succeed as N → ∞. AMP's threshold is `lambda` in the paper's "
         "units (θ = λσ) or `lambda_sd` in standard deviations (θ = zτ); `amp_iterations` is state "
-        "evolution's prediction for large N. AMP needs a Gaussian matrix too, and fails somewhat "
-        "more often.",
+        "evolution's prediction for large N. "
     )
+    if matrix == "gaussian":
+        note += "AMP needs a Gaussian matrix too, and fails somewhat more often."
+    else:
+        note = note.replace("AMP", "VAMP") + RANDOM_VECTORS
+    title = f"Measurements needed without noise: {matrix_name(matrix)}"
+    return Table(list(cells), [tuple(cells.values())], title, note)
 
 
 def _plan(size: Any, nonzeros: Any, problem: Any, **model: Any) -> Any:
@@ -106,13 +109,11 @@ def plot_plan(
     energy = st.StateEvolution(1, k / N, problem, amplitudes=amplitudes, lam=1).initial_mse
     if not np.isfinite(energy):
         raise InputError("snr needs a signal whose energy is finite")
-    if isinstance(matrix, st.Spectrum):  # the same spread of values, with any number of rows
-        matrix = st.Spectrum(matrix.singular_values, matrix.weights)
     least = N * st.minimax_risk(k / N, problem)
     counts = np.unique(np.geomspace(max(least / 2, 1), min(5 * least, N), 70).round())
     for level, line in zip(map(float, grid(snr, "snr", _DECIBELS, _SNRS)), cycle(LINES)):
         noise = energy * N / counts / 10 ** (level / 10)
-        model = {"noise_variance": noise, "amplitudes": amplitudes, "matrix": matrix}
+        model = {"noise_variance": noise, "amplitudes": amplitudes, "matrix": any_shape(matrix)}
         best = st.best_lasso(counts / N, np.nextafter(k / counts, 0), problem, **model)
         ax.semilogy(counts, np.sqrt(best.mse / energy), line, label=f"{level:g} dB")
     ax.axhline(goal, color="black", lw=0.8, label="the error wanted")

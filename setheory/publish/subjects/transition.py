@@ -150,7 +150,7 @@ def plot_transition(ax: Axes, problem: o.Problems = "positive,signed,box") -> No
 def plot_lambda(axs: Any, problem: o.Problems = "signed,positive") -> None:
     """The optimal threshold against δ, in both units."""
     deltas = SHARES[SHARES > 1e-3]
-    labels = {
+    labels: dict[Any, str] = {
         "paper": r"$\lambda$, paper's units ($\theta = \lambda\sigma$)",
         "sd": r"$z$, standard deviations ($\theta = z\tau$)",
     }

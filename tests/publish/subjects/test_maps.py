@@ -31,4 +31,4 @@ def test_region_two_is_explained_where_there_is_noise():
     table = st.table("final-error", delta=0.5, rho=0.2, lam=1.5, units="sd", noise_variance=0.04)
     assert (table["region"], table["final_mse"]) == (["II"], [pytest.approx(0.0420680537)])
     assert "every point is in Region II" in table.note
-    assert "noise" not in st.table("final-error", delta=0.5, rho=0.2, noise_variance=0).note
+    assert "With noise" not in st.table("final-error", delta=0.5, rho=0.2, noise_variance=0).note
