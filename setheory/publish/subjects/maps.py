@@ -74,14 +74,16 @@ def plot_iterations(
     tol: o.Tol = "1e-4",
     amplitudes: o.Amplitudes = "unit",
     algorithm: o.Algorithm = "amp",
-    matrix: o.Matrix = "gaussian",
 ) -> None:
-    """A map over (δ, ρ) of the iterations needed."""
+    """A map over (δ, ρ) of the iterations needed.
+
+    There is no noise. VAMP's map then holds for every spectrum of full rank.
+    """
     tol, levels = float(OPEN_UNIT.exact(tol, "tol")), [10.0, 20, 30, 50, 100, 200, 500]
     shares = np.r_[np.linspace(0.03, 0.985, 90) ** 2, 1]
     deltas = _DELTAS[st.rho_se(_DELTAS[:, 0], problem) > 1e-9]
     rhos = st.rho_se(deltas, problem) * shares
-    model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": any_shape(matrix)}
+    model = {"amplitudes": amplitudes, "algorithm": algorithm}
     steps = np.full(rhos.shape, np.inf)
     steps[:, :-1] = st.StateEvolution(deltas, rhos[:, :-1], problem, **model).iterations(tol)
     _fill(ax, (deltas, rhos), steps - 0.5, levels, f"iterations to a relative error of {tol:g}")
