@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 from xml.etree import ElementTree
 
 import pytest
+from playwright.sync_api import expect, sync_playwright
 
 import setheory as st
 from setheory.claims import ledger
@@ -35,6 +36,12 @@ def test_the_outline_has_every_claim_once_and_every_table_and_figure():
     assert tables | {"recordings"} == set(catalogue.TABLES)
 
 
+def test_every_table_that_is_given_digits_is_computed_in_both_engines():
+    precise = [e for section in SECTIONS for e in section.exhibits if "digits" in e.options]
+    assert len(precise) > 10
+    assert {exhibit.options.get("engine") for exhibit in precise} == {"both"}
+
+
 def test_the_whole_report(run, tmp_path):
     done = run("report", "--digits", 30)
     assert done.returncode == 0, done.stderr
@@ -49,16 +56,33 @@ def test_the_whole_report(run, tmp_path):
     assert "ρ<sub>SE</sub>" in page
     assert "&lt;sub" not in page
     assert "recorded results" in page
+    assert "in Arb and in mpmath, and the two agree" in " ".join(page.split())
+    assert 'data-quantity="rho_se"' in (folder / "explore.html").read_text(encoding="utf-8")
+    assert {f"claim-{id}" for id in ledger.all_claims()} < set(ids)
     assert f"setheory&nbsp;{st.__version__}" in page
     for figure in folder.glob("figures/*"):
         assert ElementTree.parse(figure).getroot().tag.endswith("svg")
     with (folder / "tables" / "ledger.csv").open(encoding="utf-8") as file:
-        assert {row["verdict"] for row in csv.DictReader(file)} == {"holds", "corrected"}
+        verdicts = {row["verdict"] for row in csv.DictReader(file)}
+    assert verdicts == {"holds", "corrected", "not reproduced"}
     # The command under an exhibit makes that exhibit.
-    assert "setheory table transition --certify --digits 30" in page
+    assert "setheory table transition --certify --digits 30 --engine both" in page
     alone = run("table", "transition", "--certify", "--digits", 30, "--format", "csv").stdout
     assert alone == (folder / "tables" / "transition.csv").read_text()
     assert "0.385689666181480919301875508735" in alone
+    if browser := shutil.which("chromium") or shutil.which("chromium-browser"):
+        check_in_a_browser(browser, folder / "index.html")
+
+
+def check_in_a_browser(browser, path):
+    """A link leads to its claim, the contents stay in view, and the page fits a phone."""
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=browser).new_page()
+        page.goto(f"{path.as_uri()}#claim-concavity")
+        expect(page.locator("#claim-concavity .command")).to_be_in_viewport()
+        expect(page.locator("#contents a[href='#formulas']")).to_be_in_viewport()
+        page.set_viewport_size({"width": 375, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 375
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ from setheory.files.atomic import atomic_write, check_writable
 from setheory.numerics.exact import check_digits
 from setheory.publish import catalogue
 from setheory.publish.editing import edit
+from setheory.publish.explorer.page import explorer_html
 from setheory.publish.report.outline import Exhibit, Section, read_outline
 from setheory.publish.report.page import render_page
 from setheory.publish.report.rerun import rerun_all
@@ -92,6 +93,7 @@ def write_report(
     entries = [results[id] for id in checked]
     files = _files(sections, results)
     files["tables/ledger.csv"] = edit(show_ledger(entries), FOR_PROGRAMS).render("csv").encode()
+    files["explore.html"] = explorer_html().encode()
     files["index.html"] = render_page(sections, results, full, messages).encode()
     for name, content in files.items():
         with atomic_write(folder / name) as file:

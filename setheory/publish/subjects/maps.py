@@ -59,8 +59,8 @@ def _fill(ax: Axes, plane: Any, values: Any, levels: list[float], label: str) ->
     """Bands between the levels, on a logarithmic scale."""
     from matplotlib import colormaps
 
-    heights = np.log(np.clip(np.nan_to_num(values, nan=np.inf), levels[0] / 30, levels[-1] * 30))
-    deltas, rhos = np.broadcast_arrays(*plane)
+    heights = np.log(np.clip(values, levels[0] / 30, levels[-1] * 30))
+    deltas, rhos, heights = *np.broadcast_arrays(*plane), np.ma.masked_invalid(heights)
     colors = colormaps["YlGnBu"](np.linspace(0.03, 0.85, len(levels) + 1))
     bands = ax.contourf(deltas, rhos, heights, np.log(levels), colors=colors, extend="both")
     bar = ax.figure.colorbar(bands, ax=ax, label=label, spacing="uniform")
@@ -101,7 +101,10 @@ def plot_final_error(
     algorithm: o.Algorithm = "amp",
     matrix: o.Matrix = "gaussian",
 ) -> None:
-    """A map over (δ, ρ) of the error that remains."""
+    """A map over (δ, ρ) of the error that remains.
+
+    It is blank where the error of VAMP swings and never settles.
+    """
     noise = float(NONNEGATIVE.exact(noise_variance, "noise_variance"))
     model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": any_shape(matrix)}
     # Rows of the grid follow the transition, where the error changes fastest.
