@@ -68,7 +68,8 @@ def judge_sparsity(system: Prepared, proof: Proof) -> tuple[bool, str]:
         return False, f"{has} for {rows}, which is too dense to be the signal. {REMEDY}"
     if not len(places) and problem.has_threshold:
         return False, "x is zero: no column explains enough of y to be taken for the signal."
-    if norm(proof.x * np.sqrt(design.energies)) > 100 * norm(proof.y) and problem.has_threshold:
+    cancels = norm(proof.x * np.sqrt(design.energies)) > 100 * norm(proof.y)
+    if cancels and problem.has_threshold and len(places) > design.rank / 4:
         return False, f"{has}, whose columns all but cancel: it is amplified noise, not the signal."
     # With noise there are false alarms, which AMP's estimate of the noise tells from the rest.
     used = math.ceil(freedom(design, shape, proof.x, proof.penalty or 0.0))

@@ -58,12 +58,17 @@ def choose_penalty(
         proof = Proof(design, shape, y, penalty, _GAP)
         report(point / (point + 10))
         minimise(proof, x)
-        if np.count_nonzero(proof.x) > 2 * np.count_nonzero(x) + 10 * shape.block:
+        has_leapt = np.count_nonzero(proof.x) > 2 * np.count_nonzero(x) + 10 * shape.block
+        if has_leapt or (since and design.A.entries is not None):
             # A rough solution spreads over columns that are alike, and would count them all.
             proof.tol = _FINE_GAP
             minimise(proof, proof.x)
         x, before = proof.x, np.count_nonzero(x)
-        if point >= due and np.count_nonzero(x) < 1.02 * before and proof.misfit < 0.1:
+        if (
+            point >= due
+            and np.count_nonzero(x) < min(1.02 * before, rows / 2)
+            and proof.misfit < 0.1
+        ):
             due = point + 4
             if is_exact(x):
                 return Choice(penalty, x, True)

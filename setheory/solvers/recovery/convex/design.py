@@ -138,7 +138,9 @@ class Design:
         return LinearMap((self.n, len(places)), forward, lambda z: source.adjoint(z)[spots])
 
     def can_factorise(self, places: np.ndarray) -> bool:
-        return self._prefers_factors and len(places) <= self._capacity
+        """Without entries a column costs a pair of products, so as many must have been spent."""
+        is_due = self.A.entries is not None or len(places) <= self.products
+        return self._prefers_factors and is_due and len(places) <= self._capacity
 
     def _learn(self, places: np.ndarray) -> np.ndarray:
         """Extend the Gram matrix of the columns met so far, and say where these are in it."""

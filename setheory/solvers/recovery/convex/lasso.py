@@ -6,6 +6,7 @@ import numpy as np
 
 from setheory.solvers.iterations.amp import Iteration
 from setheory.solvers.recovery.convex.exact_step import settle
+from setheory.solvers.recovery.convex.gradient import accelerate
 from setheory.solvers.recovery.convex.interior import follow_path
 from setheory.solvers.recovery.convex.newton import descend
 from setheory.solvers.recovery.convex.proof import Proof
@@ -66,8 +67,11 @@ def minimise(proof: Proof, start: np.ndarray | None = None) -> None:
         if proof.holds:
             return
         start = _by_amp(proof)
-    if design.can_factorise(special(proof.shape, start)):
+    if design.A.entries is not None and design.can_factorise(special(proof.shape, start)):
         settle(proof, start)
+    else:
+        proof.offer_x(start)
+        accelerate(proof, proof.x)
     if not proof.holds:
         proof.offer_x(start)
         descend(proof, proof.x, proof.residual, lambda x, _: settle(proof, x, 3))
