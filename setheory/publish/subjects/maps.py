@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 import setheory as st
+from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, POSITIVE, exact_text
 from setheory.publish import options as o
 from setheory.publish.inputs import any_shape, matrix_note
@@ -17,7 +18,6 @@ REGIONS = (
     "noise it never does, so every point is in Region II, even where `contraction` is far below 1 "
     "and the estimate is good. `final_mse` is then the figure to read."
 )
-_DELTAS = SHARES[8:-8:4, None]
 
 
 def table_final_error(
@@ -55,6 +55,12 @@ def table_final_error(
     )
 
 
+def _stride(problem: Any, amplitudes: Any, coarse: int) -> int:
+    """Blocks and laws that need quadrature cost a hundred times more, and get a coarser grid."""
+    is_unit = isinstance(amplitudes, str) and amplitudes == "unit"
+    return 1 if is_unit and resolve_problem(problem).block == 1 else coarse
+
+
 def _fill(ax: Axes, plane: Any, values: Any, levels: list[float], label: str) -> None:
     """Bands between the levels, on a logarithmic scale."""
     from matplotlib import colormaps
@@ -80,8 +86,10 @@ def plot_iterations(
     There is no noise. VAMP's map then holds for every spectrum of full rank.
     """
     tol, levels = float(OPEN_UNIT.exact(tol, "tol")), [10.0, 20, 30, 50, 100, 200, 500]
-    shares = np.r_[np.linspace(0.03, 0.985, 90) ** 2, 1]
-    deltas = _DELTAS[st.rho_se(_DELTAS[:, 0], problem) > 1e-9]
+    stride = _stride(problem, amplitudes, 6)
+    shares = np.r_[np.linspace(0.03, 0.98, 90 // stride) ** 2, 1]
+    deltas = SHARES[8 : -8 : 4 * stride]
+    deltas = deltas[st.rho_se(deltas, problem) > 1e-9, None]
     rhos = st.rho_se(deltas, problem) * shares
     model = {"amplitudes": amplitudes, "algorithm": algorithm}
     steps = np.full(rhos.shape, np.inf)
@@ -108,12 +116,14 @@ def plot_final_error(
     noise = float(NONNEGATIVE.exact(noise_variance, "noise_variance"))
     model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": any_shape(matrix)}
     # Rows of the grid follow the transition, where the error changes fastest.
-    critical, shares = st.rho_se(_DELTAS, problem), SHARES[4:-1:12]
+    stride = _stride(problem, amplitudes, 3)
+    deltas, shares = SHARES[8 : -8 : 4 * stride, None], SHARES[4 : -1 : 12 * stride]
+    critical = st.rho_se(deltas, problem)
     rhos = np.hstack([np.maximum(critical, 1e-6) * shares, critical + (1 - critical) * shares])
-    se = st.StateEvolution(_DELTAS, rhos, problem, noise_variance=noise, **model)
+    se = st.StateEvolution(deltas, rhos, problem, noise_variance=noise, **model)
     levels = [0.03, 0.04, 0.05, 0.1, 0.2, 0.5, 0.7, 0.9]
     _fill(
-        ax, (_DELTAS, rhos), np.sqrt(se.final_mse / se.initial_mse), levels, "final relative error"
+        ax, (deltas, rhos), np.sqrt(se.final_mse / se.initial_mse), levels, "final relative error"
     )
     transition_line(ax, problem)
     ax.set_title(f"{algorithm.upper()}, noise variance {noise:g}")
