@@ -66,6 +66,8 @@ def simulate(
     from setheory.cli.progress import progress_bar
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.model.matrices.resolve import resolve_matrix
+    from setheory.model.spectra import MARCHENKO_PASTUR
     from setheory.publish.subjects.experiments.results import show_simulation
 
     check_out(out, format)
@@ -92,6 +94,9 @@ def simulate(
             progress=progress,
             **options,
         )
+    is_independent = resolve_matrix(options["matrix"]).spectrum is MARCHENKO_PASTUR
+    if result.algorithm != "vamp" and not is_independent:
+        tell("The prediction is for a Gaussian matrix. Only --algorithm vamp has one for this.")
     if result.diverged:
         tell(f"{result.diverged} of {instances} instances diverged: their errors count as infinite")
     emit(show_simulation(result), format, out, columns, caption, digits)
