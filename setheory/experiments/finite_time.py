@@ -12,7 +12,7 @@ from setheory.theory.finite_size.finite_time import rho_finite_time
 
 # A value takes a tenth of a second, and a figure and its tables ask for the same ones.
 @functools.lru_cache(maxsize=512)
-def _remembered(delta: float, problem: str, **options: Any) -> float:
+def _remembered(delta: float, problem: Any, **options: Any) -> float:
     return float(rho_finite_time(delta, problem, **options))
 
 

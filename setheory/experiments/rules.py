@@ -1,6 +1,5 @@
 """The rule that an experiment iterates, with its threshold in standard deviations."""
 
-import hashlib
 from fractions import Fraction
 from typing import Any
 
@@ -10,6 +9,7 @@ from setheory.experiments.instances import Suite
 from setheory.model.denoisers import resolve_denoiser
 from setheory.model.posterior import posterior_mean
 from setheory.model.problems import resolve_problem
+from setheory.numerics.digest import digest
 from setheory.solvers.iterations.amp import Denoiser
 from setheory.solvers.iterations.jumps import with_jumps_counted
 from setheory.theory.evolution.policy import resolve_policy, threshold_sd
@@ -40,5 +40,4 @@ def describe_rule(denoiser: Any, problem: Any) -> dict[str, str]:
     rule = resolve_denoiser(denoiser, problem)
     u = np.sinh(np.linspace(-8, 8, 1000)).repeat(problem.group)
     values = [rule.apply(u + 0j if problem.is_complex else u, theta)[0] for theta in (0.03, 1, 7)]
-    # Single precision, since another machine's functions differ in the last bits.
-    return {"digest": hashlib.sha256(np.real(values).astype("<f4").tobytes()).hexdigest()[:16]}
+    return {"digest": digest(np.real(values))}

@@ -15,7 +15,9 @@ from setheory.experiments.instances import Suite, check_seed
 from setheory.experiments.rules import bayes_rule, describe_rule, tuned_rule
 from setheory.experiments.sizes import dimensions
 from setheory.limits import MAX_GRID, MAX_SIZE, MAX_STEPS
-from setheory.model.laws import Discrete, resolve_law
+from setheory.model.discrete_laws import Discrete, Sample
+from setheory.model.laws import resolve_law
+from setheory.numerics.digest import digest
 from setheory.numerics.exact import (
     POSITIVE_UNIT,
     Range,
@@ -252,6 +254,8 @@ def _describe_law(amplitudes: Any, problem: str) -> Any:
             "values": [exact_text(value) for value in law.values],
             "weights": [exact_text(weight) for weight in law.weights],
         }
+    if isinstance(law, Sample):
+        return {"name": law.name, "digest": digest(law.given)}
     # Any other law is known by what it draws from a fixed seed.
     draws = law.sample(np.random.default_rng(0), 8)
     return {"name": law.name, "draws": [f"{draw:.9g}" for draw in draws]}

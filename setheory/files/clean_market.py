@@ -14,7 +14,7 @@ _PIECE = 2**19
 
 
 def _next(places: Bits) -> Bits:
-    moved = places << 1
+    moved = places + places
     moved[1:] |= places[:-1] >> 63
     return moved
 

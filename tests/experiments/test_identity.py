@@ -136,3 +136,13 @@ def test_a_store_without_a_fingerprint_resumes_and_gains_one(tmp_path):
     assert run(closure(1), store) == whole
     with pytest.raises(InputError, match=r"solver\.value"):
         run(closure(2), store)
+
+
+def test_a_store_tells_apart_long_samples_that_differ_in_one_value(tmp_path):
+    def run(largest):
+        sample = np.append(np.linspace(1, 2, 100_000), largest)
+        return run_phase(PhaseExperiment(20, 0.5, 1, rho=0.2, amplitudes=sample), tmp_path / "s")
+
+    assert run(3) == run(3)
+    with pytest.raises(InputError, match="amplitudes is"):
+        run(300)

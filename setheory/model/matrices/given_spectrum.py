@@ -1,6 +1,5 @@
 """Matrices with given singular values, and uniformly random singular vectors."""
 
-import hashlib
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ from setheory.errors import InputError
 from setheory.model.matrices.ensemble import Ensemble
 from setheory.model.matrices.kinds.orthogonal import orthonormal_rows
 from setheory.model.spectra import Spectrum
+from setheory.numerics.digest import digest
 from setheory.types import Floats
 
 
@@ -41,7 +41,5 @@ class GivenSpectrum(Ensemble):
 
     def description(self) -> dict[str, Any]:
         values, weights = self.spectrum.singular_values, self.spectrum.weights
-        # Single precision, since another machine's SVD of the same matrix differs in the last bits.
-        rounded = np.array([values / values[0], weights / weights.max()], "<f4")
-        digest = hashlib.sha256(rounded.tobytes()).hexdigest()[:16]
-        return {"singular_values": len(values), "digest": digest}
+        relative = [values / values[0], weights / weights.max()]
+        return {"singular_values": len(values), "digest": digest(relative)}

@@ -12,6 +12,7 @@ from setheory.experiments.fit import Count, Transition
 from setheory.experiments.phase import PhaseResult
 from setheory.experiments.simulation import OBSERVABLES, Simulation
 from setheory.experiments.tuning import Tuned
+from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import choice, exact, exact_text
 from setheory.publish.style import COLORS, Axes, figure, legend, transition_line
 from setheory.publish.table import Table
@@ -98,7 +99,7 @@ def fit_table(
 ) -> Table:
     """Transitions beside ρ_SE and, if `specification` is of an AMP run, its finite-time curve."""
     deltas = [fit.delta for fit in fits]
-    curves = {"rho_se": [float(rho_se(delta, problem)) for delta in deltas]}
+    curves = {"rho_se": [float(rho_se(delta, resolve_problem(problem))) for delta in deltas]}
     level = exact_text(100 * exact(confidence, "confidence"))
     note = (
         f"`ld50`: the ρ = k/n at which half the instances succeed, with its {level}% confidence "

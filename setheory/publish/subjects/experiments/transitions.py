@@ -76,7 +76,8 @@ def table_measured_gap(folder: o.Folder = None) -> Table:
     for problem in definitions.PROBLEMS:
         fits = recorded_transitions(f"amp-{problem}", folder)
         deltas = [fit.delta for fit in fits]
-        gaps = (mean_gap(fits, curve(deltas, problem)) for curve in (st.rho_se, paper_finite_time))
+        curves = st.rho_se(deltas, resolve_problem(problem)), paper_finite_time(deltas, problem)
+        gaps = (mean_gap(fits, curve) for curve in curves)
         fitted = sum(fit.ld50 is not None for fit in fits)
         rows.append((problem, fitted, *(measured(gap, 2) for gap in gaps)))
     return Table(
