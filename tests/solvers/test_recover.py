@@ -164,6 +164,12 @@ def test_the_choice_of_a_penalty_goes_on_past_a_strong_mean():
         assert error(recover(G + 100, (G + 100) @ x + 0.01 * NOISE).x, x) < 0.01
 
 
+def test_repeated_rows_do_not_make_a_dense_fit_look_sparse(held_as):
+    A, y = np.vstack([G, -G[:30]]), np.append(NOISE, -NOISE[:30])
+    result = recover(held_as(A), y, penalty=0)
+    assert result.converged and not result.sparse and "60 independent" in result.message
+
+
 def test_more_rows_give_a_better_x():
     rng = np.random.default_rng(3)
     A, y, x = systems.measured(rng, rng.normal(size=(400, 100)), planted(rng, 100, 6), 0.1)

@@ -73,7 +73,7 @@ def choose_penalty(
             if is_exact(x):
                 return Choice(penalty, x, True)
         count = freedom(design, shape, x, penalty)
-        if count > _MOST_FREEDOM * rows:
+        if count > _MOST_FREEDOM * min(rows, design.rank if design.rank < design.size else rows):
             break
         value = score(proof.residual, count)
         since += 1

@@ -102,6 +102,9 @@ class Design:
     def whitened(self) -> tuple["Design", np.ndarray | None]:
         """WA with rows as nearly orthonormal as is safe, and W. Without entries, A and None."""
         if self.A.entries is None:
+            # Products show repeated rows, such as a real signal's conjugate frequencies.
+            if not self.row_energy and (merger := inspection.row_merger(self.A, 1e-9)) is not None:
+                self.rank = min(merger.shape[0], self.size) if self.size >= 8 else self.rank
             return self, None
         norms = self._row_scales
         # A larger gain in W would turn the rounding in y, or in the dual, into a gap.

@@ -193,7 +193,10 @@ def exact_or_chosen(
             proof.offer_w((pursuit if is_finished else pursuit.resume(x, _FEW_PRODUCTS)).proof().w)
             proof.is_sparsest = True
             return proof
-    rows = design.rank if design.rank < design.size and pursuit.is_possible else design.n
+    is_redundant = (
+        design.A.entries is not None and design.rank < design.size and pursuit.is_possible
+    )
+    rows = design.rank if is_redundant else design.n
 
     def is_exact(x: np.ndarray) -> bool:
         return not is_finished and pursuit.is_fitted_on(x)
