@@ -82,3 +82,11 @@ def test_lars_keeps_its_path_through_tied_correlations(problem, matrix):
         A, y, _, _ = Suite(problem, matrix).draw(64, 16, 4, 0, index)
         lars, program = (ALGORITHMS[name].solve(A, y, Settings(problem)) for name in ("lars", "lp"))
         assert abs(lars).sum() == pytest.approx(abs(program).sum(), rel=1e-4)
+
+
+@pytest.mark.parametrize("name", ["amp", "vamp", "mp", "recover"])
+@pytest.mark.parametrize("problem", ["complex", "block:4"])
+def test_complex_and_block_signals(name, problem):
+    A, y, x0, _ = Suite(problem, "gaussian").draw(200, 100, 16, 0, 0)
+    x = ALGORITHMS[name].solve(A, y, Settings(problem))
+    assert np.linalg.norm(x - x0) < 1e-4 * np.linalg.norm(x0)

@@ -17,8 +17,8 @@ from scipy.optimize import linprog
 from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from setheory.errors import ConvergenceError, InputError
-from setheory.solvers.recovery import conditioning
 from setheory.solvers.recovery.amp import amp
+from setheory.solvers.recovery.iterative import conditioning
 from setheory.solvers.recovery.vamp import vamp
 
 n, N = 210, 300

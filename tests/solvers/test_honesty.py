@@ -8,7 +8,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from setheory import Block, Rule, amp, recover, vamp
 from setheory.experiments.instances import Suite
-from setheory.solvers.recovery import least_norm
+from setheory.solvers.recovery.iterative import least_norm
 from tests.solvers import systems
 from tests.solvers.systems import error
 

@@ -16,8 +16,7 @@ from sklearn.linear_model import Lasso
 
 from setheory import Block, ConvergenceError, InputError, recover
 from setheory.experiments.instances import Suite
-from setheory.solvers.recovery import prepared
-from setheory.solvers.recovery.convex import design
+from setheory.solvers.recovery.convex import design, prepared
 from tests.solvers import systems
 from tests.solvers.systems import error, least_l1, planted
 

@@ -3,19 +3,17 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from typing import cast
 
 from setheory.errors import InputError
 from setheory.limits import check_dense
 from setheory.model.matrices.transforms import Matrix
-from setheory.model.problems import PROBLEMS
+from setheory.model.problems import PROBLEMS, resolve_problem
 from setheory.numerics.exact import OPEN_UNIT, Range
 from setheory.solvers.comparison import library, thresholding, two_stage
 from setheory.solvers.comparison.settings import Settings, Solver
 from setheory.solvers.iterations.amp import Vector
 from setheory.solvers.iterations.message_passing import check_messages
 from setheory.solvers.recovery.recover import recover
-from setheory.types import ProblemLike
 
 _THRESHOLD = "lambda_sd"
 _RANGES = {_THRESHOLD: Range(0, 1000), "false_alarm_rate": OPEN_UNIT, "assumed_rho": OPEN_UNIT}
@@ -45,7 +43,7 @@ def _tableau(n: int, size: int) -> None:
 
 
 def _basis_pursuit(A: Matrix, y: Vector, settings: Settings) -> Vector:
-    return recover(A, y, cast("ProblemLike", settings.problem), penalty=0).x
+    return recover(A, y, resolve_problem(settings.problem), penalty=0).x
 
 
 @dataclass(frozen=True)

@@ -62,7 +62,7 @@ def _finish(run: Run, settings: Settings, *, calibrated: bool) -> Vector:
 
 @functools.lru_cache(maxsize=256)
 def _optimal_threshold(n: int, size: int, problem: str) -> float:
-    return float(optimal_lambda(n / size, problem, units="sd"))
+    return optimal_lambda(n / size, resolve_problem(problem), units="sd")
 
 
 def _tuned_rule(A: Matrix, settings: Settings) -> tuple[Denoiser, float]:

@@ -11,11 +11,12 @@ from setheory.limits import MAX_STEPS
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import whole
 from setheory.solvers.iterations.amp import Denoiser
-from setheory.solvers.recovery import findings
-from setheory.solvers.recovery.attempt import Attempt, Task, attempt
-from setheory.solvers.recovery.conditioning import Conditioned, at_a_glance, thoroughly
-from setheory.solvers.recovery.diagnosis import HEADLINES, Status, counted, describe_conditioning
+from setheory.solvers.recovery.convex import findings
 from setheory.solvers.recovery.inputs import TOLERANCES, Operand, flag, real_system
+from setheory.solvers.recovery.iterative.attempt import Attempt, Task, attempt
+from setheory.solvers.recovery.iterative.conditioning import Conditioned, at_a_glance, thoroughly
+from setheory.solvers.recovery.iterative.diagnosis import HEADLINES, Status, describe_conditioning
+from setheory.solvers.recovery.wording import counted
 from setheory.theory.evolution.policy import resolve_policy, threshold_sd
 from setheory.types import DenoiserLike, Exact, ProblemLike, Units
 

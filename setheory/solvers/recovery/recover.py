@@ -11,11 +11,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from setheory.display import Plottable
 from setheory.model.problems import resolve_problem
-from setheory.solvers.recovery import findings
-from setheory.solvers.recovery.convex import solve
+from setheory.solvers.recovery.convex import findings, solve
+from setheory.solvers.recovery.convex.prepared import Prepared, prepare
 from setheory.solvers.recovery.convex.proof import Proof, Report
 from setheory.solvers.recovery.convex.shapes import Box
-from setheory.solvers.recovery.diagnosis import counted
 from setheory.solvers.recovery.inputs import (
     SIZES,
     TOLERANCES,
@@ -25,7 +24,7 @@ from setheory.solvers.recovery.inputs import (
     real_system,
 )
 from setheory.solvers.recovery.linear_map import finite
-from setheory.solvers.recovery.prepared import Prepared, prepare
+from setheory.solvers.recovery.wording import counted
 from setheory.types import Exact, ProblemLike
 
 Status = Literal["converged", "exact", "stalled", "infeasible"]

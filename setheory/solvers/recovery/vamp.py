@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from setheory.solvers.recovery.amp import USUAL_ITERATIONS, AmpResult, at_once, read_task, result_of
-from setheory.solvers.recovery.attempt import attempt
-from setheory.solvers.recovery.conditioning import with_orthogonal_rows
 from setheory.solvers.recovery.inputs import SIZES, Operand
+from setheory.solvers.recovery.iterative.attempt import attempt
+from setheory.solvers.recovery.iterative.conditioning import with_orthogonal_rows
 from setheory.types import DenoiserLike, Exact, ProblemLike, Units
 
 

@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
-from setheory.solvers.recovery.diagnosis import Verdict, accept_residual
+from setheory.solvers.recovery.iterative.diagnosis import Verdict, accept_residual
 from setheory.solvers.recovery.linear_map import FORMED_ENTRIES, LinearMap, probes, safe_norm
 
 _OUT_OF_STEPS = 7

@@ -8,13 +8,13 @@ import numpy as np
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.exact_step import freedom
+from setheory.solvers.recovery.convex.prepared import Prepared, prepare
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.shapes import special
 from setheory.solvers.recovery.convex.solve import Pursuit, is_sparse
-from setheory.solvers.recovery.diagnosis import REMEDY, capacity, counted
 from setheory.solvers.recovery.inputs import RealSystem
 from setheory.solvers.recovery.linear_map import probes
-from setheory.solvers.recovery.prepared import Prepared, prepare
+from setheory.solvers.recovery.wording import REMEDY, capacity, counted
 
 COMPLEX_FIT = "x must be complex: a sparse complex x fits y. Choose the problem 'complex'."
 

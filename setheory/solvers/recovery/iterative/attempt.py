@@ -11,19 +11,19 @@ from setheory.model.problems import Problem
 from setheory.solvers.iterations.amp import Denoiser, Iteration
 from setheory.solvers.iterations.jumps import with_jumps_counted
 from setheory.solvers.iterations.vamp import VampIteration
-from setheory.solvers.recovery.conditioning import Conditioned
 from setheory.solvers.recovery.convex.shapes import Box, Norm, special
-from setheory.solvers.recovery.determined import (
+from setheory.solvers.recovery.inputs import RealSystem
+from setheory.solvers.recovery.iterative.conditioning import Conditioned
+from setheory.solvers.recovery.iterative.determined import (
     diagnose_determined,
     has_full_rank,
     is_amplified,
     least_squares,
 )
-from setheory.solvers.recovery.diagnosis import Evidence, Verdict, diagnose
-from setheory.solvers.recovery.inputs import RealSystem
-from setheory.solvers.recovery.least_norm import standing
+from setheory.solvers.recovery.iterative.diagnosis import Evidence, Verdict, diagnose
+from setheory.solvers.recovery.iterative.least_norm import standing
+from setheory.solvers.recovery.iterative.stopping import iterate
 from setheory.solvers.recovery.linear_map import finite, safe_norm
-from setheory.solvers.recovery.stopping import iterate
 
 _ERROR_PER_TOL = 100
 """AMP's relative error is typically 10 to 100 times its relative residual."""

@@ -9,11 +9,11 @@ from typing import Literal
 import numpy as np
 
 from setheory.solvers.iterations.amp import norm
-from setheory.solvers.recovery.conditioning import Conditioned
 from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.dual import duals
 from setheory.solvers.recovery.convex.shapes import Norm, special
 from setheory.solvers.recovery.convex.solve import Pursuit
+from setheory.solvers.recovery.iterative.conditioning import Conditioned
 from setheory.solvers.recovery.linear_map import SMALL_ENTRIES
 
 Standing = Literal["least", "beaten", "unproved"]

@@ -16,7 +16,6 @@ from setheory.errors import InputError
 from setheory.limits import check_dense
 from setheory.solvers.iterations.rows import orthogonal_rows
 from setheory.solvers.recovery import inspection
-from setheory.solvers.recovery.diagnosis import counted
 from setheory.solvers.recovery.inputs import RealSystem
 from setheory.solvers.recovery.linear_map import (
     FORMED_ENTRIES,
@@ -25,6 +24,7 @@ from setheory.solvers.recovery.linear_map import (
     ZERO_MATRIX,
     LinearMap,
 )
+from setheory.solvers.recovery.wording import counted
 
 _MOST_DIRECTIONS = 8
 

@@ -1,12 +1,11 @@
 """The words for how a run of `amp` or `vamp` ended."""
 
 from dataclasses import dataclass
-from typing import Literal, cast
+from typing import Literal
 
 from setheory.model.problems import Problem
-from setheory.solvers.recovery.stopping import Finish
-from setheory.theory.transition.thresholds import rho_se
-from setheory.types import ProblemLike
+from setheory.solvers.recovery.iterative.stopping import Finish
+from setheory.solvers.recovery.wording import REMEDY, capacity
 
 Status = Literal["converged", "dense", "stalled", "diverged", "max_iterations"]
 Verdict = tuple[Status, str]
@@ -19,22 +18,12 @@ HEADLINES: dict[Status, str] = {
     "diverged": "Diverged",
     "max_iterations": "Reached the limit",
 }
-REMEDY = "Take more measurements, or use a basis in which the signal is sparser."
 _UNSTABLE = "If it is sparse enough, A is too small or too far from random for this iteration."
 _BY_STANDING: dict[str, Verdict] = {
     "least": ("converged", ""),
     "beaten": ("dense", "A sparser x fits y too: A is too far from random for this iteration."),
     "unproved": ("stalled", "x is sparse and fits y, but no proof was found that none is sparser."),
 }
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def capacity(problem: Problem, n: int, size: int) -> float:
-    """The number of special real entries at the transition, for n real measurements."""
-    return n * float(rho_se(n / size, cast("ProblemLike", problem))) if n < size else size
 
 
 @dataclass(frozen=True)

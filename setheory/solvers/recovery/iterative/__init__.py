@@ -1,0 +1,1 @@
+"""How `amp` and `vamp` condition a system, run on it, and judge the outcome."""
