@@ -94,7 +94,7 @@ def _by_quad(delta: float, rho: float, z: float, steps: int) -> list[float]:
     mse = [eps := rho * delta]
     for _ in range(steps):
         tau = math.sqrt(0.01 + mse[-1] / delta)
-        mse.append((1 - eps) * at(1e-300, tau) + eps * at(1.0, tau))
+        mse.append((1 - eps) * at(1e-30, tau) + eps * at(1.0, tau))
     return mse
 
 

@@ -13,6 +13,7 @@ import setheory as st
 from setheory.publish.style import figure_bytes
 
 A = np.random.default_rng(0).standard_normal((60, 120)) / np.sqrt(60)
+SPECTRUM = st.Spectrum.of(A)
 CALLS = {
     "rho_se": lambda: st.rho_se([0.2, "1e-50"], digits=60),
     "floats": lambda: st.rho_se([0, 1e-300, 0.2, 1]),
@@ -26,6 +27,15 @@ CALLS = {
     "probability": lambda: [st.success_probability(60, 30, 10, digits=d) for d in (None, 30)],
     "bayes": lambda: st.bayes_threshold(0.1),
     "lasso": lambda: st.lasso(0.5, 0.2, penalty=0.3, noise_variance=0.04),
+    "best": lambda: st.best_lasso(0.5, [0.2, 0.6], noise_variance=1e-4, matrix=SPECTRUM),
+    "grid": lambda: st.StateEvolution([1e-200, 0.5], 1e-200, noise_variance=[0, 1]).final_mse,
+    "vamp": lambda: st.StateEvolution(0.5, 0.2, algorithm="vamp", matrix=SPECTRUM).trajectory(40),
+    "long": lambda: st.StateEvolution(0.5, [0.1, 0.2]).trajectory(2500),
+    "mpmath": lambda: st.rho_se("1e-9", "complex", digits=40, engine="mpmath"),
+    "rule": lambda: st.worst_case_risk(
+        0.1, 9, denoiser=st.Rule(lambda u, t: u**3 / (u * u + t * t))
+    ),
+    "samples": lambda: st.StateEvolution(0.5, 0.2, amplitudes=A.ravel()).psi([1e-6, 0.1]),
     "series": lambda: st.rho_asymptotic("1e-100", digits=30),
     "certify": lambda: st.certify(st.minimax_risk, 0.1),
     "plan": lambda: st.plan(100, 5),

@@ -36,6 +36,8 @@ class Density(Law):
     """A continuous law."""
 
     ends: tuple[float, float]
+    is_symmetric = False
+    """Whether the density is known to be even, with 0 among its landmarks."""
 
     @abstractmethod
     def pdf(self, x: Floats) -> Floats:
@@ -51,7 +53,8 @@ class Density(Law):
 
     def finite_pdf(self, x: Floats) -> Floats:
         """Zero where the density overflows: at a pole, which `mass` covers, or far in a tail."""
-        return np.nan_to_num(self.pdf(x), nan=0.0, posinf=0.0)
+        density = self.pdf(x)
+        return np.where(np.isfinite(density), density, 0.0)
 
     def _first_edges(self) -> Floats:
         """The landmarks, and then strides that double, as far as the density reaches."""
@@ -193,7 +196,8 @@ class Density(Law):
         def function(x: Floats, weights: Floats) -> Floats:
             return rule.on_points(quantity, x, weights, at, orders)
 
-        total = self._integral(function, edges)
+        folds = self.is_symmetric and rule.is_odd
+        total = self._integral(function, edges[edges >= 0] if folds else edges) * (1 + folds)
         if grows and self._power_tail(-1)[1] + self._power_tail(1)[1] > 1e-14 * self._second_moment:
             raise ConvergenceError(f"the tail of {self.name} is too heavy to sum this error")
         return total

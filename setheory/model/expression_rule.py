@@ -219,7 +219,7 @@ class _FloatTwin(Rule):
 
     def _marks(self, theta: float, tau: float) -> Any:
         moving = [] if self.scales else [place for place, _ in self._rule._roots(theta)]
-        return np.append(super()._marks(theta, tau), moving)
+        return super()._marks(theta, tau) + moving
 
     def far(self, ar: Any, side: int, *parameters: Number) -> Number:
         if not self.scales or self._eta.grows(side):

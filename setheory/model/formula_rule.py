@@ -20,9 +20,22 @@ from setheory.numerics.exact import exact, shown
 from setheory.numerics.floats import FLOAT64
 from setheory.types import Exact, Floats
 
-_BREAKS = np.array([-39, -24, -14, -9, -6, -3, 0, 3, 6, 9, 14, 24, 39.0])
+_BREAKS = [-39, -24, -14, -9, -6, -3, 0, 3, 6, 9, 14, 24, 39.0]
 _BATCH = 256
 _PEAK = 1 / math.sqrt(2 * math.pi)
+
+
+def _panels(x: Floats, tau: float, marks: list[float]) -> tuple[Floats, Floats, Any]:
+    """Ranges of Z that end where x + τZ is a mark, and the index of the x that owns each."""
+    if len(x) == 1:  # as in each step of a trajectory, where NumPy's overhead would dominate
+        point = x.item()
+        inside = [edge for mark in marks if abs(edge := (mark - point) / tau) < _BREAKS[-1]]
+        edges = np.array(sorted({*_BREAKS, *inside}))
+        return edges[:-1], edges[1:], np.zeros(len(edges) - 1, int)
+    moved = ((np.array(marks) - x[:, None]) / tau).clip(_BREAKS[0], _BREAKS[-1])
+    edges = np.sort(np.concatenate([moved, _BREAKS + 0 * x[:, None]], axis=1), axis=1)
+    owners, places = np.nonzero(edges[:, 1:] > edges[:, :-1])
+    return edges[owners, places], edges[owners, places + 1], owners
 
 
 class Rule(Denoiser):
@@ -111,42 +124,38 @@ class Rule(Denoiser):
         bias = ar.number(float(self._eta.tails[side](math.inf))) * parameters[0]
         return 1 + bias * bias
 
-    def _marks(self, theta: float, tau: float) -> Floats:
+    def _marks(self, theta: float, tau: float) -> list[float]:
         """The values of u at which panels should end."""
         if not theta:
-            return np.zeros(1)
-        steps = 4.0 ** np.arange(min(math.log(tau / theta + 1, 4), 30))
-        return theta * np.array([0, *self.knots, *steps, *-steps])
-
-    def _errors(self, x: Floats, noise: Floats, tau: float, theta: float, shift: Floats) -> Floats:
-        """(η(x + τZ) − shift)/τ, for a column of x and rows of Z."""
-        u = x + tau * noise
-        values = (self._eta(u, theta) - shift) / tau
-        for side, tail in self._eta.tails.items():
-            if (side * x).max() > 20 + tail.start * theta and theta:  # here τ = 1
-                far = side * u > tail.start * theta
-                values[far] = (x - shift + noise)[far] + theta * tail(abs(u[far]) / theta)
-        return values
+            return [0.0]
+        steps = [4.0**k for k in range(min(math.ceil(math.log(tau / theta + 1, 4)), 30))]
+        return [theta * mark for mark in (0, *self.knots, *steps, *(-step for step in steps))]
 
     def _batch(self, quantity: Quantity, x: Floats, tau: float, theta: float) -> Floats:
         """The error over τ², or by Stein's lemma the slope, and how much rounding blurs it."""
-        marks = ((self._marks(theta, tau) - x[:, None]) / tau).clip(_BREAKS[0], _BREAKS[-1])
-        edges = np.sort(np.concatenate([marks, _BREAKS + 0 * x[:, None]], axis=1), axis=1)
-        owners, places = np.nonzero(edges[:, 1:] > edges[:, :-1])
+        lows, highs, owners = _panels(x, tau, self._marks(theta, tau))
         is_error = quantity == "error"
         shift = x if is_error else x * (abs(x) > theta * self._eta.reach)
-        grain = ROUNDING * abs(x) / tau
-        for side, tail in self._eta.tails.items():
-            grain[side * x > 20 + tail.start * theta] *= not theta
+        sizes = abs(x)
+        grain, tails, largest = ROUNDING / tau * sizes, [], sizes.max()
+        for side, tail in self._eta.tails.items():  # if there are any, τ = 1
+            if largest > 20 + tail.start * theta:
+                tails.append((side, tail))
+                grain[side * x > 20 + tail.start * theta] = 0
+                x, shift = (side * np.minimum(side * y, 1e100) for y in (x, shift))  # the limit
 
         def on_panels(lows: Floats, highs: Floats, owners: Any) -> tuple[Floats, Floats]:
             noise = chebyshev.points(lows, highs)
-            errors = self._errors(x[owners, None], noise, tau, theta, shift[owners, None])
+            u = x[owners, None] + tau * noise
+            errors = (self._eta(u, theta) - shift[owners, None]) / tau
+            for side, tail in tails:
+                far = side * u > tail.start * theta
+                bias = theta * tail(abs(u[far]) / theta) if theta else 0
+                errors[far] = ((x - shift)[owners, None] + noise)[far] + bias
             pull = (errors if is_error else noise) * np.exp(noise * noise / -2)
             integrals, doubts = chebyshev.sums(pull * errors, highs - lows)
             return integrals, doubts - 2 * grain[owners] * abs(pull).max(axis=1) * (highs - lows)
 
-        lows, highs = edges[owners, places], edges[owners, places + 1]
         what = f"the rule {self.name}"
         means = _PEAK * chebyshev.integrate(on_panels, lows, highs, owners, what=what)[0]
         return np.array([means, grain * (np.sqrt(means) if is_error else abs(means).clip(0, 1))])
@@ -167,13 +176,14 @@ class Rule(Denoiser):
         if quantity in ("silent", "active"):
             return self._silence(FLOAT64, quantity, x, tau2, z, 1.0 if self.scales else z * tau)  # type: ignore[no-any-return]
         points, unit = ((x / tau).ravel(), 1.0) if self.scales else (x.ravel(), tau)
-        for side in self._eta.tails:  # past this the limit is reached, and squares would overflow
-            points = side * np.minimum(side * points, 1e100)
         parts = (points[i : i + _BATCH] for i in range(0, x.size, _BATCH))
         with np.errstate(all="ignore"):
-            found = np.hstack([self._batch(quantity, part, unit, z * unit) for part in parts])
-        means, blur = found.reshape(2, *x.shape)
-        if (blur * weights).sum() > TOLERATED.get() * abs(means * weights).sum():
+            found = np.concatenate(
+                [self._batch(quantity, p, unit, z * unit) for p in parts], axis=1
+            )
+        size, blur = (abs(found) * np.ravel(weights)).sum(axis=1).tolist()
+        means = found[0].reshape(x.shape)
+        if blur > TOLERATED.get() * size:
             raise NoisyError(
                 f"at τ = {tau:.3g} the rounding of the rule {self.name} in float64 leaves fewer "
                 "than 12 digits: give it as a sympy expression"
@@ -220,7 +230,7 @@ class Rule(Denoiser):
     def mean(
         self, ar: Any, quantity: Quantity, x: Number, tau2: Number, *parameters: Number
     ) -> Number:
-        if np.ndim(x):
+        if isinstance(x, np.ndarray) and x.ndim:
             return self._values(quantity, x, 1.0, float(tau2), float(parameters[0]))
         if quantity in ("silent", "active"):
             theta = 1.0 if self.scales else float(parameters[0] * ar.sqrt(tau2))

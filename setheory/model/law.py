@@ -7,8 +7,6 @@ from typing import Any
 import numpy as np
 
 from setheory.errors import ConvergenceError
-from setheory.model.risk import point_error as point_error
-from setheory.model.risk import point_share as point_share
 from setheory.model.rule import Denoiser, Orders, Quantity
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.checked import TOLERATED

@@ -75,7 +75,7 @@ class Denoiser(ABC):
         Balls redo the terms whose rounding would show in the sum. Callers set `np.errstate`.
         """
         (values,), (errors,) = bounded(_derivative, (self, quantity, orders), x, *at)
-        errors = np.nan_to_num(errors * weights, nan=np.inf, posinf=np.inf) * (weights > 0)
+        errors = np.where(weights > 0, np.fmin(errors * weights, np.inf), 0)
         values = np.where(np.isfinite(errors) & (weights > 0), values, 0)
         allowed = TOLERANCE / 2 * max((abs(values * weights) - errors).clip(0).sum(), 1e-307)
         if not errors.sum() <= allowed:

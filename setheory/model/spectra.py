@@ -17,9 +17,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_GRID, check_dense
 from setheory.numerics.arithmetic import Number
+from setheory.numerics.dual import Dual, Duals
 from setheory.numerics.exact import shown
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.thinning import thin
@@ -222,8 +223,13 @@ class Spectrum(SpectralLaw):
         rank = ((1 + wide) * delta + (1 - wide)) / 2 * ar.number(self._nonzero)
 
         def total(function: Callable[[Number], Number]) -> Number:
-            if ar is FLOAT64:
-                return (self._counts * function(self._sizes**2)).sum()
+            if getattr(ar, "base", ar) is FLOAT64:
+                terms = self._counts * function(self._sizes**2)
+                return (
+                    Dual(terms.value.sum(), terms.slope.sum())
+                    if isinstance(terms, Dual)
+                    else terms.sum()
+                )
             pairs = zip(self._counts.tolist(), map(ar.number, self._sizes.tolist()), strict=True)
             return sum(count * function(size * size) for count, size in pairs)
 
@@ -237,6 +243,23 @@ class Spectrum(SpectralLaw):
         return (zeros + v * mean(lambda square: 1 / (square * error + v))) / seen
 
     def coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
+        """In float64, whatever the arithmetic is, and with one derivative in γ₂."""
+        moving = isinstance(gamma, Dual)
+        at = np.float64(min(max(float(gamma.value if moving else gamma), 1e-140), 1e140))
+        with np.errstate(all="ignore"):
+            found = self._coupling(
+                Duals(FLOAT64), np.float64(float(delta)), Dual(at, np.float64(1))
+            )
+        if not np.isfinite([x.value for x in found]).all():
+            raise ConvergenceError("this spectrum and penalty are out of the range of float64")
+        values = [ar.number(float(x.value)) for x in found]
+        if moving:
+            values = [
+                Dual(v, float(x.slope) * gamma.slope) for v, x in zip(values, found, strict=True)
+            ]
+        return Coupling(*values)
+
+    def _coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
         zeros, scale, mean = self._law(ar, delta)
         cut = gamma / scale
         slope = mean(lambda square: square / (square + cut))

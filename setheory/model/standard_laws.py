@@ -46,6 +46,10 @@ class StandardLaw(Density):
         return 1 if self.bounds[0] == 0 else 2
 
     @property
+    def is_symmetric(self) -> bool:  # type: ignore[override]
+        return self._halves == 2
+
+    @property
     def ends(self) -> tuple[float, float]:  # type: ignore[override]
         low, high = self.bounds
         return -math.inf if low is None else low, math.inf if high is None else high

@@ -59,6 +59,8 @@ def integrate(
     total = size = np.zeros((1, count))
 
     def by_owner(rows: Floats) -> Floats:
+        if count == 1:
+            return rows.sum(axis=1, keepdims=True)
         return np.array([np.bincount(owners, row, count) for row in rows])
 
     for _ in range(540):

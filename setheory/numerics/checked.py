@@ -19,7 +19,6 @@ TOLERANCE = 6e-13
 BLOCK = 2**12
 """The entries to take at once, so that a formula's temporaries stay in the cache."""
 _TINY = 2.0**-1022
-_MAX_STEPS = 60
 TOLERATED = ContextVar("tolerated", default=TOLERANCE)
 """The relative error past which a quadrature raises `NoisyError`. A search may accept more."""
 
@@ -88,7 +87,9 @@ def _inverse(jacobian: Floats) -> Floats:
     return np.stack(columns, axis=1) / (columns[0] * jacobian[0]).sum(axis=0)
 
 
-def newton(linearise: Callable[[Floats, Any], Floats], start: Floats, stride: float) -> Floats:
+def newton(
+    linearise: Callable[[Floats, Any], Floats], start: Floats, stride: float, steps: int = 60
+) -> Floats:
     """Newton's method on many small systems at once: a column of `start` for each.
 
     `linearise(x, columns)` gives each residual followed by its gradient. No step is longer than
@@ -96,7 +97,7 @@ def newton(linearise: Callable[[Floats, Any], Floats], start: Floats, stride: fl
     """
     x, size = start.copy(), len(start)
     active, limit, last = np.arange(x.shape[1]), np.full(x.shape[1], stride), np.zeros(x.shape)
-    for _ in range(_MAX_STEPS):
+    for _ in range(steps):
         table = linearise(x[:, active], active).reshape(size, size + 1, -1)
         step = (_inverse(table[:, 1:]) * table[:, 0]).sum(axis=1)
         length = abs(step).max(axis=0)
@@ -134,3 +135,19 @@ def solve(
     error = errors[size:] + (abs(effects) * errors[:size]).sum(axis=1)
     near = (abs(inverse) * (abs(values[:size]) + errors[:size])).sum(axis=1).max(axis=0) < 1e-10
     return x, np.where(near & is_accurate(results, error), results, np.nan)
+
+
+def walk(function: Callable[[Floats], Floats], x: Floats, step: Floats, finest: float) -> Floats:
+    """Near where a function rises through zero: steps until its sign turns, and then bisection.
+
+    It is slower than Newton's method, and cannot run away. The last call is at the result.
+    """
+    side, searching = np.zeros(len(x)), np.ones(len(x), bool)
+    for left in range(60, -1, -1):
+        last, side = side, np.where(function(x) < 0, 1, -1)
+        searching &= side * last >= 0
+        step = np.where(searching, step, step / 2)
+        if not (left and np.any(step > finest)):
+            break
+        x = x + side * step
+    return x

@@ -1,7 +1,7 @@
 """The second engine: mpmath's intervals. It makes no call into Arb, so each checks the other.
 
-mpmath rounds its arithmetic outward, but encloses no special function. Those are taken at the
-midpoint with guard bits, and widened by a bound on their derivative. No global setting is used.
+mpmath rounds its arithmetic outward, but encloses no special function. Those are taken at one
+point with guard bits, and widened by a bound on their derivative. No global setting is used.
 """
 
 import math
@@ -15,7 +15,17 @@ from typing import Any
 import mpmath
 from mpmath import libmp
 from mpmath.calculus.quadrature import GaussLegendre
-from mpmath.libmp import fzero, libmpi, mpf_add, mpf_le, mpf_lt, mpf_mul, mpf_shift, mpf_sub
+from mpmath.libmp import (
+    fzero,
+    libmpi,
+    mpf_add,
+    mpf_div,
+    mpf_le,
+    mpf_lt,
+    mpf_mul,
+    mpf_shift,
+    mpf_sub,
+)
 
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls
@@ -28,21 +38,29 @@ _LOCAL = threading.local()
 def _ends(value: Any, bits: int) -> Any:
     if type(value) is int:
         return (libmp.from_int(value),) * 2
-    if isinstance(value, Fraction):
+    if type(value) is Fraction:
         return tuple(libmp.from_rational(*value.as_integer_ratio(), bits, way) for way in "fc")
     if isinstance(value, float):
         return _UNKNOWN if math.isnan(value) else (libmp.from_float(value),) * 2
     return value.ends if isinstance(value, Interval) else None
 
 
-def _binary(function: Callable[..., Any], swap: bool = False) -> Any:
+def _binary(function: Callable[..., Any], swap: bool = False, power: int = 0) -> Any:
+    """`power` is 1 for a product and −1 for a quotient, which a factor of 2 only shifts."""
+
     def method(self: "Interval", other: Any) -> Any:
-        ends = other.ends if type(other) is Interval else _ends(other, self.bits)
-        if ends is None:
+        if type(other) is Interval:
+            ends = other.ends
+        elif power and type(other) is int and other and not abs(other) & (abs(other) - 1):
+            shift, (low, high) = power * (other.bit_length() - 1), self.ends
+            shifted = Interval((mpf_shift(low, shift), mpf_shift(high, shift)), self.bits)
+            return shifted if other > 0 else -shifted
+        elif (ends := _ends(other, self.bits)) is None:
             return NotImplemented
         bits = getattr(_LOCAL, "bits", 0) or self.bits
-        pair = (ends, self.ends) if swap else (self.ends, ends)
-        return Interval(function(*pair, bits), bits)
+        return Interval(
+            function(ends, self.ends, bits) if swap else function(self.ends, ends, bits), bits
+        )
 
     return method
 
@@ -55,7 +73,25 @@ def _order(test: Callable[[Any, Any], bool], swap: bool = False) -> Any:
     return method
 
 
+def _width(x: "Interval") -> Any:
+    low, high = x.ends
+    return fzero if low == high else mpf_sub(high, low, 30, "c")
+
+
+def _are_positive(a: Any, b: Any) -> bool:
+    """Whether both are finite and above zero, as most are. mpmath's general case is slower."""
+    return bool(a[0][1] and b[0][1] and a[1][1] and b[1][1] and not (a[0][0] or b[0][0]))
+
+
+def _multiply(a: Any, b: Any, bits: int) -> Any:
+    if _are_positive(a, b):
+        return mpf_mul(a[0], b[0], bits, "f"), mpf_mul(a[1], b[1], bits, "c")
+    return libmpi.mpi_mul(a, b, bits)
+
+
 def _divide(top: Any, bottom: Any, bits: int) -> Any:
+    if _are_positive(top, bottom):
+        return mpf_div(top[0], bottom[1], bits, "f"), mpf_div(top[1], bottom[0], bits, "c")
     spans_zero = libmp.mpf_sign(bottom[0]) <= 0 <= libmp.mpf_sign(bottom[1])
     return _UNKNOWN if spans_zero else libmpi.mpi_div(top, bottom, bits)
 
@@ -69,9 +105,9 @@ class Interval:
         self.ends, self.bits = ends, bits
 
     __add__ = __radd__ = _binary(libmpi.mpi_add)
-    __mul__ = __rmul__ = _binary(libmpi.mpi_mul)
+    __mul__ = __rmul__ = _binary(_multiply, power=1)
     __sub__, __rsub__ = _binary(libmpi.mpi_sub), _binary(libmpi.mpi_sub, swap=True)
-    __truediv__, __rtruediv__ = _binary(_divide), _binary(_divide, swap=True)
+    __truediv__, __rtruediv__ = _binary(_divide, power=-1), _binary(_divide, swap=True)
     __pow__ = _binary(libmpi.mpi_pow)
     __lt__, __gt__ = _order(mpf_lt), _order(mpf_lt, swap=True)
     __le__, __ge__ = _order(mpf_le), _order(mpf_le, swap=True)
@@ -80,10 +116,10 @@ class Interval:
         return self.is_exact() and self.ends == _ends(other, self.bits)
 
     def __neg__(self) -> "Interval":
-        return Interval(libmpi.mpi_neg(self.ends), self.bits)
+        return Interval((libmp.mpf_neg(self.ends[1]), libmp.mpf_neg(self.ends[0])), self.bits)
 
     def __abs__(self) -> "Interval":
-        return Interval(libmpi.mpi_abs(self.ends), self.bits)
+        return Interval(libmpi.mpi_abs(self.ends), self.bits) if self.ends[0][0] else self
 
     def __float__(self) -> float:
         return float(libmp.to_float(self.mid().ends[0], rnd="n"))
@@ -98,8 +134,11 @@ class Interval:
 
     def rad(self) -> "Interval":
         """No less than the distance from `mid` to either end."""
-        low, high = self.ends
-        return self._at(fzero if low == high else mpf_sub(high, low, 30, "c"))
+        if self.is_exact() or not self.is_finite():
+            return self._at(_width(self))
+        (low, high), centre = self.ends, self.mid().ends[0]
+        below, above = mpf_sub(centre, low, 30, "c"), mpf_sub(high, centre, 30, "c")
+        return self._at(above if mpf_lt(below, above) else below)
 
     def abs_upper(self) -> "Interval":
         return self._at(abs(self).ends[1])
@@ -127,10 +166,15 @@ class Interval:
     def rel_accuracy_bits(self) -> float:
         if self.is_exact():
             return math.inf
-        if not (self.is_finite() and (self > 0 or self < 0)):
+        if not (self.ends[0][1] and self.ends[1][1] and self.ends[0][0] == self.ends[1][0]):
             return -1
-        least, width = abs(self).ends[0], self.rad().ends[0]
+        least, width = abs(self).ends[0], _width(self)
         return int(least[2] + least[3] - width[2] - width[3] - 1)
+
+
+def _size(x: Any) -> float:
+    """A power of two that is above |x|, and no more than twice it."""
+    return x[2] + x[3] if x[1] else -math.inf if x == fzero else math.inf  # type: ignore[no-any-return]
 
 
 def _mills(x: Any, bits: int) -> Any:
@@ -146,9 +190,10 @@ def _mills(x: Any, bits: int) -> Any:
 
 @lru_cache(maxsize=256)
 def _constants(bits: int) -> tuple[Any, Interval, Interval]:
-    """1/√2 with guard bits, φ(0) and log φ(0)."""
-    turn = libmpi.mpi_shift(libmpi.mpi_pi(bits), 1)
-    peak = libmpi.mpi_div(_ends(1, bits), libmpi.mpi_sqrt(turn, bits), bits)
+    """1/√2 and φ(0) with guard bits, and log φ(0)."""
+    fine = bits + _GUARD
+    turn = libmpi.mpi_shift(libmpi.mpi_pi(fine), 1)
+    peak = libmpi.mpi_div(_ends(1, bits), libmpi.mpi_sqrt(turn, fine), fine)
     root_half = libmp.mpf_sqrt(libmp.fhalf, bits + 2 * _GUARD)
     return root_half, Interval(peak, bits), Interval(libmpi.mpi_log(peak, bits), bits)
 
@@ -181,10 +226,10 @@ class MpmathBalls(Balls):
         reach = self.number(radius).ends[1]
         return Interval((libmp.mpf_neg(reach), reach), self.bits) + centre
 
-    def _about(self, value: Any, spread: Any = fzero) -> Number:
-        """A value with guard bits, and a relative `spread` of at most 1 besides."""
-        share = mpf_add(mpf_shift(spread, 1), mpf_shift(libmp.fone, -self.bits), 30, "c")
-        reach = mpf_mul(libmp.mpf_abs(value), share, 30, "c")
+    def _about(self, value: Any, spread: float = -math.inf) -> Number:
+        """A value with guard bits, and a relative error below 2^(spread + 1) besides."""
+        size = max(spread + 1, -self.bits) + 1
+        reach = mpf_shift(libmp.fone, int(_size(value) + size)) if value[1] else fzero
         ends = mpf_sub(value, reach, self.bits, "f"), mpf_add(value, reach, self.bits, "c")
         return Interval(ends, self.bits)
 
@@ -211,14 +256,21 @@ class MpmathBalls(Balls):
 
     def exp(self, x: Number) -> Number:
         self.rational = False
-        spread = x.rad()
-        if not spread < 0.5 or x.is_zero() or not x.is_finite():
+        spread = _width(x)
+        if x.is_zero() or _size(spread) > -1:
             return Interval(libmpi.mpi_exp(x.ends, self.bits), self.bits)
-        return self._about(libmp.mpf_exp(x.mid().ends[0], self.bits + _GUARD), spread.ends[0])
+        return self._about(libmp.mpf_exp(x.ends[0], self.bits + _GUARD), _size(spread))
 
     def log(self, x: Number) -> Number:
         self.rational = False
-        return Interval(libmpi.mpi_log(x.ends, self.bits) if x > 0 else _UNKNOWN, self.bits)
+        low = x.ends[0]
+        if low[0] or not low[1]:
+            return Interval(_UNKNOWN, self.bits)
+        if low == libmp.fone or not x.is_finite():
+            return Interval(libmpi.mpi_log(x.ends, self.bits), self.bits)
+        # The logarithm is concave, so one value and the slope there enclose it.
+        value = libmp.mpf_log(low, self.bits + _GUARD)
+        return self._about(value, _size(_width(x)) - _size(low) - _size(value) + 2)
 
     def log1p(self, x: Number) -> Number:
         if abs(x) < self.dyadic(1, -self.bits):
@@ -227,7 +279,13 @@ class MpmathBalls(Balls):
             return fine.log(1 + x)
 
     def pdf(self, x: Number) -> Number:
-        return self._peak * self.exp(x * x / -2)
+        self.rational, low = False, x.ends[0]
+        spread = _size(_width(x)) + max(_size(low), 0) + 1  # the logarithm has the slope −x
+        if spread > -1 or not x.is_finite():
+            return self._peak * self.exp(x * x / -2)
+        bits = self.bits + _GUARD
+        height = libmp.mpf_exp(libmp.mpf_neg(mpf_shift(mpf_mul(low, low), -1)), bits)
+        return self._about(mpf_mul(height, self._peak.ends[0], bits), spread)
 
     def tail(self, x: Number) -> Number:
         self.rational = False
@@ -240,14 +298,16 @@ class MpmathBalls(Balls):
             return self.around(0, self.tail(x._at(x.ends[0])) if x > 0 else 1)
         centre, bits = x.mid(), self.bits + 2 * _GUARD
         if centre > math.sqrt(2 * bits):
-            return self.pdf(centre) * self._about(_mills(centre.ends[0], bits), spread.ends[1])
+            return self.pdf(centre) * self._about(
+                _mills(centre.ends[0], bits), _size(spread.ends[1])
+            )
         value = libmp.mpf_erfc(mpf_mul(centre.ends[0], self._root_half, bits), bits - _GUARD)
-        return self._about(mpf_shift(value, -1), spread.ends[1])
+        return self._about(mpf_shift(value, -1), _size(spread.ends[1]))
 
     def central(self, x: Number) -> Number:
-        if not (x > 0 and x < 4 and x.rel_accuracy_bits() > 2):
+        low, bits = x.ends[0], self.bits + _GUARD
+        spread = _size(_width(x)) - _size(low) + 1  # erf is concave
+        if low[0] or not low[1] or _size(low) > 2 or spread > -1:
             return 1 - 2 * self.tail(x)
         self.rational = False
-        centre, bits = x.mid().ends[0], self.bits + _GUARD
-        value = libmp.mpf_erf(mpf_mul(centre, self._root_half, bits), bits)
-        return self._about(value, libmp.mpf_div(x.rad().ends[0], centre, 30, "c"))  # erf is concave
+        return self._about(libmp.mpf_erf(mpf_mul(low, self._root_half, bits), bits), spread)

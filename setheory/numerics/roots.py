@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 from setheory.errors import ConvergenceError
@@ -22,8 +23,8 @@ def _ladder(bits: int) -> list[int]:
     return rungs[::-1]
 
 
-def _newton(ar: Balls, equation: Equation, x: Number, accuracy: int) -> Number:
-    """Newton steps, until the last is so short that it leaves `accuracy` bits."""
+def _newton(ar: Balls, equation: Equation, x: Number, accuracy: int) -> tuple[Number, Number]:
+    """Newton steps, until the last is so short that it leaves `accuracy` bits; and its slope."""
     for _ in range(_MAX_STEPS):
         value, slope = equation(ar, x)
         step = value / slope
@@ -31,25 +32,33 @@ def _newton(ar: Balls, equation: Equation, x: Number, accuracy: int) -> Number:
             break
         x = (x - step).mid()
         if abs(step) * (1 << (accuracy // 2 - 8)) <= abs(x):
-            return x
+            return x, slope
     raise NeedsPrecisionError("Newton's method did not converge")
 
 
-def enclose_root(ar: Balls, equation: Equation, start: Number) -> Number:
+def enclose_root(
+    ar: Balls, equation: Equation, start: Number, halves: Sequence[Callable[..., Number]] = ()
+) -> Number:
     """A ball that provably holds a root, from a nonzero start good to about ten digits.
 
     If m − f(m)/f′(X) lies inside the ball X around m, then X holds exactly one root, and so does
-    that smaller ball. This interval step is also the last doubling of the accuracy.
+    that smaller ball. This interval step is also the last doubling of the accuracy. `halves` may
+    give the value and the derivative alone, where that is cheaper.
     """
-    x = ar.number(start).mid()
-    half = ar.bits // 2 + 8
+    with suppress(NeedsPrecisionError):  # few equations cancel, so few guard bits are tried first
+        return _enclose(ar, equation, start, halves, 32)
+    return _enclose(ar, equation, start, halves, 32 + ar.bits // 4)
+
+
+def _enclose(ar: Balls, equation: Equation, start: Number, halves: Any, guard: int) -> Number:
+    x, half = ar.number(start).mid(), ar.bits // 2 + 8
     for rung in _ladder(half):
-        with Balls(rung + 24 + ar.bits // 8) as coarse:
-            x = _newton(coarse, equation, x, rung)
-    value, slope = equation(ar, x)
+        with Balls(rung + guard) as coarse:
+            x, slope = _newton(coarse, equation, x, rung)
+    value = halves[0](ar, x) if halves else equation(ar, x)[0]
     around = ar.around(x, 4 * (value / slope).abs_upper() + abs(x) * ar.dyadic(1, -ar.bits))
-    with Balls(half + 24 + ar.bits // 8) as coarse:
-        slope = equation(coarse, around)[1]
+    with coarse:
+        slope = halves[1](coarse, around) if halves else equation(coarse, around)[1]
     root = x - value / slope
     if not (root.is_finite() and around.contains(root)):
         raise NeedsPrecisionError("the root could not be enclosed")

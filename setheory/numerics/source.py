@@ -4,7 +4,7 @@ The source is made of our own formulas and of numbers alone, and never holds a u
 """
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
@@ -40,7 +40,13 @@ _JAVASCRIPT = {
     **{name: f"Math.{name}({{}})" for name in ("abs", "sqrt", "exp", "log", "log1p")},
     "side": "({} < 0 ? -1 : 1)",
 }
+_FLOATS = {float, np.float64}
 _LONGEST_INLINE = 400
+
+
+def _is_operand(constant: Fraction, operations: set[str]) -> bool:
+    """Whether a constant can stay a Python integer, which every arithmetic takes in + − × ÷."""
+    return constant.denominator == 1 and abs(constant) < 2**62 and operations <= set(_OPERATORS)
 
 
 class Traced:
@@ -65,11 +71,18 @@ class Traced:
                 moves.add(node)
                 uses.update(parent for parent in node.parents if parent not in moves)
         uses.update(node for node in self._outputs if node not in moves)
+        users: dict[Node, set[str]] = defaultdict(set, {node: {"output"} for node in self._outputs})
+        for node in self._nodes:
+            for parent in node.parents:
+                users[parent].add(node.operation)
         text: dict[Any, str] = {node: f"x{i}" for i, node in enumerate(self._inputs)}
         lines: tuple[list[str], list[str]] = [], []
         for node in (node for node in self._nodes if node.operation != "input"):
             if node.constant is not None and constant:
                 text[node] = constant(node.constant)
+                continue
+            if node.constant is not None and _is_operand(node.constant, users[node]):
+                text[node] = f"({node.constant})"
                 continue
             if node.constant is not None:
                 code = f"ar.number(constants[{node.index}])"
@@ -116,9 +129,9 @@ class Traced:
         What overflows or is undefined is NaN. Callers set `np.errstate`.
         """
         fixed, moving = values[: self._fixed], values[self._fixed :]
-        if all(isinstance(value, float) for value in values):
+        if _FLOATS.issuperset(map(type, values)):
             try:
-                return self.scalar(*fixed)(*moving)
+                return self.scalar(*map(float, fixed))(*map(float, moving))
             except (ArithmeticError, ValueError):
                 return [math.nan] * self.width
         arrays = [np.asarray(value, float) for value in values]

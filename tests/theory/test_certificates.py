@@ -1,6 +1,9 @@
 from fractions import Fraction
 
+import flint
+import numpy as np
 import pytest
+import sympy
 from hypothesis import given
 from hypothesis import strategies as strategy
 from scipy import stats
@@ -53,3 +56,16 @@ def test_a_list_gives_a_list_and_a_certificate_tests_numbers():
 def test_what_is_only_checked_gets_no_certificate(call):
     with pytest.raises(st.InputError):
         call()
+
+
+def test_an_interval_is_refused_and_exact_types_are_taken():
+    with pytest.raises(st.InputError, match="interval"):
+        st.certify(st.rho_se, flint.arb("0.2 +/- 0.05"))
+    fifths = flint.fmpq(1, 5), sympy.Float("0.2"), Fraction(np.int64(1), np.int64(5))
+    assert {st.certify(st.rho_se, fifth) for fifth in fifths} == {st.certify(st.rho_se, "0.2")}
+
+
+def test_a_result_just_above_a_tie_is_rounded_up():
+    # It is 1000.025 and a false-alarm risk of 1e-8693.
+    assert st.certify(st.worst_case_risk, "0.025", 200, digits=6).value == "1000.03"
+    assert "3.25" in st.certify(st.worst_case_risk, 1, "1.5", digits=2)

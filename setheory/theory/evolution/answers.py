@@ -1,6 +1,7 @@
 """What `StateEvolution` is asked, answered for one exact map."""
 
 import math
+from contextlib import suppress
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -20,7 +21,7 @@ from setheory.numerics.balls import (
     using,
 )
 from setheory.numerics.checked import BLOCK
-from setheory.theory.evolution.fixed_points import attractor
+from setheory.theory.evolution.fixed_points import SwingError, attractor
 from setheory.theory.evolution.mse_map import MseMap
 from setheory.theory.evolution.setting import Setting
 from setheory.theory.evolution.trajectory import (
@@ -64,8 +65,10 @@ def recovers(mse_map: MseMap) -> bool:
         excess, seen = sign_of(mse_map.excess_slope, mse_map.reach), mse_map.channel
         linear = not seen.rule.knots or (mse_map.eps == 0 and seen.problem.has_threshold)
         return excess < 0 or (excess == 0 and not linear)
-    point = attractor(mse_map)
-    return bool(point and point.stable and point.log_mse == -math.inf)
+    with suppress(SwingError):
+        point = attractor(mse_map)
+        return bool(point and point.stable and point.log_mse == -math.inf)
+    return False
 
 
 def iterations(mse_map: MseMap, floor: Fraction) -> float:
@@ -73,9 +76,11 @@ def iterations(mse_map: MseMap, floor: Fraction) -> float:
 
     def count(ar: Balls) -> list[Number]:
         goal = ar.number(floor) * finite_start(ar, mse_map).mse
-        if not recovers(mse_map) and final_mse(ar, mse_map) > goal > 0:
-            return [steps_to(ar, mse_map, ar.number(floor), 0 if mse_map.concave else 20)]
-        return [steps_to(ar, mse_map, ar.number(floor), MAX_STEPS)]
+        limit = 0 if mse_map.concave else 50  # another map can dip below where it ends
+        with suppress(SwingError):
+            if recovers(mse_map) or not final_mse(ar, mse_map) > goal > 0:
+                limit = MAX_STEPS
+        return [steps_to(ar, mse_map, ar.number(floor), limit)]
 
     return float(settle(count, None, mse_map.reach + size_in_bits(floor))[0])
 

@@ -25,6 +25,10 @@ from setheory.theory.evolution.mse_map import MseMap
 _GRID_STEP = 0.25
 
 
+class SwingError(ConvergenceError):
+    """The evolution has no final error."""
+
+
 @dataclass(frozen=True, repr=False)
 class FixedPoint:
     """An MSE that the map keeps, and whether it attracts the errors near it."""
@@ -168,5 +172,5 @@ def attractor(mse_map: MseMap) -> Crossing | None:
     else:
         point = next((point for point in found if point.log_mse > log_start), None)
     if point and _overshoots(mse_map, point):
-        raise ConvergenceError("the error never settles, but swings about a fixed point")
+        raise SwingError("the error never settles, but swings about a fixed point")
     return point

@@ -12,8 +12,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from setheory.limits import MAX_STEPS
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.checked import TOLERANCE, bounded, is_accurate, traced
+from setheory.numerics.checked import bounded, is_accurate, traced
 from setheory.numerics.dual import differentiate
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.source import Formula
@@ -22,7 +23,7 @@ from setheory.types import Floats
 
 _FEW = 12
 """So few evolutions are quicker one at a time, in Python's own floats."""
-_PATIENCE = 100_000
+_PATIENCE = 20_000
 
 
 def _point(ar: Any, numbers: tuple[Number, ...]) -> Point:
@@ -131,7 +132,8 @@ class Batch(NamedTuple):
         return _where(is_accurate(value, error), value, math.nan)
 
     def start(self, name: str = "mse") -> Any:
-        return getattr(self.recursion.start(FLOAT64, self.numbers[1]), name) + 0 * self.numbers[1]
+        value = getattr(self.recursion.start(FLOAT64, self.numbers[1]), name) + 0 * self.numbers[1]
+        return value if isinstance(value, np.ndarray) else float(value)
 
     def _limits(self) -> Any:
         """The factors of a step near 0 and near ∞, as if there were no noise, and their errors."""
@@ -205,15 +207,25 @@ class Batch(NamedTuple):
         goal = floor * start
         linear = _where((self.numbers[2] == 0) & (factor < 1), factor, far)
         # The count is certain if it is the same for goals a little to either side.
-        counts = []
-        for near in (goal * (1 - 1e-9), goal * (1 + 1e-9)):
-            state, count = self._repeat(_descend, _PATIENCE, start, near, linear)
+        limit, state, done, counts = (
+            MAX_STEPS if self.recursion.concave else _PATIENCE,
+            start,
+            0,
+            [],
+        )
+        if self.recursion.concave:  # these would creep to their fixed point for nothing
+            never = self.final() > 1.01 * goal
+            state = _where(never, math.nan, start)
+        for near in (goal * (1 + 1e-8), goal * (1 - 1e-8)):
+            state, count = self._repeat(_descend, limit, state, near, linear)
+            count, done = done + count, done + count - 1
             mse = self._call(_observed, "mse", state=state)[0]
             ratio = np.float64(self._call(_step, state=state)[0]) / state
             rest = np.ceil(np.log(near / np.float64(mse)) / np.log(linear))
             rest = _where(ratio < 1 - 2e-13, _where(rest < 1e9, rest, math.nan), math.inf)
             counts.append(count + _where(mse < near, 0, _where(mse >= near, rest, math.nan)))
-        return _where((counts[0] == counts[1]) & (start > 1e-290), counts[0], math.nan)
+        found = _where((counts[0] == counts[1]) & (start > 1e-290), counts[0], math.nan)
+        return _where(never & (start > 0), math.inf, found) if self.recursion.concave else found
 
     def states(self, steps: int) -> tuple[Floats, Floats]:
         """The first states, with a column for each evolution, and bounds on their errors.
@@ -280,7 +292,7 @@ class Batch(NamedTuple):
             high, low = (high, low) if name.startswith("mse") else (1.0, 0.0)
             here, after = values[1 : len(states), i], values[2 : len(states) + 1, i]
             drift = abs(after - high * here) * (2 / (1 - high) if high < 1 else 1e3)
-            linear &= blur[1 : len(states), i] + drift <= TOLERANCE * abs(here) + 1e-308
+            linear &= is_accurate(here, blur[1 : len(states), i] + drift)
             if linear.any():
                 t = 1 + linear.argmax()
                 k = np.arange(steps + 1.0 - t)
@@ -289,4 +301,4 @@ class Batch(NamedTuple):
                     values[t, i] * half * half * (1 + k * (low / high)),
                     True,
                 )
-        return np.where(good, values, np.nan)
+        return np.where(good, values + 0.0, np.nan)

@@ -136,7 +136,8 @@ class MseMap:
         if tau2.is_zero():
             return tau2
         slope = self.channel.mean(ar, "slope", at.eps, tau2, *at.parameters)
-        return at.parameters[0] * ar.sqrt(tau2) * (1 - slope / at.delta)
+        theta = at.parameters[0] * ar.sqrt(tau2 * self.channel.problem.group)  # on a block's length
+        return theta * (1 - slope / at.delta)
 
     def falls_below(self, log_state: float) -> bool:
         """Whether a bound shows that, without noise, Ψ is below the diagonal from here down."""

@@ -1,5 +1,6 @@
 """Threshold policies: optimal for δ, minimax for (δ, ρ), or fixed."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
@@ -11,6 +12,7 @@ from setheory.model.rule import Denoiser
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import ENGINE, Balls, resolve, resolve_all, size_in_bits
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, Range, exact, shown
+from setheory.numerics.floats import to_float
 from setheory.theory.minimax.risk import is_standard, optimum, resolve_family
 from setheory.theory.minimax.worst_case import Family, Target
 from setheory.theory.transition.thresholds import in_paper_units
@@ -53,7 +55,12 @@ class Policy:
 
     def floats(self) -> list[float]:
         if self.target is None:
-            return resolve_all(self.parameters, None)
+            square = to_float(self.square)
+            return (
+                [math.sqrt(square)]
+                if 1e-300 < square < 1e300
+                else resolve_all(self.parameters, None)
+            )
         return _best_floats(self.family, self.target)
 
     @property

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,8 @@ from setheory.model.spectra import MARCHENKO_PASTUR, SpectralLaw
 from setheory.numerics.checked import BLOCK
 from setheory.numerics.elementwise import Argument, as_array, common_shape, is_single
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, POSITIVE_UNIT, choice, exact, shown
+from setheory.numerics.floats import to_float
+from setheory.theory.evolution.fixed_points import SwingError
 from setheory.theory.evolution.in_floats import Batch
 from setheory.theory.evolution.mse_map import MseMap
 from setheory.theory.evolution.policy import is_policy, policy_for, read_lam
@@ -32,14 +35,17 @@ ALGORITHMS = ("amp", "vamp")
 
 def sparsity(delta: Any, rho: Any) -> Any:
     """ε = ρδ, for Fractions or arrays. ρ = 1/δ in floats means ε = 1, whichever way it rounded."""
-    eps = rho * delta
-    if isinstance(eps, Fraction):
+    if isinstance(rho, Fraction):
+        eps = rho * delta
         if eps.numerator <= eps.denominator:
             return eps
         if eps < 1 + 1e-15:
             return Fraction(1)
-    elif np.all(eps < 1 + 1e-15):
-        return np.minimum(eps, 1)
+    else:
+        with np.errstate(all="ignore"):
+            eps = rho * delta
+        if np.all(eps < 1 + 1e-15):
+            return np.minimum(eps, 1)
     raise InputError(
         f"rho = {shown(np.broadcast_to(rho, np.shape(eps)).flat[np.argmax(eps)])} is out of range: "
         "it must be in [0, 1/delta], since rho·delta is the share of special entries"
@@ -57,12 +63,6 @@ def _spectrum(algorithm: Any, matrix: Any) -> SpectralLaw | None:
             f"= {shown(matrix)} it predicts algorithm = 'vamp'"
         )
     return None if is_amp else spectrum
-
-
-@lru_cache(maxsize=1024)
-def _threshold(log_odds: Any, kappa: int, share: float) -> float:
-    with np.errstate(all="ignore"):
-        return float(curve.in_floats(curve.threshold_at, log_odds, kappa, np.float64(share)))
 
 
 class Setting:
@@ -89,7 +89,7 @@ class Setting:
         ]
         self.numbers: list[Any]
         self.shape: tuple[int, ...] = ()
-        if all(is_single(argument.value) for argument in arguments):
+        if all(is_single(a.value) for a in arguments):
             self.numbers = [a.allowed.exact(a.value, a.name) for a in arguments[:3]]
             self.numbers.append(self.policy or read_lam(lam))
         elif self.digits is not None:
@@ -136,17 +136,18 @@ class Setting:
     def _rows(self, values: Any) -> Any:
         return np.broadcast_to(values, self.shape).ravel() if self.shape else values
 
-    def parameters(self) -> list[Any]:
+    @np.errstate(all="ignore")
+    def _parameters(self) -> list[Any]:
         """The rule's parameters in float64, which broadcast to the shape; NaN if in doubt."""
         assert self.family is not None
         kappa, standard = curve.tails_of(self.problem), is_standard(self.family)
         closed = standard and isinstance(kappa, int) and self.problem.has_threshold
         if not self.shape:
             policy: Any = self.first.policy
-            if closed and policy.target and 1e-300 < policy.target.share < 0.999:
-                share, is_delta = policy.target
-                odds = curve.delta_log_odds if is_delta else curve.eps_log_odds
-                return [_threshold(odds, kappa, float(share))]
+            one = float(policy.target.share) if closed and policy.target else 0
+            if 1e-300 < one < 0.999:
+                odds = curve.delta_log_odds if policy.target.is_delta else curve.eps_log_odds
+                return [curve.float_threshold(odds, kappa, math.log((1 - one) / one))]
             return policy.floats()  # type: ignore[no-any-return]
         delta, _, _, lam = self.numbers
         if not self.family.rule.has_threshold:
@@ -161,8 +162,7 @@ class Setting:
         )
         if closed:
             odds = curve.delta_log_odds if is_delta else curve.eps_log_odds
-            with np.errstate(all="ignore"):
-                found = curve.in_floats(curve.threshold_at, odds, kappa, distinct)[None]
+            found = curve.in_floats(curve.threshold_at, odds, kappa, distinct)[None]
         else:
             found = np.full((len(self.first.policy.floats()), len(distinct)), np.nan)  # type: ignore[union-attr]
             for i in np.flatnonzero(distinct > 0):
@@ -174,19 +174,25 @@ class Setting:
         """The evolutions in float64, if their formulas can be traced."""
         if self.digits is not None or self.family is None or not math.prod(self.shape):
             return None
-        seen = channel(self.problem, self.family.rule, self.law, True)
-        chosen = recursion(seen, self.spectrum) if self.shape else self.first.recursion
+        chosen = self.first.recursion
+        if self.shape:  # the first point may have a rule of its own, at threshold 0
+            chosen = recursion(
+                channel(self.problem, self.family.rule, self.law, True), self.spectrum
+            )
         if not (chosen.traceable and chosen.channel.keeps_zero and chosen.channel.in_range):
             return None
         numbers = [self.numbers[0], self.eps, self.numbers[2]]
         if not self.shape:
-            if not all(x == 0 or 1e-150 < x < 1e150 for x in numbers) or self.first.is_solved:
+            pairs = [(to_float(x), x) for x in numbers]
+            if self.first.is_solved or not all(
+                1e-150 < x < 1e150 or not exactly for x, exactly in pairs
+            ):
                 return None
-            numbers = [*map(float, numbers)]
+            numbers = [x for x, _ in pairs]
         elif self.spectrum:  # a system of full column rank is solved at once
             solved = (self.spectrum.rank(numbers[0]) == 1) & (numbers[2] == 0)
             numbers[0] = np.where(solved, np.nan, numbers[0])
-        return Batch(chosen, tuple(map(self._rows, (*numbers, *self.parameters()))))
+        return Batch(chosen, tuple(map(self._rows, (*numbers, *self._parameters()))))
 
     def each(self, fast: Callable[[Batch], Any] | None, slow: Callable[[MseMap], Any]) -> Any:
         """A result for every point: from float64 where that has its digits, and else from balls."""
@@ -200,5 +206,6 @@ class Setting:
                 part = slice(start, start + BLOCK)
                 values[part] = fast(batch.take(part))  # type: ignore[misc,union-attr]
         for index in np.flatnonzero(np.isnan(values)).tolist():
-            values[index] = slow(self.map(index))
+            with suppress(SwingError):
+                values[index] = slow(self.map(index))
         return values.reshape(self.shape)

@@ -319,7 +319,10 @@ class StateEvolution(Generic[Value]):
 
     @property
     def final_mse(self) -> Value:
-        """The fixed point that is reached from x = 0; infinite if the error diverges."""
+        """The fixed point that is reached from x = 0; infinite if the error diverges.
+
+        VAMP's error can swing for ever. One evolution then raises, and an array has NaN.
+        """
         return self._each(Batch.final, answers.final_mse)
 
     @property

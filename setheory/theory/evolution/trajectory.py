@@ -13,9 +13,10 @@ from setheory.errors import InputError
 from setheory.extras import require
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, NeedsPrecisionError, is_settled, resolve_all
+from setheory.numerics.checked import traced
 from setheory.numerics.printing import brief
 from setheory.theory.evolution.mse_map import MseMap
-from setheory.theory.evolution.recursion import Observables
+from setheory.theory.evolution.recursion import Observables, Point, Recursion
 
 NAMES = Observables._fields
 
@@ -93,11 +94,32 @@ def finite_start(ar: Balls, mse_map: MseMap) -> Observables:
     return start
 
 
-def advance(ar: Balls, mse_map: MseMap, state: Number) -> Number:
+def _formula(ar: Any, recursion: Recursion, name: str | None, *numbers: Number) -> list[Number]:
+    delta, eps, noise, *parameters, state = numbers
+    at = Point(delta, eps, noise, tuple(parameters))
+    tau2 = recursion.tau2(ar, at, state)
+    return [recursion.observe(ar, at, tau2, name) if name else recursion.after(ar, at, tau2)]
+
+
+def _bound(ar: Balls, mse_map: MseMap, name: str | None = None) -> Callable[[Number], Number]:
+    """Ψ, or an observable, as a function of the state. A traced one does its fixed part once."""
+
+    def plain(state: Number) -> Number:
+        return mse_map.observe(ar, state, name) if name else mse_map.psi(ar, state)
+
+    if not mse_map.recursion.traceable or mse_map.is_solved:
+        return plain
+    *numbers, parameters = mse_map.at(ar)
+    formula = traced(_formula, 4 + len(parameters), 1, mse_map.recursion, name)
+    run = formula.bind(ar, *numbers, *parameters)
+    return lambda state: plain(state) if state.is_zero() else run(state)[0]
+
+
+def _advance(ar: Balls, mse_map: MseMap, psi: Callable[[Number], Number], state: Number) -> Number:
     """Ψ of a ball, no wider than it must be: plain ball arithmetic would lose bits at each step."""
     centre = state.mid()
-    image = mse_map.psi(ar, centre)
-    if not is_settled(ar, image, 16):
+    image = psi(centre)
+    if not (is_settled(ar, image, 16) and is_settled(ar, state, 12)):
         raise NeedsPrecisionError("the MSE cancelled")
     if mse_map.float_only:
         return image.mid()
@@ -105,10 +127,14 @@ def advance(ar: Balls, mse_map: MseMap, state: Number) -> Number:
         return image
     if mse_map.concave:  # an increasing concave map does not amplify a relative error
         return image * ar.around(1, (state.rad() / centre).abs_upper())
-    if mse_map.channel.closed_form:
-        return image + mse_map.psi(ar, state, 1) * (state - centre)
     nudge = centre * ar.dyadic(1, -24)
-    return image + (mse_map.psi(ar, (centre + nudge).mid()) - image) / nudge * (state - centre)
+    return image + (psi((centre + nudge).mid()) - image) / nudge * (state - centre)
+
+
+def _slope(ar: Balls, mse_map: MseMap) -> Number:
+    """Ψ′(0) if the error can vanish by that factor a step, and else 1."""
+    has_one = mse_map.keeps_zero and mse_map.channel.scales
+    return mse_map.psi(ar, ar.number(0), 1) if has_one else ar.number(1)
 
 
 def _rows(
@@ -120,9 +146,13 @@ def _rows(
     state, is_amp = start.mse, mse_map.recursion.spectrum is None
     # Outside these errors every observable is 0, infinite or constant, even one of size σ.
     negligible, overflowed = ar.dyadic(1, -2300), ar.dyadic(1, 2300)
+    psi, slope = _bound(ar, mse_map), _slope(ar, mse_map)
+    observers = [None if is_amp and name == "mse" else _bound(ar, mse_map, name) for name in names]
+    is_linear, flat = False, (1 - slope).mid() * 2.0**-64 if digits is None and slope < 1 else 0
     while True:
-        following = advance(ar, mse_map, state)
-        row = [following if is_amp and n == "mse" else mse_map.observe(ar, state, n) for n in names]
+        following = state * slope if is_linear else _advance(ar, mse_map, psi, state)
+        is_linear = is_linear or abs((following - state * slope).mid()) < flat * state
+        row = [observe(state) if observe else following for observe in observers]
         if not all(is_settled(ar, ball, digits) for ball in row):
             raise NeedsPrecisionError("an observable cancelled")
         yield row
@@ -151,13 +181,13 @@ def columns(mse_map: MseMap, steps: int, names: tuple[str, ...], digits: int | N
 def steps_to(ar: Balls, mse_map: MseMap, floor: Number, limit: int) -> Number:
     """The least t with an MSE of at most floor·EX²; infinite after `limit` nonlinear steps."""
     state = mse = finite_start(ar, mse_map).mse
-    goal, has_slope = (floor * mse).mid(), mse_map.keeps_zero and mse_map.channel.scales
-    slope = mse_map.psi(ar, ar.number(0), 1) if has_slope else ar.number(1)
+    goal, slope = (floor * mse).mid(), _slope(ar, mse_map)
+    psi, observe = _bound(ar, mse_map), _bound(ar, mse_map, "mse")
     for done in range(limit + 1):
         if mse.mid() <= goal:
             return ar.number(done)
-        following = advance(ar, mse_map, state)
-        mse = following if mse_map.recursion.spectrum is None else mse_map.observe(ar, state)
+        following = _advance(ar, mse_map, psi, state)
+        mse = following if mse_map.recursion.spectrum is None else observe(state)
         factor = following / state
         if slope < 1 and mse > goal and abs(factor - slope) < 2.0**-50 * (1 - slope):
             return ar.number(done + 1 - ar.floor(-ar.log(goal / mse) / ar.log(slope)))

@@ -50,7 +50,7 @@ def _risk(mse_map: MseMap, which: str) -> Callable[[float], float]:
             resolve(lambda ar: _ratio(ar, seen, which, ar.number(z), ar.number(log_tau2))[0], None)
         )
 
-    return Interpolant(value, 6.0)
+    return Interpolant(value, 8.0)
 
 
 def _largest_rho(mse_map: MseMap, steps: int, floor: Fraction) -> float:

@@ -1,27 +1,31 @@
 """What the LASSO and the elastic net achieve, and the best penalty."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
 
 from setheory.display import Tabular
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_EVOLUTIONS, MAX_SIZE
 from setheory.model.channel import channel
 from setheory.model.denoisers import Shrunk
 from setheory.model.laws import resolve_law
 from setheory.model.matrices.resolve import resolve_matrix
-from setheory.model.problems import resolve_problem
-from setheory.model.spectra import ORTHOGONAL
+from setheory.model.problems import Problem, resolve_problem
+from setheory.model.spectra import ORTHOGONAL, SpectralLaw
 from setheory.numerics.checked import BLOCK
 from setheory.numerics.elementwise import Argument, as_array, common_shape, is_single
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, exact, whole
 from setheory.numerics.floats import to_float
 from setheory.numerics.printing import brief
 from setheory.theory.evolution.setting import sparsity
-from setheory.theory.noise.calibration import RESULTS, calibration
+from setheory.theory.noise.calibration import RESULTS, Calibration, calibration
+from setheory.theory.noise.in_balls import solve_balls
+from setheory.theory.noise.in_floats import scan, solve_floats
 from setheory.types import Amplitudes, Exact, Floats, MatrixLike, Numbers, ProblemLike, Value
 
 
@@ -61,66 +65,88 @@ class _Options(TypedDict, total=False):
     measurements: int
 
 
+def _solve(
+    model: Calibration, known: list[Floats], alpha: Floats | None, exactly: Callable[[int], Any]
+) -> Floats:
+    """`RESULTS` at some points. `exactly(i)` gives the numbers of one of them as Fractions."""
+    if alpha is None:
+        start, ceiling = scan(model, known)
+        hints, found = solve_floats(model, known, None, start)
+        strayed = ~(abs(hints - start).max(axis=0) < 4) | (found[2] > ceiling * (1 + 1e-6))
+        hints[:2, strayed], hints[2, strayed] = np.nan, start[2, strayed]
+        found[:, strayed | (found[1] > 10)] = np.nan  # so far out, only balls see the MSE's slope
+    else:
+        hints, found = solve_floats(model, known, alpha)
+    for i in np.flatnonzero(np.isnan(found).any(axis=0)).tolist():
+        numbers = exactly(i)
+        found[:, i] = solve_balls(
+            model, numbers[:4], None if alpha is None else numbers[4], hints[:, i]
+        )
+    if alpha is None and np.any(found[2] > ceiling * (1 + 1e-6)):
+        raise ConvergenceError("the MSE has several minima, and the search missed the least")
+    return found
+
+
+def _check(problem: Problem, spectrum: SpectralLaw, arrays: list[Any]) -> None:
+    delta, rho, noise, ridge, *alpha = arrays
+    problem.require_threshold("a LASSO penalty")
+    spectrum.check(delta)
+    if np.any(ridge > 0):
+        problem.require_scalar("the elastic net")
+    if np.any((rho == 0) & (noise == 0)):
+        raise InputError(
+            "with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0"
+        )
+    if alpha and np.any((alpha[0] == 0) & (ridge == 0)):
+        raise InputError("penalty = 0 is out of range: without a ridge it must be in (0, ∞)")
+    if spectrum == ORTHOGONAL and np.any((delta == 1) & (noise == 0)):
+        raise InputError(
+            "with delta = 1, orthogonal rows and no noise, the LASSO just thresholds the signal "
+            "itself: give a noise_variance above 0"
+        )
+
+
+@np.errstate(all="ignore")
 def _predict(
     arguments: list[Argument], problem: Any, amplitudes: Any, matrix: Any, measurements: Any
 ) -> Lasso:
     """The arguments are δ, ρ, the noise variance, β and, unless it is to be the best, α."""
     problem, n = resolve_problem(problem), whole(measurements, "measurements", 1, MAX_SIZE)
-    problem.require_threshold("a LASSO penalty")
     law, spectrum = resolve_law(amplitudes, problem), resolve_matrix(matrix).spectrum
-    arrays = [
-        np.array(a.allowed.exact(a.value, a.name)) if is_single(a.value) else as_array(a)
+    given = {
+        a.name: np.array(a.allowed.exact(a.value, a.name)) if is_single(a.value) else as_array(a)
         for a in arguments
-    ]
-    shape = common_shape(
-        {a.name: x.shape for a, x in zip(arguments, arrays, strict=True)}, MAX_EVOLUTIONS
-    )
-    floats = [np.vectorize(to_float, "d")(x) if x.dtype == object else x for x in arrays]
+    }
+    shape = common_shape({name: x.shape for name, x in given.items()}, MAX_EVOLUTIONS)
+    arrays = list(given.values())
+    _check(problem, spectrum, arrays)
+    floats = (np.vectorize(to_float, "d")(x) if x.dtype == object else x for x in arrays)
     delta, rho, noise, ridge, *alpha = (np.broadcast_to(x, shape).ravel() for x in floats)
-    spectrum.check(delta)
     known = [delta, sparsity(delta, rho), noise, ridge * n]
-    if np.any((arrays[1] == 0) & (arrays[2] == 0)):
-        raise InputError(
-            "with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0"
-        )
-    if alpha and np.any((arrays[4] == 0) & (arrays[3] == 0)):
-        raise InputError("penalty = 0 is out of range: without a ridge it must be in (0, ∞)")
-    if ridge.any():
-        problem.require_scalar("the elastic net")
-    if spectrum == ORTHOGONAL and np.any((delta == 1) & (noise == 0)):
-        raise InputError(
-            "a square orthogonal matrix without noise leaves nothing to predict: x = soft(x₀; α)"
-        )
+    # Without a threshold the penalty has no effect, and 1 can stand for it.
+    is_ridge = np.broadcast_to(bool(alpha) and arrays[4] == 0, shape).ravel()
 
-    def model(is_ridge: bool) -> Any:
-        rule = problem.rule.at_zero() if is_ridge else problem.rule
-        return calibration(
-            channel(problem, Shrunk(rule) if ridge.any() else rule, law, True), spectrum.in_floats()
-        )
+    def exactly(index: int) -> list[Fraction]:
+        d, r, v, b, *a = (exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays)
+        return [d, sparsity(d, r), v, b * n, *(x * n or Fraction(1) for x in a)]
 
-    # Without a threshold the penalty has no effect, and any value can stand for it.
-    is_ridge = (
-        np.broadcast_to(arrays[4] == 0, shape).ravel() if alpha else np.zeros(len(delta), bool)
-    )
     results = np.empty((len(RESULTS), len(delta)))
     for flag in np.unique(is_ridge).tolist():
-        places = np.flatnonzero(is_ridge == flag)
-        for part in np.array_split(places, len(places) // BLOCK + 1):
-            with np.errstate(all="ignore"):
-                penalty = alpha[0][part] * n + flag if alpha else None
-                hints, results[:, part] = model(flag).in_floats([x[part] for x in known], penalty)
-            doubtful = np.isnan(results[:, part]).any(axis=0) | (not alpha) & (results[1, part] > 6)
-            for index, hint in zip(part[doubtful], hints.T[doubtful], strict=True):
-                d, r, v, b, *a = (
-                    exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays
-                )
-                results[:, index] = model(flag).in_balls(
-                    [d, sparsity(d, r), v, b * n], a[0] * n + flag if a else None, hint
-                )
+        rule, places = (
+            problem.rule.at_zero() if flag else problem.rule,
+            np.flatnonzero(is_ridge == flag),
+        )
+        seen = channel(problem, Shrunk(rule) if np.any(arrays[3] > 0) else rule, law, True)
+        model = calibration(seen, spectrum.in_floats())
+        for part in np.array_split(places, len(places) // (BLOCK if alpha else BLOCK // 8) + 1):
+            penalty = alpha[0][part] * n + flag if alpha else None
+            results[:, part] = _solve(
+                model, [x[part] for x in known], penalty, lambda i, part=part: exactly(part[i])
+            )  # type: ignore[misc]
     results[0], results[1, is_ridge] = alpha[0] if alpha else results[0] / n, 0
     results[-1, np.isinf(results[-1])] = np.nan
-    rows = np.insert(results, 1, results[1] / np.sqrt(delta), axis=0) + 0.0
-    return Lasso(*(rows.reshape(-1, *shape) if shape else rows[:, 0].tolist()))
+    table = np.insert(results, 1, results[1] / np.sqrt(delta), axis=0) + 0.0
+    return Lasso(*(table.reshape(8, *shape) if shape else table[:, 0].tolist()))
 
 
 @overload
@@ -159,7 +185,7 @@ def lasso(
 ) -> Lasso:
     """The errors of the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁ + ½·ridge·‖x‖². Arrays broadcast.
 
-    For blocks of B, ‖x‖₁ is √B times the sum of their lengths. With `measurements`, the penalty and
+    For blocks, ‖x‖₁ is the sum of their Euclidean lengths. With `measurements`, the penalty and
     the ridge are in scikit-learn's scaling, which divides them by n. A `matrix` is scaled so that
     its columns have a mean squared norm of 1, and its right singular vectors must be random.
 

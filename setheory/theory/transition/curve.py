@@ -24,7 +24,8 @@ from setheory.model.block_rules import BlockSoft
 from setheory.model.problems import Problem
 from setheory.numerics.arithmetic import Arithmetic, LogArithmetic, Number
 from setheory.numerics.balls import Balls, roughly, size_in_bits
-from setheory.numerics.checked import solve
+from setheory.numerics.checked import solve, traced
+from setheory.numerics.chi import LONGEST_SUM
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.roots import enclose_root, rising_root
 from setheory.types import Floats
@@ -71,7 +72,7 @@ def delta_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, 
         fall, total = excess + z * active, excess + z * slope
         rise = 1 / z + fall / (1 - slope) + (active - slope + z * fall) / total
         return ar.log(z * (1 - slope) / total), rise
-    silent = (2 - kappa + kappa * ar.central(z)) / 2
+    silent = ar.central(z) if kappa == 2 else (1 + ar.central(z)) / 2
     return ar.log(z * silent / kappa) - ar.log_pdf(z), 1 / z + z + kappa * ar.pdf(z) / silent
 
 
@@ -132,6 +133,20 @@ def _newton(log_odds: LogOdds, kappa: Tails, target: Any) -> Any:
     raise ConvergenceError("the threshold was not found in float64")
 
 
+def float_threshold(log_odds: LogOdds, kappa: Tails, target: float) -> float:
+    """`_newton` for one value of the log odds, which Python's own floats do sooner."""
+    if abs(target) < 100 and (isinstance(kappa, int) or kappa.block <= LONGEST_SUM):
+        equation = traced(_part, 2, 1, log_odds, kappa, None).scalar(target)
+        z = math.exp(np.interp(target, *_inverse_table(log_odds, kappa)))
+        for _ in range(8):
+            value, slope = equation(z)
+            z -= value / slope
+            if abs(value) <= 1e-8 * z * slope:
+                return z
+    with np.errstate(all="ignore"):
+        return float(_newton(log_odds, kappa, target))
+
+
 def _equation(
     ar: Any, log_odds: LogOdds, result: Any, kappa: Tails, share: Number, log_z: Number
 ) -> list[Number]:
@@ -152,6 +167,14 @@ def in_floats(result: Any, log_odds: LogOdds, kappa: Tails, share: Any) -> Float
     return np.where(inside, values, np.nan)
 
 
+def _part(
+    ar: Any, log_odds: LogOdds, kappa: Tails, part: int | None, target: Number, z: Number
+) -> Any:
+    """The equation of a threshold. Once traced, it computes nothing twice and nothing unused."""
+    value, slope = log_odds(ar, kappa, z)
+    return [value - target, slope] if part is None else [(value - target, slope)[part]]
+
+
 def threshold(ar: Balls, log_odds: LogOdds, kappa: Tails, share: Fraction) -> Number:
     """The threshold for δ, ε or ρ in [0, 1], enclosed in a ball."""
     top, bottom = share.as_integer_ratio()
@@ -160,8 +183,7 @@ def threshold(ar: Balls, log_odds: LogOdds, kappa: Tails, share: Fraction) -> Nu
     target = ar.log(ar.number(bottom - top) / top)
     odds, rough = _inverse_table(log_odds, kappa)[0], float(target)
     if odds[0] <= rough <= odds[-1]:
-        with np.errstate(all="ignore"):
-            start = ar.number(float(_newton(log_odds, kappa, rough)))
+        start = ar.number(float_threshold(log_odds, kappa, rough))
     else:
 
         def gap(log_z: float) -> float:
@@ -172,11 +194,9 @@ def threshold(ar: Balls, log_odds: LogOdds, kappa: Tails, share: Fraction) -> Nu
 
         start = ar.exp(ar.number(rising_root(gap)))
 
-    def equation(ar: LogArithmetic, z: Number) -> tuple[Number, Number]:
-        value, slope = log_odds(ar, kappa, z)
-        return value - target, slope
-
-    return enclose_root(ar, equation, start)
+    both, value, slope = (traced(_part, 2, 0, log_odds, kappa, part) for part in (None, 0, 1))
+    halves = [lambda ar, z, half=half: half.bind(ar, target, z)()[0] for half in (value, slope)]
+    return enclose_root(ar, lambda ar, z: both.bind(ar, target, z)(), start, halves)  # type: ignore[arg-type,return-value]
 
 
 def rho_without_tail(ar: Arithmetic, kappa: int, delta: Number, z: Number) -> Number:
