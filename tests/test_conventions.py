@@ -30,7 +30,7 @@ CALLS = {
     "best": lambda: st.best_lasso(0.5, [0.2, 0.6], noise_variance=1e-4, matrix=SPECTRUM),
     "grid": lambda: st.StateEvolution([1e-200, 0.5], 1e-200, noise_variance=[0, 1]).final_mse,
     "vamp": lambda: st.StateEvolution(0.5, 0.2, algorithm="vamp", matrix=SPECTRUM).trajectory(40),
-    "long": lambda: st.StateEvolution(0.5, [0.1, 0.2]).trajectory(2500),
+    "long": lambda: st.StateEvolution(0.9, [0.01, 0.02], "positive").trajectory(2500).mse,
     "mpmath": lambda: st.rho_se("1e-9", "complex", digits=40, engine="mpmath"),
     "rule": lambda: st.worst_case_risk(
         0.1, 9, denoiser=st.Rule(lambda u, t: u**3 / (u * u + t * t))

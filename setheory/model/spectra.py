@@ -28,10 +28,11 @@ from setheory.types import Floats
 
 
 class Coupling(NamedTuple):
-    """What a matrix asks of the LASSO: τ² = noise_gain·v + error_gain·MSE, and θ = gain·α."""
+    """What a matrix asks of the LASSO: τ² = noise_gain·v + error_gain·MSE, and θ = gain·α.
 
-    slope: Number
-    """The mean slope that the rule must have."""
+    The rule's mean slope must be 1/(1 + gain·γ₂).
+    """
+
     gain: Number
     noise_gain: Number
     error_gain: Number
@@ -81,7 +82,7 @@ class _MarchenkoPastur(SpectralLaw):
 
     def coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
         gain = 1 + _positive_root(ar, (1 - delta) / (delta * gamma) - 1, 1 / (delta * gamma))
-        return Coupling(1 / (1 + gain * gamma), gain, ar.number(1), 1 / delta)
+        return Coupling(gain, ar.number(1), 1 / delta)
 
 
 @dataclass(frozen=True)
@@ -101,7 +102,7 @@ class _Orthogonal(SpectralLaw):
         rest = 1 - delta + delta * gamma
         slope, spread = delta / (1 + delta * gamma), delta * (1 - delta) / (rest * rest)
         noise_gain, error_gain = 1 / (1 + spread), spread / (1 + spread) / (slope * slope)
-        return Coupling(slope, rest / (delta * gamma), noise_gain, error_gain)
+        return Coupling(rest / (delta * gamma), noise_gain, error_gain)
 
 
 MARCHENKO_PASTUR, ORTHOGONAL = _MarchenkoPastur(), _Orthogonal()
@@ -267,7 +268,7 @@ class Spectrum(SpectralLaw):
         variance = zeros * slope * slope + mean(lambda q: _square(q / (q + cut) - slope))
         passed = mean(lambda square: square / _square(square + cut)) / scale
         unit = slope * slope * (rest * rest + variance)
-        return Coupling(slope, rest / (slope * gamma), passed * rest * rest / unit, variance / unit)
+        return Coupling(rest / (slope * gamma), passed * rest * rest / unit, variance / unit)
 
 
 def _square(x: Number) -> Number:

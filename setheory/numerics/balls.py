@@ -253,7 +253,12 @@ def sign_of(formula: Callable[[Balls], Number], reach: int = 0) -> int:
 
 
 def roughly(formula: Callable[[Balls], Number], reach: int = 0) -> float:
-    """A float with the sign of `formula`, for a search: asinh of it, and 0 only if it is zero."""
-    ball = settle(lambda ar: [formula(ar)], 8, reach)[0]
-    size = min(max(abs(float(ball)), 1e-300), 1e300)
-    return 0.0 if ball.is_zero() else math.asinh(size if ball > 0 else -size)
+    """A float with the sign of `formula`, for a search: asinh of it, and 0 only at a root."""
+
+    def ball(ar: Balls) -> list[Number]:
+        value = formula(ar)
+        return [ar.number(0) if abs(value) < ar.dyadic(1, -4000 - reach) else value]
+
+    (value,) = settle(ball, 14, reach)
+    size = min(max(abs(float(value)), 1e-300), 1e300)
+    return 0.0 if value.is_zero() else math.asinh(size if value > 0 else -size)

@@ -27,7 +27,7 @@ def test_values_that_are_no_whole_numbers_are_kept():
         0.0532867, abs=5e-8
     )
     assert evolution(law(loc=0.1)).psi(0.1) == pytest.approx(
-        psi([-0.9, 0.2, 1.1], [0.25, 0.5, 0.25]), rel=1e-12
+        psi([-0.9, 0.2, 1.1], [0.25, 0.5, 0.25]), rel=1e-12, abs=0
     )
 
 
@@ -39,7 +39,9 @@ def test_lattice_laws(law):
     shift = getattr(law, "kwds", {}).get("loc", 0)
     plain = law.dist(*law.args) if shift else law
     whole = np.arange(90)
-    assert evolution(law).psi(0.1) == pytest.approx(psi(whole + shift, plain.pmf(whole)), rel=1e-12)
+    assert evolution(law).psi(0.1) == pytest.approx(
+        psi(whole + shift, plain.pmf(whole)), rel=1e-12, abs=0
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,26 +91,26 @@ def test_continuous_laws_by_their_quantiles(law):
     ],
 )
 def test_second_moments_are_not_taken_on_trust(law, moment):
-    assert evolution(law, "positive").initial_mse == pytest.approx(0.1 * moment, rel=1e-12)
+    assert evolution(law, "positive").initial_mse == pytest.approx(0.1 * moment, rel=1e-12, abs=0)
 
 
 def test_laplace_has_any_digits():
     assert agree(evolution("laplace", digits=20).psi("0.1"), "0.04193806986551378382", 18)
-    assert evolution(stats.laplace).psi(0.1) == pytest.approx(0.04193806986551378, rel=1e-12)
+    assert evolution(stats.laplace).psi(0.1) == pytest.approx(0.04193806986551378, rel=1e-12, abs=0)
 
 
 def test_samples_are_the_law_of_their_values():
     samples = np.round(np.random.default_rng(1).standard_t(3, 100_000), 2)
     values, counts = np.unique(samples, return_counts=True)
     assert evolution(samples).psi(0.1) == pytest.approx(
-        psi(values, counts / counts.sum()), rel=1e-12
+        psi(values, counts / counts.sum()), rel=1e-12, abs=0
     )
     assert evolution([0, 1]).contraction == pytest.approx(evolution("unit", rho=0.1).contraction)
 
 
 def test_a_compressible_signal_has_no_zeros():
     assert evolution([1, 2], rho=2).psi(0.1) == pytest.approx(
-        psi([1, 2], [0.5, 0.5], rho=2), rel=1e-12
+        psi([1, 2], [0.5, 0.5], rho=2), rel=1e-12, abs=0
     )
     assert st.StateEvolution(0.3, 1 / 0.3, amplitudes="laplace").eps == 1
     with pytest.raises(st.InputError, match="1/delta"):

@@ -45,7 +45,7 @@ def test_psi_is_its_definition(name, sigma2, z):
         return np.dot([0.9, 0.05, 0.05], errors)
 
     se = st.StateEvolution(0.5, 0.2, lam=z, units="sd", denoiser=RULES[name])
-    assert se.psi(sigma2) == pytest.approx(true(sigma2), rel=2e-12)
+    assert se.psi(sigma2) == pytest.approx(true(sigma2), rel=2e-12, abs=0)
     slope = (true(sigma2 * 1.0001) - true(sigma2 * 0.9999)) / (2e-4 * sigma2)
     assert se.psi(sigma2, 1) == pytest.approx(slope, rel=1e-6)
 
@@ -62,17 +62,17 @@ def test_soft_thresholding_as_a_function_is_soft_thresholding(amplitudes, algori
         assert getattr(ours.trajectory(steps), name) == pytest.approx(
             column, rel=3e-12 if name != "mdr" else 1e-11, abs=0
         )
-    assert ours.contraction == pytest.approx(closed.contraction, rel=1e-12)
+    assert ours.contraction == pytest.approx(closed.contraction, rel=1e-12, abs=0)
 
 
 def test_the_minimax_theory_of_a_function():
     found, true = st.minimax_rule(0.05, denoiser=st.Rule(soft)), st.minimax_rule(0.05)
     assert [found.risk, found.threshold, found.amplitude] == pytest.approx(
-        [true.risk, true.threshold, np.inf], rel=1e-12
+        [true.risk, true.threshold, np.inf], rel=1e-12, abs=0
     )
     hard = st.Rule(lambda u, t: u * (abs(u) > t))
     assert st.rho_mm(0.2, denoiser=hard) == pytest.approx(
-        st.rho_mm(0.2, denoiser="hard"), rel=1e-12
+        st.rho_mm(0.2, denoiser="hard"), rel=1e-12, abs=0
     )
 
 
@@ -81,7 +81,7 @@ def test_fixed_points_of_a_rule_that_does_not_scale():
     assert (
         se.final_mse
         == se.fixed_points()[-1].mse
-        == pytest.approx(se.trajectory(90).mse[-1], rel=1e-11)
+        == pytest.approx(se.trajectory(90).mse[-1], rel=1e-11, abs=0)
     )
     with pytest.raises(st.ConvergenceError, match="does not scale"):
         se.contraction  # noqa: B018

@@ -12,8 +12,8 @@ from setheory.claims.formulas import AT_CHECK_POINT, CHECK_POINT, Forms, value
 from setheory.claims.ledger import Misprint, Outcome, claim, proof
 from setheory.claims.lemmas import PROBLEMS, concavity_steps, limit_slope
 from setheory.claims.oracle import EXAMPLES, rule_risk
-from setheory.model.law import point_error
 from setheory.model.problems import Problem
+from setheory.model.risk import point_error
 from setheory.numerics.symbolic import SYMBOLIC, Expr, decays_from_above, vanishes
 from setheory.theory.evolution.derivation import (
     DELTA,

@@ -114,7 +114,8 @@ def trajectory(setting: Setting, steps: int, engine: str) -> Trajectory:
     if setting.digits is not None:
         return Trajectory(*columns(setting.first, steps, NAMES, setting.digits))
     batch, size = setting.batch if steps else None, math.prod(setting.shape)
-    width = max(16 * BLOCK // (steps + 1), 256)
+    width = BLOCK if steps < 256 else max(256 * BLOCK // steps, 64)
+    width = 1 if size <= 32 and steps > 50 else width  # each alone, in Python's own floats
     parts = [range(i, min(i + width, size)) for i in range(0, size if batch else 0, width)]
     mse_map = setting.map if setting.shape else lambda _: setting.first
     factor = cache(lambda index: _factor(mse_map(index)))

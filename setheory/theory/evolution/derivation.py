@@ -11,8 +11,8 @@ import sympy
 
 from setheory.errors import InputError
 from setheory.model.denoisers import resolve_denoiser
-from setheory.model.law import point_error
 from setheory.model.problems import SIGNED, Problem, resolve_problem
+from setheory.model.risk import point_error
 from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.balls import resolve
 from setheory.numerics.floats import FLOAT64

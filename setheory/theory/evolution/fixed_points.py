@@ -15,7 +15,7 @@ import numpy as np
 
 from setheory.errors import ConvergenceError
 from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, export, is_settled, resolve, settle, sign_of
+from setheory.numerics.balls import Balls, is_settled, resolve, roughly, sign_of
 from setheory.numerics.checked import tolerating
 from setheory.numerics.exact import log_of
 from setheory.numerics.printing import brief
@@ -76,10 +76,7 @@ def _gap(mse_map: MseMap, log_mse: float) -> float:
         return (ratio.mid() if mse_map.float_only and is_settled(ar, ratio, 14) else ratio) - 1
 
     with tolerating():
-        gap = settle(lambda ar: [ball(ar)], 14, mse_map.reach)[0]
-    # Only the sign and the order matter, and the gap itself may not fit in a float.
-    size = min(max(abs(export(gap, None)), 1e-300), 1e300)
-    return 0.0 if gap.is_zero() else math.asinh(size if gap > 0 else -size)
+        return roughly(ball, mse_map.reach)
 
 
 def _overshoots(mse_map: MseMap, point: Crossing) -> bool:

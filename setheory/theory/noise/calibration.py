@@ -45,16 +45,17 @@ class Calibration:
     def balances(self, ar: Any, known: Sequence[Number], least: Any, *logs: Number) -> list[Number]:
         """The residuals of the slope and of the noise, and log MSE.
 
-        A slope below `least`·δ changes no digit, and would only send γ₂ out of range.
+        A slope within `least` of 0 or 1 changes no digit, and would only send γ₂ out of range.
         """
         coupling, at = self._rule(ar, known, logs)
         slope, mse = (self.channel.mean(ar, name, known[1], *at) for name in ("slope", "error"))
+        flat = 1 - slope
+        if self.channel.problem.block == 1:  # the same, where the slope is too near 1 to subtract
+            factor = at[2] if len(at) > 2 else 1
+            flat = (1 - factor) + factor * self.channel.mean(ar, "silent", known[1], *at)
+        odds = (slope + least * known[0]) / (flat + least)  # the matrix asks for 1/(g·γ₂)
         tau2 = coupling.noise_gain * known[2] + coupling.error_gain * mse
-        return [
-            ar.log((slope + least * known[0]) / coupling.slope),
-            ar.log(at[0] / tau2),
-            ar.log(mse),
-        ]
+        return [ar.log(odds * coupling.gain) + logs[1], ar.log(at[0] / tau2), ar.log(mse)]
 
     def tilt(self, ar: Any, known: Sequence[Number], least: Any, *logs: Number) -> Number:
         """The derivative of log MSE in log α, as both balances are kept, over the mean slope.

@@ -33,7 +33,7 @@ def _search(
             value = model.balances(ar, [*map(ar.number, known)], _least(model, ar, best), *at)[
                 which
             ]
-            return value.mid() if value.rad() < 1e-17 else value
+            return value.mid() if model.float_only and value.rad() < 1e-17 else value
 
         return roughly(ball, size_in_bits(*known))
 

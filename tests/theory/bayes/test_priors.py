@@ -34,14 +34,18 @@ def test_the_posterior_mean_and_its_error(name, eps, tau):
     law, (values, weights) = PRIORS[name]
     x, prior = np.r_[0, values], np.r_[1 - eps, eps * weights]
     u, du = panels(
-        np.arange(max(x.min(), -28) - 9 * tau, min(x.max(), 28) + 11 * tau, 2 * tau + 0.3)
+        np.arange(
+            max(x.min(), -28) - 9 * tau,
+            min(x.max(), 28) + 11 * tau,
+            0.1 if name == "uniform" else 2 * tau,
+        )
     )
     joint = prior * np.exp(-(((u[:, None] - x) / tau) ** 2) / 2) / (tau * np.sqrt(2 * np.pi))
     mean = joint @ x / joint.sum(axis=1)
     rule = posterior_mean(law, eps)
     assert rule.apply(u, tau)[0][abs(u) < 3] == pytest.approx(mean[abs(u) < 3], rel=1e-9, abs=1e-12)
     assert mmse(rule, tau * tau) == pytest.approx(
-        du @ (joint * (mean[:, None] - x) ** 2).sum(axis=1), rel=1e-10
+        du @ (joint * (mean[:, None] - x) ** 2).sum(axis=1), rel=1e-10, abs=0
     )
 
 

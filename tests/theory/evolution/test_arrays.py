@@ -110,7 +110,7 @@ def test_a_grid_solves_the_definition():
         *(x.flat for x in (delta, rho, se.final_mse, se.threshold_sd)), strict=True
     ):
         assert oracles.psi("signed", d, r, mse, z, ([1], [1]), noise=0.01) == pytest.approx(
-            mse, rel=1e-11
+            mse, rel=1e-11, abs=0
         )
 
 
@@ -162,7 +162,7 @@ def test_empty_and_oversized_grids():
 )
 def test_delta_se_inverts_rho_se(delta, problem):
     rho = st.rho_se(delta, problem)
-    assert st.rho_se(st.delta_se(rho, problem), problem) == pytest.approx(rho, rel=2e-12)
+    assert st.rho_se(st.delta_se(rho, problem), problem) == pytest.approx(rho, rel=2e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -176,4 +176,4 @@ def test_delta_se_inverts_rho_se(delta, problem):
 def test_at_the_finite_time_transition_the_last_step_just_reaches_the_tolerance(options):
     rho = st.rho_finite_time(0.7, iterations=40, tol=0.01, **options)
     mse = st.StateEvolution(0.7, rho, **options).trajectory(40).mse
-    assert mse[-1] / mse[0] == pytest.approx(1e-4, rel=1e-10)
+    assert mse[-1] / mse[0] == pytest.approx(1e-4, rel=1e-10, abs=0)

@@ -46,7 +46,7 @@ def test_any_spectrum(condition, delta, missing, scale):
     options = {"lam": 1.5, "units": "sd", "noise_variance": 0.01, "algorithm": "vamp"}
     se = st.StateEvolution(delta, 0.05 / delta, matrix=st.Spectrum(scale * values), **options)
     true = by_definition(values, delta, 0.05, 0.01, 1.5, 4)
-    assert se.trajectory(4).mse == pytest.approx(true, rel=1e-10)
+    assert se.trajectory(4).mse == pytest.approx(true, rel=1e-10, abs=0)
 
 
 def test_check_values():
@@ -67,7 +67,7 @@ def test_without_noise_only_the_rank_matters():
     deficient = st.Spectrum(np.r_[np.geomspace(1, 1e-12, 50), np.zeros(30)])
     ours = st.StateEvolution(0.8, "1/8", algorithm="vamp", matrix=deficient).trajectory(5).mse
     assert ours == pytest.approx(
-        st.StateEvolution(0.5, 0.2, algorithm="vamp").trajectory(5).mse, rel=1e-12
+        st.StateEvolution(0.5, 0.2, algorithm="vamp").trajectory(5).mse, rel=1e-12, abs=0
     )
     tall = st.StateEvolution([1, 2], 0.2, algorithm="vamp")
     assert tall.trajectory(2).mse.tolist() == [[0.2, 0.4], [0, 0], [0, 0]]
@@ -79,7 +79,7 @@ def test_with_the_bayes_rule_and_a_gaussian_matrix_vamp_ends_where_amp_does():
     amp, vamp = (
         st.StateEvolution(0.4, 0.3, algorithm=a, **options).final_mse for a in ("amp", "vamp")
     )
-    assert vamp == pytest.approx(amp, rel=1e-11)
+    assert vamp == pytest.approx(amp, rel=1e-11, abs=0)
 
 
 def test_an_error_that_swings_has_no_final_value():

@@ -17,8 +17,8 @@ SCAD = st.PiecewiseLinear(
 
 @pytest.mark.parametrize(("z", "true"), [(15, 22.6), (40, 160.1), (1e9, 1e17)])
 def test_a_plateau_is_not_dropped(z, true):
-    assert st.worst_case_risk(0.1, z, denoiser=SCAD) == pytest.approx(true, rel=1e-13)
-    assert st.worst_case_risk(0.1, z, denoiser="scad") == pytest.approx(true, rel=1e-13)
+    assert st.worst_case_risk(0.1, z, denoiser=SCAD) == pytest.approx(true, rel=1e-13, abs=0)
+    assert st.worst_case_risk(0.1, z, denoiser="scad") == pytest.approx(true, rel=1e-13, abs=0)
 
 
 @pytest.mark.parametrize("z", ["1e-4", "1e-7"])

@@ -39,7 +39,7 @@ def test_a_prediction_solves_its_equations(problem, delta, rho, penalty, noise):
     mse = (1 - eps) * tau**2 * oracles.false_alarms(ctx, problem, ctx.mpf(z)) + eps * special
     assert fit.mse == pytest.approx(float(mse), rel=1e-10, abs=0)
     active = (1 - eps) * fit.far + eps * fit.tpp
-    assert active + penalty * delta / float(z * tau) == pytest.approx(delta, rel=1e-11)
+    assert active + penalty * delta / float(z * tau) == pytest.approx(delta, rel=1e-11, abs=0)
     assert fit.tpp == pytest.approx(
         float(ctx.ncdf(1 / tau - z) + (problem == "signed") * ctx.ncdf(-1 / tau - z)), rel=1e-9
     )
@@ -47,9 +47,9 @@ def test_a_prediction_solves_its_equations(problem, delta, rho, penalty, noise):
 
 def test_check_values():
     fit = st.lasso(0.5, 0.2, penalty=0.3, ridge=[0, 0.1], noise_variance=0.04)
-    assert fit.mse == pytest.approx([0.04174024771743, 0.04509160399731], rel=1e-12)
-    assert fit.tpp == pytest.approx([0.9123033731882, 0.9150203588962], rel=1e-12)
-    assert fit.fdp == pytest.approx([0.5730031225677, 0.6139963267669], rel=1e-12)
+    assert fit.mse == pytest.approx([0.04174024771743, 0.04509160399731], rel=1e-12, abs=0)
+    assert fit.tpp == pytest.approx([0.9123033731882, 0.9150203588962], rel=1e-12, abs=0)
+    assert fit.fdp == pytest.approx([0.5730031225677, 0.6139963267669], rel=1e-12, abs=0)
     for matrix, mse in (("orthogonal", 0.0289020357), (GEOMETRIC, 0.0866778865)):
         found = st.lasso(0.5, 0.2, penalty=0.3, noise_variance=0.04, matrix=matrix)
         assert found.mse == pytest.approx(mse, abs=5e-11)
@@ -63,7 +63,9 @@ def test_ridge_is_a_sum_over_the_singular_values(shape):
     fit = st.lasso(
         delta, 0.3 / delta, penalty=0, ridge=0.2, noise_variance=0.04, matrix=st.Spectrum.of(A)
     )
-    assert fit.mse == pytest.approx(np.mean((0.3 * 0.2**2 + 0.04 * q) / (q + 0.2) ** 2), rel=1e-11)
+    assert fit.mse == pytest.approx(
+        np.mean((0.3 * 0.2**2 + 0.04 * q) / (q + 0.2) ** 2), rel=1e-11, abs=0
+    )
     assert (fit.threshold_sd, fit.tpp, fit.fdp) == pytest.approx((0, 1, 0.7))
 
 
@@ -85,7 +87,7 @@ def test_the_group_lassos_penalty_is_on_the_length_of_a_block():
     assert fit.threshold_sd == pytest.approx(0.6 / 2 / 0.2, rel=1e-8)
     se = st.StateEvolution(0.5, 0.3, st.Block(4), lam=1.2, units="sd", noise_variance=0.04)
     again = st.lasso(0.5, 0.3, st.Block(4), penalty=se.lasso_penalty(), noise_variance=0.04)
-    assert again.mse == pytest.approx(se.final_mse, rel=1e-12)
+    assert again.mse == pytest.approx(se.final_mse, rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -103,7 +105,7 @@ def test_no_penalty_does_better_than_the_best(options):
         0.5, penalty=np.multiply.outer([0.1, 0.999, 1, 1.001, 10], best.penalty), **options
     )
     assert (others.mse >= best.mse * (1 - 1e-12)).all()
-    assert others.mse[2] == pytest.approx(best.mse, rel=1e-12)
+    assert others.mse[2] == pytest.approx(best.mse, rel=1e-12, abs=0)
 
 
 def test_the_limit_on_power_holds_and_is_approached():

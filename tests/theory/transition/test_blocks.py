@@ -91,10 +91,10 @@ def test_psi_is_its_definition(size, mu, z):
 
 def test_check_values_of_the_evolution():
     se = st.StateEvolution(0.5, 0.3, "complex", lam=1, units="sd")
-    assert se.psi(0.1) == pytest.approx(0.0601792471546733, rel=1e-13)
+    assert se.psi(0.1) == pytest.approx(0.0601792471546733, rel=1e-13, abs=0)
     assert se.trajectory(2).mse == pytest.approx([0.15, 0.08266671528, 0.05123877733], abs=5e-12)
     risks = [st.minimax_risk(0.1, st.Block(b), denoiser="james-stein") for b in (4, 20)]
-    assert risks == pytest.approx([0.431091497054298, 0.152866741989875], rel=1e-13)
+    assert risks == pytest.approx([0.431091497054298, 0.152866741989875], rel=1e-13, abs=0)
     assert st.worst_case_risk(0, 1, "complex") == pytest.approx(
         np.exp(-1) - np.pi**0.5 * special.erfc(1)
     )
@@ -105,7 +105,7 @@ def test_gaussian_blocks_are_a_rayleigh_law_of_sizes():
         st.StateEvolution(0.5, 0.3, "complex", amplitudes=law).psi(0.1)
         for law in ("gaussian", stats.rayleigh(scale=0.5**0.5))
     )
-    assert closed == pytest.approx(integrated, rel=1e-12)
+    assert closed == pytest.approx(integrated, rel=1e-12, abs=0)
 
 
 def test_a_block_of_one_is_signed():
