@@ -1,14 +1,16 @@
 """The LASSO's equations solved in balls, at a point where float64 is in doubt."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
 from setheory.errors import ConvergenceError
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls, resolve_all, roughly, size_in_bits
-from setheory.numerics.checked import tolerating
+from setheory.numerics.checked import tolerating, traced
 from setheory.numerics.exact import log_of
 from setheory.numerics.roots import refine, rising_root
 from setheory.theory.noise.calibration import Calibration
@@ -18,8 +20,19 @@ FARTHEST_BEST = 60
 """The largest threshold z that is tried as the best. Some z²/5 digits of the MSE's slope cancel."""
 
 
-def _least(model: Calibration, ar: Balls, best: bool) -> Number:
-    return ar.dyadic(1, -400 if model.float_only else -3000 if best else -200)
+def _formula(ar: Any, model: Calibration, tilted: bool, least: Number, *numbers: Number) -> Any:
+    return model.residuals(ar, numbers[:4], least, numbers[4:], tilted)
+
+
+def _residuals(
+    ar: Balls, model: Calibration, known: Sequence[Fraction], best: bool, tilted: bool
+) -> Callable[..., list[Number]]:
+    """The two balances and, if `tilted`, the MSE's slope, as a function of the three logarithms."""
+    least = ar.dyadic(1, -400 if model.float_only else -3000 if best else -200)
+    numbers = [least, *map(ar.number, known)]
+    if model.traceable:
+        return traced(_formula, 8, 3, model, tilted).bind(ar, *numbers)
+    return partial(_formula, ar, model, tilted, *numbers)
 
 
 def _search(
@@ -29,8 +42,7 @@ def _search(
 
     def balance(which: int, *logs: float) -> float:
         def ball(ar: Balls) -> Number:
-            at = map(ar.number, (*logs, log_alpha))
-            value = model.balances(ar, [*map(ar.number, known)], _least(model, ar, best), *at)[
+            value = _residuals(ar, model, known, best, False)(*map(ar.number, (*logs, log_alpha)))[
                 which
             ]
             return value.mid() if model.float_only and value.rad() < 1e-17 else value
@@ -56,9 +68,7 @@ def _search_best(model: Calibration, known: Sequence[Fraction], start: float) ->
         if log_alpha - logs[0] > farthest:
             return 1.0
         return roughly(
-            lambda ar: model.tilt(
-                ar, [*map(ar.number, known)], _least(model, ar, True), *map(ar.number, logs)
-            )
+            lambda ar: _residuals(ar, model, known, True, True)(*map(ar.number, logs))[2]
         )
 
     log_alpha = rising_root(tilt, start if abs(start) < 700 else log_of(known[2]) / 2)
@@ -79,14 +89,10 @@ def solve_balls(
 
     def from_start(start: Sequence[float]) -> list[float]:
         def balls(ar: Balls) -> list[Number]:
-            numbers, least = [*map(ar.number, known)], _least(model, ar, best)
+            residuals = _residuals(ar, model, known, best, best)
             rest = [] if best else [ar.log(ar.number(alpha))]
-
-            def equations(x: list[Number]) -> list[Number]:
-                return model.residuals(ar, numbers, least, [*x, *rest], best)
-
-            logs = refine(ar, equations, start, model.float_only, logarithms=True)
-            found = model.results(ar, numbers, *logs, *rest)
+            logs = refine(ar, lambda x: residuals(*x, *rest), start, model.float_only, True)
+            found = model.results(ar, [*map(ar.number, known)], *logs, *rest)
             if model.channel.float_only and found[5] < 1e-300:
                 found[6] = ar.number(math.inf)  # the chance of a discovery has underflowed
             return found
@@ -115,6 +121,5 @@ def _is_near(
             *map(ar.number, hint.tolist()),
             *([] if alpha is None else [ar.number(log_of(alpha))]),
         ]
-        numbers, least = [*map(ar.number, known)], _least(model, ar, alpha is None)
-        residuals = model.residuals(ar, numbers, least, logs, alpha is None)
+        residuals = _residuals(ar, model, known, alpha is None, alpha is None)(*logs)
         return all(abs(residual) < 1e-4 for residual in residuals)

@@ -144,6 +144,8 @@ def _predict(
                 model, [x[part] for x in known], penalty, lambda i, part=part: exactly(part[i])
             )  # type: ignore[misc]
     results[0], results[1, is_ridge] = alpha[0] if alpha else results[0] / n, 0
+    if np.isinf(results[:3]).any():
+        raise ConvergenceError("the penalty, the threshold or the MSE is too large for float64")
     results[-1, np.isinf(results[-1])] = np.nan
     table = np.insert(results, 1, results[1] / np.sqrt(delta), axis=0) + 0.0
     return Lasso(*(table.reshape(8, *shape) if shape else table[:, 0].tolist()))

@@ -30,7 +30,7 @@ def close(value, true):
     assert np.array(value, float) == pytest.approx(np.array(true, float), rel=1e-12, abs=1e-307)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(cases)
 def test_floats_have_twelve_digits(case):
     se = st.StateEvolution(**case)

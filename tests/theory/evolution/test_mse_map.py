@@ -212,7 +212,7 @@ def test_any_discrete_law_gives_an_increasing_concave_map(problem, values, z, si
         ("box", {"amplitudes": st.Discrete([1])}, r"\(-1, 1\)"),
         ("positive", {"amplitudes": stats.norm()}, "probability 0.5 outside"),
         ("signed", {"amplitudes": stats.norm(), "digits": 30}, "float64 only"),
-        ("signed", {"amplitudes": "laplace"}, "unit, uniform, gaussian, cauchy"),
+        ("signed", {"amplitudes": "levy"}, "unit, uniform, gaussian, cauchy"),
         ("signed", {"noise_variance": -1}, "noise_variance = -1"),
         ("box", {"denoiser": "hard"}, "box"),
     ],

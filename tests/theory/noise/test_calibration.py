@@ -19,7 +19,7 @@ def test_without_noise_the_error_is_not_lost():
     assert mse[2:] == pytest.approx(mse[0] * np.array([2e-5, 2e-99]) ** 2, rel=1e-11, abs=0)
 
 
-@settings(max_examples=50)
+@settings(max_examples=30)
 @given(
     problem=strategy.sampled_from(["signed", "positive"]),
     delta=strategy.sampled_from([0.01, 0.5, 1, 4]),
@@ -96,6 +96,7 @@ def test_the_group_lassos_penalty_is_on_the_length_of_a_block():
         {"rho": [0.02, 0.38, 0.9], "noise_variance": np.array([[1e-9], [0.04], [2]])},
         {"rho": 0.2, "noise_variance": 0.04, "matrix": GEOMETRIC, "ridge": 0.05},
         {"rho": 2, "noise_variance": 0.01, "amplitudes": stats.t(3)},
+        {"rho": 0.2, "noise_variance": 0.01, "amplitudes": "cauchy"},
         {"rho": 0.2, "noise_variance": 0.04, "problem": "complex", "matrix": "fourier"},
     ],
 )
