@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterator
 from functools import cache
 from typing import Any
 
+import numpy as np
+from scipy import stats
 from scipy.integrate import quad
 from scipy.optimize import minimize_scalar
-from scipy.special import expit
+from scipy.special import expit, log_ndtr
 
 import setheory as st
 from setheory.claims.comparison import Comparison
+from setheory.claims.experiments.agreement import follows
 from setheory.claims.ledger import BEYOND, Outcome, claim
 
 _SHARES = (0.1, 0.4)
@@ -71,3 +74,45 @@ def least_bayes_delta(threshold: Callable[..., Any] | None = None) -> Outcome:
             f"1% fewer measurements and falls to {above:g} with 1% more."
         )
     return Outcome(bool(holds), " ".join(lines))
+
+
+def _laplace_risk(eps: float, tau2: float) -> float:
+    """mmse for Laplace amplitudes, as EX² − Eη², with η from Tweedie's formula."""
+    tau = math.sqrt(tau2)
+
+    def integrand(u: float) -> float:
+        up, down = (
+            eps / 2 * np.exp(tau2 / 2 - v + log_ndtr(v / tau - tau)) for v in (u, -u)
+        )  # the density of u, from positive and from negative amplitudes
+        density = (1 - eps) * stats.norm.pdf(u, scale=tau) + up + down
+        return float((up * (u - tau2) + down * (u + tau2)) ** 2 / density)
+
+    return float(2 * eps - 2 * quad(integrand, 0, 50, points=[1, 2, 5], epsabs=0, epsrel=1e-13)[0])
+
+
+def _any_prior() -> Iterator[Comparison]:
+    wide = st.bayes_threshold(0.1, amplitudes=stats.norm(0, 2))
+    yield Comparison("bayes_threshold", wide, _peak(0.1), 9)
+    for law in ("laplace", stats.laplace()):
+        se = st.StateEvolution(0.5, 0.25, amplitudes=law, denoiser="bayes")
+        yield Comparison("StateEvolution.psi", se.psi(0.125), _laplace_risk(0.125, 0.25), 10)
+
+
+@claim(
+    "bayes-any-prior",
+    statement="State evolution predicts AMP with the posterior mean as its rule, for priors that "
+    "are not Gaussian too.",
+    place=BEYOND,
+    method="simulation",
+    public=_any_prior,
+    slow=True,
+)
+def bayes_any_prior(algorithm: Any = "amp") -> Outcome:
+    sample = np.random.default_rng(0).standard_t(8, 20)
+    cases: dict[str, dict[str, Any]] = {
+        "a sample of 20 values (60 instances)": {"amplitudes": sample, "instances": 60},
+        "Laplace amplitudes (20 instances)": {"amplitudes": "laplace"},
+    }
+    setting = "Signed, (δ, ρ) = (0.5, 0.3), noise variance 0.04, N = 1000."
+    shared = {"rho": 0.3, "size": 1000, "noise_variance": 0.04, "denoiser": "bayes"}
+    return follows(cases, setting, algorithm=algorithm, **shared)

@@ -1,5 +1,6 @@
 """Holding a public function to the number that a claim's formula gives."""
 
+import inspect
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -9,6 +10,9 @@ import numpy as np
 DIGITS = 30
 PRECISIONS = (None, DIGITS)
 """Every function is asked in float64, and for this many digits if it offers them."""
+ENGINES = ("arb", "mpmath")
+MODES: tuple[tuple[Any, Any], ...] = ((None, "arb"), *((DIGITS, engine) for engine in ENGINES))
+"""The same, as pairs of `digits` and `engine`."""
 _FLOAT_DIGITS = 12
 
 MP = mpmath.MPContext()
@@ -42,15 +46,22 @@ def argument(value: Any, digits: int | None) -> Any:
     return float(value) if digits is None else MP.nstr(value, MP.dps)
 
 
+def engines(function: Callable[..., Any]) -> list[dict[str, Any]]:
+    """The keywords that choose each engine which a function offers."""
+    has_choice = "engine" in inspect.signature(function).parameters
+    return [{"engine": engine} for engine in ENGINES] if has_choice else [{}]
+
+
 def calls(
     function: Callable[..., Any], truth: Any, *arguments: Any, **options: Any
 ) -> Iterator[Comparison]:
-    """A function on a float, on an array and with digits, which may each take their own path."""
+    """A function on a float, on an array and with digits in each engine: each has its own path."""
     name, (first, *others) = function.__name__, (argument(value, None) for value in arguments)
     yield Comparison(name, function(first, *others, **options), truth)
     yield Comparison(name, function(np.array([first, first]), *others, **options), [truth, truth])
-    exact = (argument(value, DIGITS) for value in arguments)
-    yield Comparison(name, function(*exact, digits=DIGITS, **options), truth, DIGITS)
+    exact = [argument(value, DIGITS) for value in arguments]
+    for engine in engines(function):
+        yield Comparison(name, function(*exact, digits=DIGITS, **engine, **options), truth, DIGITS)
 
 
 def fields(

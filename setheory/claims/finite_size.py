@@ -15,13 +15,22 @@ from setheory.claims.comparison import MP, Comparison, calls, fields, number
 from setheory.claims.geometry import wendel
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
 from setheory.claims.oracle import EXAMPLES, Oracle, on_curve, root
-from setheory.experiments.recorded.reading import recorded_transitions
+from setheory.experiments.exact_probability import compare_with_exact
+from setheory.experiments.recorded.definitions import RECOVERED
+from setheory.experiments.recorded.reading import recorded_counts, recorded_transitions
 from setheory.numerics.exact import exact
 
 _TRIALS = 400
-_SMALL_PROBLEMS = (("signed", 20, 10, 4), ("positive", 20, 10, 5), ("box", 12, 8, 3))
+_SMALL_PROBLEMS: tuple[Any, ...] = (
+    ("signed", 20, 10, 4),
+    ("positive", 20, 10, 5),
+    ("box", 12, 8, 3),
+)
 _SIGNIFICANCE = 1e-3
-_ONE_ROW = {"signed": Fraction(1, 30), "positive": (2 - Fraction(1, 2**29)) / 30}
+_ONE_ROW: dict[Any, Fraction] = {
+    "signed": Fraction(1, 30),
+    "positive": (2 - Fraction(1, 2**29)) / 30,
+}
 """P at (30, 1, 1): the program picks the largest column, for positive of the right sign."""
 
 
@@ -176,4 +185,32 @@ def finite_time(predicted: Callable[..., Any] | None = None) -> Outcome:
         {f"a mean distance under 0.01 (it is {near:.4f})": near < 0.01, "beating ρ_SE": near < far},
         f"Over the {len(fits)} recorded values of δ for signed at N = 1000, the LD50 is on average "
         f"{near:.4f} from rho_finite_time, where 0.01 is allowed, and {far:.4f} from ρ_SE.",
+    )
+
+
+@claim(
+    "recover-probability",
+    statement="Our own solver, recover, succeeds with the exact probability of the linear program, "
+    "so the chance that plan states holds for it.",
+    place=BEYOND,
+    method="simulation",
+    formula=r"\chi^2 = \sum\, \frac{(S - MP)^2}{MP\,(1-P)}",
+    public=_probabilities,
+)
+def recover_probability(shift: int = 0) -> Outcome:
+    counts = [c._replace(k=c.k + shift) for name in RECOVERED for c in recorded_counts(name)]
+    test = compare_with_exact(counts)
+    chi2, p_value = test.chi2 or 0, test.p_value or 0
+    sure = [count for count, p in zip(test.counts, test.probability, strict=True) if p >= 0.99]
+    trials, wins = sum(count.M for count in sure), sum(count.S for count in sure)
+    return proof(
+        {
+            f"the χ² test (p = {p_value:.2g})": p_value > _SIGNIFICANCE,
+            f"99% where it is promised ({wins} of {trials})": bool(sure)
+            and bdtr(wins, trials, 0.99) > _SIGNIFICANCE,
+        },
+        f"The recorded experiments have {sum(count.M for count in counts)} Gaussian instances with "
+        f"N = {counts[0].N}. Against success_probability, with nothing fitted, χ² = {chi2:.1f} on "
+        f"{test.degrees} degrees of freedom, and p = {p_value:.2g}; it must pass {_SIGNIFICANCE}. "
+        f"Where the chance is 99% or more, {wins} of {trials} succeeded.",
     )

@@ -22,7 +22,9 @@ _MODULES = (
     *("evolution.mse_map", "evolution.derivatives", "evolution.convergence"),
     *("transition.curve", "transition.limits", "minimax.soft", "minimax.other_rules", "geometry"),
     *("experiments.dynamics", "experiments.transitions", "experiments.timing"),
-    *("finite_size", "noise", "bayes"),
+    *("finite_size", "noise.calibration", "noise.regression", "bayes"),
+    *("blocks.concavity", "blocks.transition", "blocks.algorithms", "rules", "priors"),
+    *("matrices.transition", "matrices.spectra", "engines"),
 )
 _SHORT = {"fig": "figure", "thm": "theorem", "prop": "proposition", "sec": "section"}
 

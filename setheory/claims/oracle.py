@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -77,7 +77,7 @@ class Oracle:
         for name in ("delta", "rho", "z", "noise", "amplitude"):
             object.__setattr__(self, name, number(getattr(self, name)))
 
-    def but(self, **changes: Any) -> "Oracle":
+    def but(self, **changes: Any) -> Self:
         return replace(self, **changes)
 
     @property
@@ -105,8 +105,9 @@ class Oracle:
         )
 
     def evolutions(self) -> Iterator[Any]:
-        """The same in float64 and with digits, with the threshold in each of the units."""
-        return (self.evolution(digits, units) for digits in PRECISIONS for units in UNITS)
+        """The same in float64 and with digits, in each of the units, and in the mpmath engine."""
+        yield from (self.evolution(digits, units) for digits in PRECISIONS for units in UNITS)
+        yield self.evolution(DIGITS, engine="mpmath")
 
     def tau2(self, sigma2: Any) -> Any:
         return self.noise + number(sigma2) / self.delta
@@ -119,6 +120,19 @@ class Oracle:
             for x in (self.ordinary, self.amplitude)
         )
         return ordinary, special
+
+    def risks(self, sigma2: Any) -> tuple[Any, Any]:
+        """The error over τ², of an ordinary entry and of a special one."""
+        return self.entries(formulas.RISK, sigma2)
+
+    def silences(self, sigma2: Any) -> tuple[Any, Any]:
+        """The chance that each is estimated as ordinary."""
+        return self.entries(formulas.SILENT, sigma2)
+
+    def slopes(self, sigma2: Any) -> tuple[Any, Any]:
+        """The mean of η′ for each."""
+        ordinary, special = self.silences(sigma2)
+        return 1 - ordinary, 1 - special
 
     def mix(self, ordinary: Any, special: Any) -> Any:
         return (1 - self.eps) * ordinary + self.eps * special
@@ -166,8 +180,8 @@ class Oracle:
 
     def observe(self, sigma2: Any) -> dict[str, Any]:
         """The observables of the estimate that follows one of error σ²."""
-        msez, msenz = (self.tau2(sigma2) * r for r in self.entries(formulas.RISK, sigma2))
-        quiet, mdr = self.entries(formulas.SILENT, sigma2)
+        msez, msenz = (self.tau2(sigma2) * r for r in self.risks(sigma2))
+        quiet, mdr = self.silences(sigma2)
         mse = self.mix(msez, msenz)
         return {"mse": mse, "msez": msez, "msenz": msenz, "mdr": mdr, "far": 1 - quiet}
 
@@ -182,21 +196,29 @@ class Oracle:
         return MP.exp(root(lambda s: MP.log(self.psi(MP.exp(s))) - s, -20, 10))
 
 
-def rule_risk(name: str, mu: Any, z: Any, upper: Any = None) -> Any:
-    """R(μ) of signed "hard" or "firm" thresholding: Gaussian moments, piece by piece."""
-    pieces = [(z, MP.inf, 0, 1)]
-    if name == "firm":
-        slope = upper / (upper - z)
-        pieces = [(z, upper, -slope * z, slope), (upper, MP.inf, 0, 1)]
+def odd_risk(mu: Any, *pieces: tuple[Any, Any, Any]) -> Any:
+    """R(μ) of an odd rule that is zero near zero: Gaussian moments, piece by piece.
+
+    A piece is where it starts, its level and its slope. It ends where the next one starts.
+    """
+    z, ends = pieces[0][0], [start for start, _, _ in pieces[1:]] + [MP.inf]
     risk = mu * mu * (MP.ncdf(z - mu) - MP.ncdf(-z - mu))
     for m in (mu, -mu):
-        for low, high, level, slope in pieces:
+        for (low, level, slope), high in zip(pieces, ends, strict=True):
             bias = level + (slope - 1) * m
             for sign, end in ((1, low - m), (-1, high - m)):
                 if MP.isfinite(end):
                     risk += sign * (bias * bias + slope * slope) * MP.ncdf(-end)
                     risk += sign * slope * (2 * bias + slope * end) * MP.npdf(end)
     return risk
+
+
+def rule_risk(name: str, mu: Any, z: Any, upper: Any = None) -> Any:
+    """R(μ) of signed "hard" or "firm" thresholding."""
+    if name == "hard":
+        return odd_risk(mu, (z, 0, 1))
+    slope = upper / (upper - z)
+    return odd_risk(mu, (z, -slope * z, slope), (upper, 0, 1))
 
 
 EXAMPLES = (

@@ -11,6 +11,7 @@ import functools
 import inspect
 import sys
 import time
+from decimal import Decimal
 from fractions import Fraction
 from numbers import Integral
 
@@ -21,10 +22,11 @@ import sympy
 import setheory as st
 from setheory.claims.comparison import compare
 from setheory.claims.ledger import all_claims, judge
+from setheory.numerics.printing import Digits
 
 NOT_NUMBERS = {
     *("advice", "algorithm", "concave", "description", "digits", "engine", "equations", "latex"),
-    *("map", "matrix", "plot", "problem", "region", "rule", "shape", "stable", "text"),
+    *("map", "matrix", "plot", "problem", "region", "rule", "shape", "stable", "symbols", "text"),
     *("to_pandas", "to_table", "verdict", "with_digits"),
 }
 """Members that have no 0.1%. Any other that is added must be held by a claim."""
@@ -36,6 +38,8 @@ def spoiled(value):
         return value
     if isinstance(value, sympy.Basic):
         return value * sympy.Rational(1001, 1000)
+    if isinstance(value, Digits):
+        return str(Decimal(value) * Decimal("1.001"))
     if isinstance(value, Integral):
         return value + max(1, value // 1000)
     if hasattr(value, "_mpf_"):
@@ -55,7 +59,7 @@ def spoiled(value):
 
 
 def _modes(digits=None, engine="arb", units=None, **_):
-    precision = "float64" if digits is None else "digits" if engine == "arb" else engine
+    precision = "float64" if digits is None else "mpmath" if engine == "mpmath" else "digits"
     return [precision, *([units] if units else [])]
 
 

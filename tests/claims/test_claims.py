@@ -1,9 +1,11 @@
 """Every claim earns its verdict, and loses it when its formula or its data is spoiled."""
 
 import math
+import sys
 from fractions import Fraction
 from functools import partial
 
+import numpy as np
 import pytest
 import sympy
 
@@ -12,6 +14,7 @@ from setheory.claims import formulas
 from setheory.claims.formulas import EPS
 from setheory.claims.geometry import wendel
 from setheory.claims.ledger import all_claims, judge
+from setheory.claims.noise.solved import Solved
 from setheory.experiments.timing import Cost, scaling_costs
 from setheory.model.risk import point_risk
 from setheory.numerics.exact import exact
@@ -125,7 +128,28 @@ SPOILED = {
     "lasso-calibration": [{"predict": partial(with_noise, st.lasso, 0.7)}],
     "noise-sensitivity": [{"bound": lambda delta, rho: st.minimax_risk(delta * rho)}],
     "bayes-threshold": [{"threshold": lambda eps: st.bayes_threshold(eps) + 1e-9}],
-    "two-engines": [{"computed": last_digit_off(st.rho_se)}],
+    "bayes-any-prior": [{"algorithm": "ist"}],
+    "recover-probability": [{"shift": 2}, {"shift": -2}],
+    "elastic-net": [{"predict": lambda *a, ridge, **o: st.lasso(*a, ridge=2 * ridge, **o)}],
+    "discoveries": [{"predict": partial(with_noise, st.lasso, 0.7)}],
+    "power-limit": [{"factor": 0.98}, {"factor": 1.02}],
+    "noisy-plan": [{"more": 1}, {"more": -1}],
+    "block-concavity": [{"bend": sympy.Rational(1, 1000)}],
+    "block-of-one": [{"size": 2}],
+    "block-transition": [{"transition": lambda *a: st.rho_se(*a) + 1e-9}],
+    "james-stein": [{"denoiser": "soft"}],
+    "block-amp": [{"algorithm": "ist"}],
+    "complex-transition": [{"problem": "signed"}],
+    "group-lasso": [{"predict": lambda *a, penalty, **o: st.lasso(*a, penalty=penalty / 2, **o)}],
+    "any-rule": [{"algorithm": "ist"}],
+    "rule-minimax": [{"factor": 1.001}],
+    "any-prior": [{"algorithm": "ist"}],
+    "vamp-transition": [{"gain": 1 / DELTA}],
+    "se-predicts-vamp": [{"algorithm": "amp"}],
+    "vamp-fourier": [{"name": "matrix-fourier"}],
+    "marchenko-pastur": [{"aspect": 1 + 1e-9}],
+    "spectrum-lasso": [{"predict": lambda *a, matrix, **o: st.lasso(*a, **o)}],
+    "two-engines": [{"answers": lambda engine: [("f", 1 + Fraction(len(engine), 10**100))]}],
 }
 VERDICTS = {
     **dict.fromkeys(("first-derivative", "second-derivative", "fixed-points"), "corrected"),
@@ -180,3 +204,12 @@ def test_the_counterexample_has_the_values_of_a_quadrature():
         assert f"{printed} for {true}" in first.counterexample
     assert "-3.515130316" in second.counterexample
     assert "-4.971144966" in second.counterexample
+
+
+def test_without_scikit_learn_recover_solves_the_same_problem(monkeypatch):
+    case, rng = Solved(0.3, 0.1, size=80), np.random.default_rng(0)
+    A, y = rng.standard_normal((40, 80)) / 6, rng.standard_normal(40)
+    theirs = case.solve(A, y)
+    monkeypatch.setitem(sys.modules, "sklearn", None)
+    assert case.solver == "recover"
+    np.testing.assert_allclose(case.solve(A, y), theirs, atol=1e-3)

@@ -31,7 +31,8 @@ def _values() -> Iterator[Comparison]:
             yield Comparison("StateEvolution.initial_mse", se.initial_mse, start, se.digits)
     # The named laws have formulas of their own, which are held to the average of point masses.
     signed = EXAMPLES[0]
-    for law, density, end in (("uniform", MP.sign, 1), ("gaussian", MP.npdf, 9)):
+    laws: tuple[Any, ...] = ("uniform", MP.sign, 1), ("gaussian", MP.npdf, 9)
+    for law, density, end in laws:
         se = st.StateEvolution(0.375, 0.125, amplitudes=law, lam=1.25, units="sd")
         yield Comparison("StateEvolution.psi", se.psi(0.5), signed.average(density, end, 0.5))
 
@@ -118,6 +119,9 @@ def scale_invariance(power: Expr = sympy.S.Half) -> Outcome:
 def _fixed_points() -> Iterator[Comparison]:
     for below in EXAMPLES:
         above = below.but(rho="0.875")
+        both = below.evolution()
+        both.rho = [float(below.rho), float(above.rho)]  # arrays take a path of their own
+        yield Comparison("StateEvolution.final_mse", both.final_mse, [0, above.final_mse])
         for oracle, points in ((below, [0]), (above, [0, above.final_mse])):
             truths = {"final_mse": points[-1], "region": "I" * len(points)}
             for se in oracle.evolutions():

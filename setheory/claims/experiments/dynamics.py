@@ -11,7 +11,7 @@ from scipy.stats import kstest, zscore
 
 import setheory as st
 from setheory.claims.comparison import Comparison, calls
-from setheory.claims.experiments.agreement import OBSERVABLES, used_tolerance
+from setheory.claims.experiments.agreement import OBSERVABLES, simulate, used_tolerance
 from setheory.claims.ledger import Misprint, Outcome, claim, proof
 from setheory.claims.oracle import EXAMPLES, on_curve
 from setheory.experiments.instances import Suite
@@ -33,10 +33,6 @@ _KOLMOGOROV = 1.95
 """√N times the largest gap between N samples' distribution and their law's, at the 0.1% level."""
 
 
-def _simulate(*point: Any, size: int = 2000, **options: Any) -> Any:
-    return st.simulate(*point, size=size, instances=20, iterations=10, seed=SEED, **options)
-
-
 def _predictions() -> Iterator[Comparison]:
     """What `simulate` shows as the theory."""
     for oracle in EXAMPLES:
@@ -56,7 +52,7 @@ def _predictions() -> Iterator[Comparison]:
     public=_predictions,
 )
 def se_predicts_amp(algorithm: str = "amp") -> Outcome:
-    runs = (_simulate(*point, problem, algorithm=algorithm) for problem, point in _POINTS.items())
+    runs = (simulate(*point, problem, algorithm=algorithm) for problem, point in _POINTS.items())
     worst = max(used_tolerance(run, OBSERVABLES) for run in runs)
     return Outcome(
         worst <= 1,
@@ -74,7 +70,7 @@ def se_predicts_amp(algorithm: str = "amp") -> Outcome:
     public=_predictions,
 )
 def se_predicts_mp(algorithm: str = "mp") -> Outcome:
-    worst = used_tolerance(_simulate(0.5, 0.2, size=800, algorithm=algorithm), OBSERVABLES)
+    worst = used_tolerance(simulate(0.5, 0.2, size=800, algorithm=algorithm), OBSERVABLES)
     return Outcome(
         worst <= 1,
         "Signed, (δ, ρ) = (0.5, 0.2), N = 800, 20 instances, 10 iterations. The mean of each "
@@ -171,7 +167,7 @@ def onsager_index(lead: int = 0) -> Outcome:
 def se_fails_for_ist(algorithm: str = "ist") -> Outcome:
     holds, ratios = True, []
     for rho, lam in ((0.2, "optimal"), (0.1, 2)):
-        mse = _simulate(0.5, rho, algorithm=algorithm, lam=lam, units="sd").mse
+        mse = simulate(0.5, rho, algorithm=algorithm, lam=lam, units="sd").mse
         ratio = mse.median / mse.theory
         holds &= abs(ratio[1] - 1) < 0.1 and not 0.5 < ratio[-1] < 2
         ratios.append(f"{ratio[1]:.2f} and {ratio[-1]:.2g}")

@@ -9,7 +9,7 @@ from setheory.claims.experiments.agreement import FINITE, is_near, measured, rec
 from setheory.claims.ledger import Outcome, claim, proof
 from setheory.claims.transition.curve import stability_results, transition_results
 
-Curve = Callable[[float, str], Any]
+Curve = Callable[[float, Any], Any]
 
 _STANDARD = {"problem": "signed", "matrix": "use", "amplitudes": "unit"}
 _RIVALS = {

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 import setheory as st
 from setheory.claims import formulas
-from setheory.claims.comparison import MP, PRECISIONS, Comparison, argument, calls, fields
+from setheory.claims.comparison import MODES, MP, PRECISIONS, Comparison, argument, calls, fields
 from setheory.claims.formulas import CURVE_RHO, EPS, THRESHOLDED, ByKappa, value
 from setheory.claims.ledger import Misprint, Outcome, claim, proof
 from setheory.claims.lemmas import convexity_steps, curve_steps, risk_rises
@@ -116,8 +116,9 @@ def _suprema() -> Iterator[Comparison]:
         yield from calls(st.worst_case_risk, truth, oracle.eps, oracle.z, oracle.problem)
     for point in CURVE:
         truths = {"risk": point.delta, "threshold": point.z, "amplitude": MP.inf}
-        for digits in PRECISIONS:
-            rule = st.minimax_rule(argument(point.eps, digits), point.problem, digits=digits)
+        for digits, engine in MODES:
+            eps = argument(point.eps, digits)
+            rule = st.minimax_rule(eps, point.problem, digits=digits, engine=engine)
             yield from fields("minimax_rule", rule, truths, digits)
 
 

@@ -86,6 +86,7 @@ def test_a_number_longer_than_a_page_breaks(typeset):
 def test_the_ledger_sets_its_formulas(typeset, run):
     done = run("verify", "first-derivative", "missed-detection", "--format", "latex")
     formulas = [[Formula(side) for side in c.misprint] for c in all_claims().values() if c.misprint]
+    formulas += [[None, Formula(c.formula)] for c in all_claims().values() if c.formula]
     every = st.Table(["printed", "right"], formulas).render("latex")
     text = typeset(done.stdout, every)
     assert "Ψ" in text

@@ -1,4 +1,4 @@
-"""Claims beyond the paper: noisy measurements, and the LASSO."""
+"""The LASSO's penalty, its error, and the worst that noise can do."""
 
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -9,22 +9,23 @@ import numpy as np
 import setheory as st
 from setheory.claims.comparison import MP, Comparison, calls, fields
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
+from setheory.claims.noise.solved import Solved, matches
 from setheory.claims.oracle import EXAMPLES, Oracle, on_curve
 
-_NOISY = [oracle.but(noise="0.03125") for oracle in EXAMPLES[:2]]
+NOISY = [oracle.but(noise="0.03125") for oracle in EXAMPLES[:2]]
 
 
-def _lasso(oracle: Oracle) -> dict[str, Any]:
+def calibrated(oracle: Oracle) -> dict[str, Any]:
     """The penalty that matches the oracle's threshold, and the errors at its fixed point."""
     seen = oracle.observe(oracle.final_mse)
-    kept = oracle.mix(seen["far"], 1 - seen["mdr"])
+    kept = oracle.mix(*oracle.slopes(oracle.final_mse))
     penalty = oracle.z * MP.sqrt(oracle.tau2(oracle.final_mse)) * (1 - kept / oracle.delta)
     truths = {"penalty": penalty, "lam": oracle.lam("paper"), "lam_sd": oracle.z}
     return truths | {name: seen[name] for name in ("mse", "mdr", "far")}
 
 
 @cache
-def _best(oracle: Oracle) -> Oracle:
+def best_threshold(oracle: Oracle) -> Oracle:
     """The threshold at which ∂Ψ/∂z = 0 at the fixed point, so that the final error is least."""
     step = MP.mpf(10) ** -20
 
@@ -37,8 +38,8 @@ def _best(oracle: Oracle) -> Oracle:
 
 
 def _calibrations() -> Iterator[Comparison]:
-    for oracle in _NOISY:
-        truths = _lasso(oracle)
+    for oracle in NOISY:
+        truths = calibrated(oracle)
         for se in oracle.evolutions():
             penalty = se.lasso_penalty()
             yield Comparison("StateEvolution.lasso_penalty", penalty, truths["penalty"], se.digits)
@@ -49,7 +50,9 @@ def _calibrations() -> Iterator[Comparison]:
         options: dict[str, Any] = {"noise_variance": float(oracle.noise), "amplitudes": law}
         fit = st.lasso(*point, penalty=float(truths["penalty"]), **options)
         yield from fields("lasso", fit, truths)
-        yield from fields("best_lasso", st.best_lasso(*point, **options), _lasso(_best(oracle)))
+        yield from fields(
+            "best_lasso", st.best_lasso(*point, **options), calibrated(best_threshold(oracle))
+        )
 
 
 @claim(
@@ -83,22 +86,6 @@ def lasso_equations(best: Callable[..., Any] | None = None) -> Outcome:
     )
 
 
-def _lasso_error(penalty: float, seed: int, size: int) -> float:
-    """The MSE of the LASSO at (0.5, 0.2), solved by accelerated proximal gradient and not AMP."""
-    rng, n = np.random.default_rng(seed), size // 2
-    matrix = (rng.standard_normal((n, size)) / np.sqrt(n)).astype(np.float32)
-    signal = np.zeros(size, np.float32)
-    signal[: n // 5] = rng.choice([-1, 1], n // 5)
-    y = matrix @ signal + 0.2 * rng.standard_normal(n, dtype=np.float32)
-    step = 1 / 6.2  # ‖A‖² is close to (1 + √2)² = 5.83
-    x = ahead = np.zeros_like(signal)
-    for t in range(200):
-        u = ahead + step * (matrix.T @ (y - matrix @ ahead))
-        previous, x = x, u - u.clip(-step * penalty, step * penalty)
-        ahead = x + t / (t + 3) * (x - previous)
-    return float(np.mean((x - signal) ** 2))
-
-
 @claim(
     "lasso-calibration",
     statement="With noise, the fixed point of state evolution is the error of the matching LASSO.",
@@ -108,19 +95,7 @@ def _lasso_error(penalty: float, seed: int, size: int) -> float:
     public=_calibrations,
 )
 def lasso_calibration(predict: Callable[..., Any] | None = None) -> Outcome:
-    predict = predict or st.lasso
-    steps, found = {}, []
-    for penalty in (0.05, 0.3, 0.8):
-        predicted = predict(0.5, 0.2, penalty=penalty, noise_variance=0.04).mse
-        errors = [_lasso_error(penalty, seed, 1000) for seed in range(16)]
-        mean, stderr = np.mean(errors), np.std(errors, ddof=1) / np.sqrt(len(errors))
-        found.append(f"{mean:.4f} ± {stderr:.4f} against {predicted:.4f} at α = {penalty}")
-        steps[found[-1]] = abs(mean - predicted) < 3 * stderr
-    return proof(
-        steps,
-        "At (δ, ρ) = (0.5, 0.2), noise variance 0.04 and N = 1000, over seeds 0 to 15, the MSE is "
-        f"{'; '.join(found)}. Three standard errors are allowed.",
-    )
+    return matches({f"α = {a}": Solved(a) for a in (0.05, 0.3, 0.8)}, predict)
 
 
 def _sensitivities() -> Iterator[Comparison]:

@@ -1,0 +1,1 @@
+"""Claims beyond the paper: complex signals, and signals in blocks."""

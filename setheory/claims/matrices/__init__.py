@@ -1,0 +1,1 @@
+"""Claims beyond the paper: VAMP, and matrices of any spectrum."""

@@ -1,0 +1,1 @@
+"""Claims beyond the paper: noisy measurements, and the LASSO."""
