@@ -4,6 +4,8 @@ from .errors import ConvergenceError as ConvergenceError
 from .errors import InputError as InputError
 from .errors import MissingExtraError as MissingExtraError
 from .errors import SetheoryError as SetheoryError
+from .experiments.exact_probability import Agreement as Agreement
+from .experiments.exact_probability import compare_with_exact as compare_with_exact
 from .experiments.fit import Count as Count
 from .experiments.fit import Transition as Transition
 from .experiments.fit import fit_transitions as fit_transitions

@@ -85,7 +85,8 @@ def test_a_phase_experiment_takes_any_rule_and_law_and_resumes(name, algorithm, 
     assert st.run_phase(plan, tmp_path / "s") == st.read_store(tmp_path / "s")
 
 
-def test_only_vamp_keeps_its_transition_on_an_ill_conditioned_ensemble():
-    options = {"rho": 0.2, "matrix": ILL_CONDITIONED["matrix"]}
+@pytest.mark.parametrize("condition", [1e2, 1e6, 1e12])
+def test_only_vamp_keeps_its_transition_on_an_ill_conditioned_ensemble(condition):
+    options = {"rho": 0.2, "matrix": st.Spectrum(np.geomspace(1, 1 / condition, 100))}
     plans = (st.PhaseExperiment(200, 0.5, 3, algorithm=name, **options) for name in ("amp", "vamp"))
     assert [st.run_phase(plan).counts[0].S for plan in plans] == [0, 3]

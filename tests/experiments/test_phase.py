@@ -76,6 +76,17 @@ def test_shortcuts_leave_the_outcomes_as_they_were(tmp_path, problem):
     assert short == long
 
 
+@pytest.mark.parametrize(
+    "options",
+    [{"algorithm": "vamp", "matrix": "dct"}, {"algorithm": "vamp"}, {"problem": "complex"}],
+)
+def test_so_they_do_for_vamp_and_for_complex_signals(options):
+    experiment = PhaseExperiment(120, 0.5, 4, points=4, iterations=500, **options)
+    counts = run_phase(experiment).counts
+    assert 2 < sum(count.S for count in counts) < 14
+    assert run_phase(replace(experiment, shortcuts=False)).counts == counts
+
+
 def test_a_users_solver_is_judged_by_its_error():
     def least_squares(A, y, settings):
         return np.linalg.lstsq(A, y)[0]

@@ -96,7 +96,7 @@ def approximate_message_passing(A: Matrix, y: Vector, settings: Settings) -> Vec
 
 def vector_amp(A: Matrix, y: Vector, settings: Settings) -> Vector:
     """VAMP, with AMP's threshold."""
-    run = start_vamp(A, y.astype(_working_type(y, settings)), *_tuned_rule(A, settings))
+    run = start_vamp(A, y, *_tuned_rule(A, settings), dtype=_working_type(y, settings))
     return _finish(run, settings, calibrated=isinstance(A, np.ndarray))
 
 

@@ -105,15 +105,26 @@ class VampIteration:
 
 
 def start_vamp(
-    A: Matrix, y: Vector, denoiser: Denoiser, threshold_sd: float, *, noise_variance: float = 0.0
+    A: Matrix,
+    y: Vector,
+    denoiser: Denoiser,
+    threshold_sd: float,
+    *,
+    noise_variance: float = 0.0,
+    dtype: Any = None,
 ) -> VampIteration:
-    """VAMP on any array, by one factorisation, or on an operator with AAᵀ a multiple of I."""
+    """VAMP on any array, by one factorisation, or on an operator with AAᵀ a multiple of I.
+
+    y is rounded to `dtype` after the factorisation, which would magnify an earlier rounding.
+    """
+    dtype = dtype or y.dtype
     if isinstance(A, np.ndarray):
         A, W, energy = orthogonal_rows(A, keep_noise_white=bool(noise_variance))
-        y = (W @ y).astype(y.dtype, copy=False)
+        y = (W @ y).astype(dtype, copy=False)
         if isinstance(energy, np.ndarray):
             energy = energy.astype(y.real.dtype)
     else:
+        y = y.astype(dtype, copy=False)
         energy = norm(A.rmatvec(np.ones(len(y), A.dtype))) ** 2 / len(y)
     forward, adjoint = products(A, y.dtype)
     options: dict[str, Any] = {"energy": energy, "noise_variance": noise_variance}
