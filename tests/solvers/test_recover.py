@@ -16,7 +16,9 @@ from sklearn.linear_model import Lasso
 
 from setheory import Block, ConvergenceError, InputError, recover
 from setheory.experiments.instances import Suite
+from setheory.model.problems import resolve_problem
 from setheory.solvers.recovery.convex import design, prepared
+from setheory.solvers.recovery.convex.shapes import Box, Norm
 from tests.solvers import systems
 from tests.solvers.systems import error, least_l1, planted
 
@@ -167,6 +169,16 @@ def test_repeated_rows_do_not_make_a_dense_fit_look_sparse(held_as):
     A, y = np.vstack([G, -G[:30]]), np.append(NOISE, -NOISE[:30])
     result = recover(held_as(A), y, penalty=0)
     assert result.converged and not result.sparse and "60 independent" in result.message
+
+
+@pytest.mark.parametrize("problem", ["signed", "positive", "box", Block(2), Block(4)])
+def test_a_shape_is_its_problems_rule_and_keeps_single_precision(problem):
+    problem, u = resolve_problem(problem), RNG.normal(size=40).astype("f4")
+    shape = Norm(problem.block, problem.name == "positive")
+    shape = shape if problem.has_threshold else Box(np.float64(1))
+    (x, slope), expected = shape.apply(u, np.float64(0.7)), problem.rule.apply(u, 0.7)
+    assert x.dtype == u.dtype and slope == pytest.approx(expected[1])
+    np.testing.assert_allclose(x, expected[0], atol=1e-6)
 
 
 def test_more_rows_give_a_better_x():

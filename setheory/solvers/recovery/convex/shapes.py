@@ -58,7 +58,7 @@ class Norm:
     def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
         """`shrink` as a rule: with its mean slope, and a threshold on a block's rms."""
         if self.block == 1:
-            x = self.shrink(u, threshold)
+            x = self.shrink(u, float(threshold))  # A NumPy scalar would widen float32.
             return x, np.count_nonzero(x != 0) / len(u)
         radius = max(float(threshold) * self.block**0.5, float(np.finfo(u.dtype).tiny))
         kept = 1 - radius / np.maximum(self.lengths(u), radius)
@@ -96,7 +96,7 @@ class Box:
         return u.clip(-self.width, self.width)
 
     def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
-        x = self.shrink(u, threshold)
+        x = self.shrink(u, threshold).astype(u.dtype, copy=False)
         return x, np.count_nonzero(x == u) / len(u)
 
     def clearance(self, x: np.ndarray) -> np.ndarray:
