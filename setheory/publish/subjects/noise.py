@@ -194,7 +194,7 @@ def plot_discoveries(
     rho: o.Rho = "2/3",
     problem: o.Problem = "signed",
     noise_variance: o.Noise = 0,
-    amplitudes: o.Laws = "unit,laplace",
+    amplitudes: o.Laws = "unit,gaussian",
     ridge: o.Ridge = 0,
     matrix: o.Matrix = "gaussian",
 ) -> None:

@@ -16,6 +16,9 @@ from setheory.publish.inputs import several
 from setheory.publish.style import COLORS, Axes, figure, legend
 from setheory.publish.table import Table
 
+_QUICK = ("unit", "gaussian")
+"""Any other law takes about a second a point, and is drawn at a few marked points."""
+
 
 def named_laws(amplitudes: Any, problem: Any) -> list[tuple[str, Any]]:
     """Each law with its name, or with that of its file."""
@@ -60,22 +63,26 @@ def plot_priors(
     ax: Axes,
     problem: o.Problem = "signed",
     eps: o.Eps = "0.1",
-    amplitudes: o.Laws = "gaussian,laplace",
+    amplitudes: o.Laws = "gaussian",
     noise_variance: o.Noise = "0.001",
 ) -> None:
     """The error against δ, for the LASSO and the Bayes rule.
 
     With --eps 1 no entry is zero, and the signal is only compressible.
     """
-    eps, deltas = float(POSITIVE_UNIT.exact(eps, "eps")), np.linspace(0.04, 1, 49)
+    eps = float(POSITIVE_UNIT.exact(eps, "eps"))
     noise = float(POSITIVE.exact(noise_variance, "noise_variance"))
-    rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
     for (name, law), color in zip(named_laws(amplitudes, problem), cycle(COLORS)):
+        is_quick = law.name in _QUICK
+        deltas = np.linspace(0.04, 1, 33 if is_quick else 13 if eps < 1 else 6)
+        rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
         model = {"noise_variance": noise, "amplitudes": law}
         bayes = st.StateEvolution(deltas, rhos, problem, denoiser="bayes", **model)
         errors = {"best LASSO": st.best_lasso(deltas, rhos, problem, **model).mse}
         errors["Bayes rule"] = bayes.final_mse
-        for (method, mse), line in zip(errors.items(), ("-", "--"), strict=True):
+        for (method, mse), line in zip(
+            errors.items(), ("-", "--") if is_quick else ("o-", "s--"), strict=True
+        ):
             label = f"{name}, {method}".replace("$", r"\$")
             ax.semilogy(deltas, np.sqrt(mse / bayes.initial_mse), line, color=color, label=label)
     ax.set(xlabel=r"undersampling $\delta = n/N$", ylabel="relative error", xlim=(0, 1))

@@ -23,7 +23,9 @@ def test_discoveries(ridge, right):
 
 
 def test_the_lasso_stays_left_of_its_limit_and_the_elastic_net_does_not():
-    limit, *paths = st.plot("discoveries", amplitudes="unit,laplace").lines
+    limit, *paths = st.plot(
+        "discoveries",
+    ).lines
     assert limit.get_xdata()[0] == pytest.approx(0.5676033288)
     assert all(
         path.get_xdata().min() < 0.02 < 0.4 < path.get_xdata().max() < 0.5677 for path in paths
