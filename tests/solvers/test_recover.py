@@ -215,9 +215,7 @@ def test_columns_of_y_share_one_factorisation(monkeypatch):
     np.testing.assert_allclose(result.x, signals, atol=0.02)
     assert (result.penalty > 0).tolist() == [False, True, False]
     assert proved_gap(G, y[:, 1], result.columns[1]) <= 1e-8
-    once = len(calls)  # One is of A less its mean, to see if an offset explains the noise.
-    recover(G, np.tile(y, 3))
-    assert len(calls) == 2 * once <= 4
+    assert len(calls) == 1
     assert recover(G, Y[:, None]).x.shape == (120, 1)
 
 
@@ -228,9 +226,10 @@ def test_single_precision_sets_its_own_floor():
 
 
 @pytest.mark.parametrize("noise", [0, 0.01])
-def test_an_offset_is_fitted_or_pointed_out(noise):
+def test_an_offset_is_fitted_or_pointed_out(held_as, noise):
     y = Y + 5 + noise * NOISE
-    assert "intercept" in recover(G, y).message
+    assert "intercept" in recover(held_as(G), y).message
+    assert noise or "intercept" in recover(held_as(G), y, penalty=0).message
     assert "intercept" not in recover(G, y - 5).message
     result = recover(G, y, intercept=True)
     assert result.intercept == pytest.approx(5, abs=1e-10 + noise)

@@ -80,10 +80,6 @@ class _Request:
     def system(self) -> Prepared:
         return prepare(self.given, self.intercept)
 
-    @cached_property
-    def _centred(self) -> Prepared:
-        return prepare(self.given, True)
-
     def _solve(self, y: np.ndarray, unit: float, report: Report) -> Proof:
         design, shape, tol = self.system.design, self.system.shape(unit), self.tol
         if isinstance(shape, Box):
@@ -136,7 +132,7 @@ class _Request:
             return ""
         is_exact = is_sparse and proof.misfit <= self.tol
         if findings.has_biased_residual(self.system, proof) or (
-            not (is_exact or self.penalty) and findings.sparse_fit(self._centred, y) is not None
+            not (is_exact or self.penalty) and findings.has_fit_with_offset(self.system, proof)
         ):
             return "A constant offset in y would explain more of it: fit one with intercept."
         return ""

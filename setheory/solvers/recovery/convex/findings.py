@@ -4,12 +4,14 @@ import math
 from itertools import islice
 
 import numpy as np
+from scipy.sparse.linalg import LinearOperator
 
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.exact_step import freedom
 from setheory.solvers.recovery.convex.prepared import Prepared, prepare
 from setheory.solvers.recovery.convex.proof import Proof
+from setheory.solvers.recovery.convex.pursuit import seek_sparse
 from setheory.solvers.recovery.convex.shapes import special
 from setheory.solvers.recovery.convex.solve import Pursuit, is_sparse
 from setheory.solvers.recovery.inputs import RealSystem
@@ -104,15 +106,34 @@ def has_biased_residual(system: Prepared, proof: Proof) -> bool:
     return is_real and bias > 4 * float(parts.std(axis=1).max())
 
 
-def sparse_fit(system: Prepared, y: np.ndarray) -> np.ndarray | None:
-    """A sparse x, up to its scale, that fits y exactly, if a quick search finds one."""
-    y, unit = system.measured(y)
-    pursuit = Pursuit(system.design, system.shape(unit), y, system.design.precision)
-    proof = pursuit.start().sparse_fit()
-    return None if proof is None else proof.x
+def has_fit_with_offset(system: Prepared, proof: Proof) -> bool:
+    """Whether a quick search finds a sparse x that fits y exactly but for a constant.
+
+    It works on the rows that were combined for the solve, with the constant projected out.
+    """
+    design, parts = proof.design, 1 + system.given.is_split
+    white, W = design.whitened
+    constants, y = np.eye(parts).repeat(design.n // parts, axis=0), proof.y
+    if W is not None:
+        constants, y = W @ constants, W @ y
+    basis = np.linalg.qr(constants)[0]
+
+    def project(z: np.ndarray) -> np.ndarray:
+        return z - basis @ (basis.T @ z)
+
+    A = white.A.after(LinearOperator((white.n,) * 2, project, project, project, float))
+    blind = Design(A, design.block, design.precision, white.row_energy)
+    search = Proof(blind, proof.shape, project(y), None, design.precision)
+    seek_sparse(search)
+    is_few = len(special(proof.shape, search.x)) < 0.98 * (design.rank - parts)
+    return is_few and search.misfit <= 10 * design.precision
 
 
 def must_be_complex(given: RealSystem) -> bool:
     """For a complex A: whether a quick search finds a sparse exact fit that is not real."""
-    x = sparse_fit(prepare(given.with_complex_signal()), given.y)
-    return x is not None and norm(x[1::2]) > 1e-4 * norm(x)
+    system = prepare(given.with_complex_signal())
+    y, unit = system.measured(given.y)
+    fit = (
+        Pursuit(system.design, system.shape(unit), y, system.design.precision).start().sparse_fit()
+    )
+    return fit is not None and norm(fit.x[1::2]) > 1e-4 * norm(fit.x)
