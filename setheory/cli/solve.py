@@ -11,7 +11,6 @@ import typer
 
 from setheory.cli.common import (
     _BY_EXTENSION,
-    DenoiserOption,
     FormatOption,
     OutOption,
     UnitsOption,
@@ -129,7 +128,10 @@ def solve(
         str, typer.Option(metavar="L", help="Threshold: optimal, or a number in --units.")
     ] = "optimal",
     units: UnitsOption = "paper",
-    denoiser: DenoiserOption = "soft",
+    denoiser: Annotated[
+        str,
+        typer.Option(metavar="NAME", help="soft, hard, firm, garrote, scad or james-stein."),
+    ] = "soft",
     iterations: Annotated[int, typer.Option(metavar="T", help="Most iterations.")] = 1000,
     max_iterations: Annotated[int, typer.Option(hidden=True)] = 1000,
     condition: Annotated[bool, typer.Option(help="Rescale and decorrelate A as AMP needs.")] = True,

@@ -181,6 +181,12 @@ def test_a_shape_is_its_problems_rule_and_keeps_single_precision(problem):
     np.testing.assert_allclose(x, expected[0], atol=1e-6)
 
 
+def test_a_real_signal_under_a_complex_matrix_gets_a_hint():
+    A, x = G[:30] + 1j * G[30:], planted(np.random.default_rng(0), 120, 15)
+    assert "'signed'" in recover(A, A @ x).message
+    assert error(recover(A, A @ x, "signed").x, x) < 1e-10
+
+
 def test_more_rows_give_a_better_x():
     rng = np.random.default_rng(3)
     A, y, x = systems.measured(rng, rng.normal(size=(400, 100)), planted(rng, 100, 6), 0.1)

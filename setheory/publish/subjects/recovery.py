@@ -52,7 +52,7 @@ def _stems(ax: Axes, x: np.ndarray) -> None:
     ax.set(xlabel="entry $j$", ylabel="$|x_j|$" if is_complex else "$x_j$")
     ax.set_xlim(-margin, len(x) - 1 + margin)
     ax.locator_params("x", integer=True)
-    legend(ax)
+    legend(ax, frameon=True)
 
 
 @figure()

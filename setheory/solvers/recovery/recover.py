@@ -158,6 +158,8 @@ class _Request:
         notes = [outcome, sparsity, self._offset_advice(y, proof, is_sparse)]
         if not is_sparse and given.problem.has_threshold:
             notes.append(findings.describe_uneven(system.design))
+        if not is_sparse and given.problem.is_complex:
+            notes.append("If x is real, the problem 'signed' needs fewer measurements.")
         x = given.signal(x)
         return Recovery(
             x=x,
