@@ -41,6 +41,10 @@ def _laplace(x: Any) -> Any:
     return MP.exp(-x)
 
 
+def _cauchy(x: Any) -> Any:
+    return 2 / (MP.pi * (1 + x * x))
+
+
 def _gamma(x: Any) -> Any:
     return x * x * MP.exp(-x) / 2
 
@@ -53,6 +57,7 @@ def _maps() -> Iterator[Comparison]:
     sample, counts = np.random.default_rng(0).laplace(size=200), stats.binom(3, 0.5, loc=1)
     laws: tuple[Any, ...] = (
         ("laplace", _mean_error(_laplace, DIGITS), PRECISIONS),
+        ("cauchy", _mean_error(_cauchy, 13), [None]),
         (stats.gamma(3), _mean_error(_gamma, 13), [None]),
         (_mixture(), _mean_error(_folded_mixture, 13), [None]),
         (counts, MP.fdot([1, 3, 3, 1], map(_error, (1, 2, 3, 4))) / 8, [None]),

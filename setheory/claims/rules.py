@@ -107,9 +107,12 @@ def rule_minimax(factor: float = 1) -> Outcome:
         steps[f"the risk of {name}"] = abs(value / best.risk - 1) < 1e-11
         steps[f"its amplitude for {name}"] = max(mixed(size, z) for size in others) < value
         steps[f"its threshold for {name}"] = min(mixed(mu, c * z) for c in (0.999, 1.001)) > value
+        critical = st.rho_mm(best.risk, denoiser=name)
+        steps[f"the transition of {name}"] = abs(critical * best.risk / eps - 1) < 1e-10
         lines.append(f"{name} has M* = {best.risk:.6f} at z = {z:.4f} and μ = {mu:.4f}")
     return proof(
         steps,
         f"At ε = {eps}, {', and '.join(lines)}. A separate integration gives the same risk to 11 "
-        "digits, a lower one at 22 other amplitudes, and a higher one at thresholds 0.1% away.",
+        "digits, a lower one at 22 other amplitudes, and a higher one at thresholds 0.1% away. "
+        "At δ = M* the transition is ε/δ.",
     )

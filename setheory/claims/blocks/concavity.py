@@ -6,8 +6,8 @@ from typing import Any
 import sympy
 
 import setheory as st
-from setheory.claims.blocks.oracle import BLOCK_EXAMPLES, BlockOracle
-from setheory.claims.comparison import PRECISIONS, Comparison, calls, fields
+from setheory.claims.blocks.oracle import BLOCK_EXAMPLES, BlockOracle, gaussian_error, size_of
+from setheory.claims.comparison import MP, PRECISIONS, Comparison, calls, fields
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
 from setheory.claims.oracle import CURVE, EXAMPLES
 from setheory.model.block_rules import BlockSoft
@@ -55,6 +55,14 @@ def _term(step: int) -> Expr:
 def _maps() -> Iterator[Comparison]:
     for oracle in BLOCK_EXAMPLES:
         truths, path = [oracle.psi("0.1875", order) for order in range(3)], oracle.trajectory(3)
+        size, tau2 = size_of(oracle.problem), oracle.tau2("0.1875")
+        errors = (
+            tau2 * oracle.risks("0.1875")[0],
+            gaussian_error(size, tau2, oracle.z * MP.sqrt(size)),
+        )
+        gaussian = oracle.evolution()
+        gaussian.amplitudes = "gaussian"
+        yield Comparison("StateEvolution.psi", gaussian.psi(0.1875), oracle.mix(*errors))
         for se in oracle.evolutions():
             found = [se.psi(0.1875, order) for order in range(3)]
             yield Comparison("StateEvolution.psi", found, truths, se.digits)

@@ -47,6 +47,17 @@ def risk(size: int, mu: Any, t: Any, power: int = 1) -> Any:
     return (square - 2 * cut * cross + cut * cut * last - 2 * shift * factor + shift) / size
 
 
+def gaussian_error(size: int, tau2: Any, t: Any) -> Any:
+    """The error per entry on a standard Gaussian block, whose mean given u is u/(1 + τ²)."""
+    spread = 1 + tau2
+    cut = t * MP.sqrt(tau2 / spread)
+    square, first, share = (beyond(size, p, cut) for p in (2, 1, 0))
+    return (
+        1
+        + (spread * (square - 2 * cut * first + cut**2 * share) - 2 * (square - cut * first)) / size
+    )
+
+
 def size_of(problem: Any) -> int:
     return 2 if problem == "complex" else int(problem.size)
 

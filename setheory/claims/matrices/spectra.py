@@ -19,7 +19,7 @@ def geometric(condition: float, count: int = 500) -> Any:
     return st.Spectrum(np.geomspace(1, 1 / condition, count))
 
 
-def _marchenko_pastur(delta: float, count: int = 200) -> Any:
+def gaussian_spectrum(delta: float, count: int = 200) -> Any:
     """The singular values of a Gaussian matrix, as a Gauss–Chebyshev rule for their density."""
     angles = np.pi * np.arange(1, count + 1) / (count + 1)
     sizes = 1 + delta + 2 * math.sqrt(delta) * np.cos(angles)
@@ -45,7 +45,7 @@ def _fits() -> Iterator[Comparison]:
 def marchenko_pastur(aspect: float = 1) -> Outcome:
     gaps = []
     for signal in (NOISY[0], NOISY[0].but(delta="0.75", rho="0.625")):
-        spectrum = _marchenko_pastur(aspect * float(signal.delta))
+        spectrum = gaussian_spectrum(aspect * float(signal.delta))
         for penalty in (0.125, 0.5):
             fit, truths = (
                 predicted(signal, penalty, matrix=spectrum),

@@ -12,7 +12,7 @@ from setheory.claims.experiments.agreement import FINITE, follows, is_near, reco
 from setheory.claims.formulas import EPS, THRESHOLDED
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
 from setheory.claims.lemmas import convexity_steps, risk_rises
-from setheory.claims.matrices.spectra import geometric
+from setheory.claims.matrices.spectra import gaussian_spectrum, geometric
 from setheory.claims.noise.oracle import Squares, carried, linear_step, squares
 from setheory.claims.oracle import EXAMPLES, Oracle
 from setheory.numerics.symbolic import SYMBOLIC, Expr, at_infinity, vanishes
@@ -32,16 +32,18 @@ def _errors(oracle: Oracle, law: Squares, steps: int) -> list[Any]:
 
 
 def _evolutions() -> Iterator[Comparison]:
-    uneven = (4, 2, 0.25)
+    uneven = st.Spectrum([4, 2, 0.25])
     for quiet in EXAMPLES:
         for oracle in (quiet, quiet.but(noise="0.03125")):
             truths = _errors(oracle, squares(oracle.delta, [1]), 3)
             for digits, engine in MODES:
                 se = oracle.evolution(digits, algorithm="vamp", matrix="orthogonal", engine=engine)
                 yield Comparison("StateEvolution", se.trajectory(3).mse[1:], truths, digits)
-            se = oracle.evolution(algorithm="vamp", matrix=st.Spectrum(uneven))
-            truths = _errors(oracle, squares(oracle.delta, uneven), 3)
-            yield Comparison("StateEvolution", se.trajectory(3).mse[1:], truths)
+            gaussian = gaussian_spectrum(float(oracle.delta))
+            for matrix, spectrum in ((uneven, uneven), ("gaussian", gaussian)):
+                law = squares(oracle.delta, spectrum.singular_values, spectrum.weights)
+                path = oracle.evolution(algorithm="vamp", matrix=matrix).trajectory(3)
+                yield Comparison("StateEvolution", path.mse[1:], _errors(oracle, law, 3))
         tiny = quiet.but(noise="1e-20").observe(0)
         slope = quiet.mix(tiny["far"], 1 - tiny["mdr"])
         factor = (1 / quiet.delta - 1) * carried(quiet.delta * quiet.contraction, slope, 1)

@@ -43,6 +43,8 @@ def _calibrations() -> Iterator[Comparison]:
         for se in oracle.evolutions():
             penalty = se.lasso_penalty()
             yield Comparison("StateEvolution.lasso_penalty", penalty, truths["penalty"], se.digits)
+            scaled = se.lasso_penalty(64), truths["penalty"] / 64
+            yield Comparison("StateEvolution.lasso_penalty", *scaled, se.digits)
             given = {"final_mse": truths["mse"], "noise_variance": oracle.noise}
             yield from fields("StateEvolution", se, given, se.digits)
         point = float(oracle.delta), float(oracle.rho), oracle.problem

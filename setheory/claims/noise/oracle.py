@@ -12,9 +12,9 @@ Squares = Sequence[tuple[Any, Any]]
 """Each squared singular value, zero included, with its share of the N."""
 
 
-def squares(delta: Any, values: Sequence[float], weights: Sequence[float] = ()) -> Squares:
+def squares(delta: Any, values: Any, weights: Any = None) -> Squares:
     """The law that n singular values give, scaled to a mean of 1."""
-    masses = [number(weight) for weight in weights or [1] * len(values)]
+    masses = [number(weight) for weight in ([1] * len(values) if weights is None else weights)]
     shares = [delta * mass / MP.fsum(masses) for mass in masses]
     sizes = [number(value) ** 2 for value in values]
     scale = MP.fdot(shares, sizes)

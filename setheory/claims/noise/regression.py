@@ -20,6 +20,8 @@ def _fits() -> Iterator[Comparison]:
     for penalty, ridge in ((0.25, 0.0), (0.25, 0.125), (0.0, 0.5)):
         truths = elastic_net(NOISY[0], penalty, ridge)
         yield from fields("lasso", predicted(NOISY[0], penalty, ridge=ridge), truths)
+        scaled = predicted(NOISY[0], penalty / 64, ridge=ridge / 64, measurements=64)
+        yield from fields("lasso", scaled, truths)
 
 
 @claim(
