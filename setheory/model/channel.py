@@ -13,8 +13,8 @@ from setheory.model.rule import Denoiser, Quantity
 from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls
-from setheory.numerics.checked import tolerating
-from setheory.numerics.dual import differentiate
+from setheory.numerics.checked import TOLERATED, NoisyError, tolerating
+from setheory.numerics.dual import Duals, differentiate
 
 IDENTITY = PiecewiseLinear([], [1], [0])
 _MOST_TRACED = 48
@@ -70,8 +70,16 @@ class Channel:
         """The mean over all entries, when a share ε is special."""
         if self.is_identity:
             return self.special(ar, quantity, *at)
-        ordinary, special = self.ordinary(ar, quantity, *at), self.special(ar, quantity, *at)
-        return (1 - eps) * ordinary + eps * special
+        ordinary = (1 - eps) * self.ordinary(ar, quantity, *at)
+        try:
+            return ordinary + eps * self.special(ar, quantity, *at)
+        except NoisyError:  # a term that is small beside the other needs fewer digits of its own
+            if isinstance(ar, Duals):
+                raise
+            with tolerating(1e30):
+                share = float(eps * self.special(ar, quantity, *at) / ordinary)
+            with tolerating(TOLERATED.get() * (1 + 0.5 / max(share, 1e-30))):
+                return ordinary + eps * self.special(ar, quantity, *at)
 
     @cached_property
     def scales(self) -> bool:
@@ -129,11 +137,12 @@ class Channel:
         """The second derivative of the error in τ², as τ → 0."""
         if eps.is_zero() or not self.rule.knots:
             return ar.number(0)
-        if not self.rule.closed_form or self.problem.block > 1:
+        if not self.rule.closed_form or not (self.rule.has_threshold or self.problem.ordinary):
             raise ConvergenceError("Ψ″(0) of this rule has no formula: ask at a small sigma2")
-        if not self.law.touches((self.problem.ordinary, -self.problem.ordinary)):
+        bounds = self.problem.ordinary, -self.problem.ordinary
+        if self.problem.block == 1 and not self.law.touches(bounds):
             return ar.number(0)
-        # Amplitudes of size τ add a term in τ³, whose second derivative in τ² is infinite.
+        # Blocks, and amplitudes of size τ, add a term in τ³, whose second derivative is infinite.
         tau2 = ar.number(Fraction(1, 10**24))
         bend = differentiate(ar, lambda ar, t: self.special(ar, "error", t, *parameters), tau2, 2)
         return ar.number(math.inf if bend > 0 else -math.inf if bend < 0 else math.nan)

@@ -84,7 +84,8 @@ class Density(Law):
         while len(lows) and sum((len(part[0]) for part in found), len(lows)) < _MAX_PANELS:
             widths, sizes = highs - lows, np.maximum(abs(lows), abs(highs))
             masses, errors = chebyshev.sums(self.finite_pdf(chebyshev.points(lows, highs)), widths)
-            left = errors > 1e-14 * masses + 1e-19
+            # Past the second split, what is left of the error is the rounding of the density.
+            left = errors > (1e-14 if len(found) < 2 else 2e-13) * masses + 1e-19
             rough |= left & ((widths < sizes / 500) | (sizes < 1e-280))
             # With the mass known, only the variation of the integrand over the panel is in doubt.
             left &= ~rough | ((errors * widths > 1e-16 * sizes) & (widths > 1e-14 * sizes + 1e-280))
@@ -140,16 +141,19 @@ class Density(Law):
         if math.isfinite(self.ends[side > 0]):
             return edges[-1], 0.0
         start = edges[np.flatnonzero(self.finite_pdf(edges) > 1e-280)[-1]]
-        x = start * 2.0 ** np.array([-80, -40, 0])
-        heights = self.finite_pdf(x) * abs(x) * x * x
-        if not heights[-1] > 1e-22 * np.ptp(self.landmarks()) ** 2:
+        spread = np.ptp(self.landmarks())
+        if not abs(start) > 2**24 * spread:  # a power would have gone on
             return edges[-1], 0.0
-        near, far = np.log(heights[:-1] / heights[1:]) / (40 * math.log(2))
-        if far < 1e-12:
+        stride = min(40, math.log2(abs(start) / spread) // 3)
+        x = start * 2.0 ** (stride * np.array([-2, -1, 0]))
+        heights = self.finite_pdf(x) * abs(x) * x * x
+        if not heights[-1] > 1e-22 * spread**2:
+            return edges[-1], 0.0
+        near, far = np.log(heights[:-1] / heights[1:]) / (stride * math.log(2))
+        if far < 1e-12 and abs(near - far) < 0.01:
             return start, math.inf
-        if not abs(heights[-1] / near - heights[-1] / far) < 1e-13 * self._integral(
-            _square, np.sort(edges)
-        ):
+        doubt = abs(heights[-1] / near - heights[-1] / far)
+        if not (far > 0 and doubt < 1e-13 * self._integral(_square, np.sort(edges))):
             raise ConvergenceError(f"the tail of {self.name} is too heavy to sum its second moment")
         return start, heights[-1] / far
 

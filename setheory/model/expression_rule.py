@@ -217,6 +217,9 @@ class _FloatTwin(Rule):
     def __reduce__(self) -> tuple[Any, ...]:
         return ExpressionRule.in_floats, (self._rule,)
 
+    def as_given(self) -> Rule:
+        return self._rule
+
     def _marks(self, theta: float, tau: float) -> Any:
         moving = [] if self.scales else [place for place, _ in self._rule._roots(theta)]
         return super()._marks(theta, tau) + moving

@@ -89,6 +89,10 @@ class Denoiser(ABC):
         """The rule for results of 12 digits, which may be quicker and `float_only`."""
         return self
 
+    def as_given(self) -> "Denoiser":
+        """The rule of which this is `in_floats`."""
+        return self
+
     def kinks(self, ar: Any, tau: Number, *parameters: Number) -> list[Number]:
         """The amplitudes near which `mean` varies on the scale τ."""
         return [ar.number(knot) * parameters[0] * tau for knot in self.knots]

@@ -120,11 +120,25 @@ class RuleFunction:
         near, far = abs(self(u, 1.0) - u)
         return bool(far > 1.5 * near + 1e-4 * self.reach)
 
+    def _powers(self, side: int) -> list[float]:
+        """The usual powers of 1/u in η(u) − u, and the one that its fall suggests."""
+        u = side * self.reach * np.array([1e2, 1e3, 1e4])
+        near, far = np.diff(self(u, 1.0) - u).tolist()
+        return [
+            1,
+            0.5,
+            *(
+                [round(math.log10(near / far), 2)]
+                if near * far > 0 and abs(near) > 1.1 * abs(far)
+                else []
+            ),
+        ]
+
     def _tail(self, side: int) -> Tail | None:
         if self.grows(side):
             return None
         shares = np.r_[np.sin(np.linspace(0.02, math.pi / 2, 600)) ** 2, np.geomspace(1e-12, 1e-3)]
-        for power, start in product((1, 0.5), self.reach * np.array([4, 16, 64, 256])):
+        for power, start in product(self._powers(side), self.reach * np.array([4, 16, 64, 256])):
             size = start / shares
             bias, noise = self(side * size, 1.0) - side * size, ROUNDING * size
             for degree in range(15):

@@ -128,8 +128,9 @@ class ScipyLaw(Density):
 def _lattice(frozen: Any, low: float, high: float) -> tuple[Floats, Floats, bool]:
     """The values and weights of a law on the integers, moved by `loc`, and whether they are all."""
     if hasattr(frozen, "dist"):  # `pmf` tests for equality, so it is asked before the move
-        shapes, shift, _ = frozen.dist._parse_args(*frozen.args, **frozen.kwds)
-        frozen = frozen.dist(*shapes)
+        shift = frozen.dist._parse_args(*frozen.args, **frozen.kwds)[1]
+        named = {name: value for name, value in frozen.kwds.items() if name != "loc"}
+        frozen = frozen.dist(*frozen.args[: frozen.dist.numargs], **named)
         low, high = frozen.support()
     else:
         shift = 0

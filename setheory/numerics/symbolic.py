@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 import sympy
+from mpmath import libmp
 
 from setheory.numerics.arithmetic import LogArithmetic, Number
 
@@ -260,7 +261,7 @@ def translate(expression: Expr) -> Callable[[Any, dict[Expr, Number]], Number]:
 def _by_sympy(expression: Expr, ar: Any, *arguments: Number) -> Number:
     digits = ar.bits // 3 + 10
     points = (tuple(map(int, x.mid().man_exp())) for x in arguments)
-    floats = [sympy.Float(sympy.Integer(m) * sympy.Integer(2) ** e, digits) for m, e in points]
+    floats = [sympy.Float(libmp.from_man_exp(m, e), digits) for m, e in points]
     value = (expression.func(*floats) if floats else expression).evalf(digits)
     if not (value.is_Float or value.is_zero):
         return ar.number(math.nan)

@@ -94,6 +94,20 @@ def test_second_moments_are_not_taken_on_trust(law, moment):
     assert evolution(law, "positive").initial_mse == pytest.approx(0.1 * moment, rel=1e-12, abs=0)
 
 
+@pytest.mark.parametrize(
+    ("law", "moment"),
+    [
+        (stats.gumbel_l(), np.euler_gamma**2 + np.pi**2 / 6),
+        (stats.pearson3(-2), 1),
+        (stats.pearson3(0.1), 1),
+        (stats.lognorm(5), math.exp(50)),
+        (stats.poisson_binom([0.5, 0.25], loc=1), 3.5),
+    ],
+)
+def test_a_tail_that_ends_abruptly_or_late_is_not_taken_for_a_power(law, moment):
+    assert evolution(law).initial_mse == pytest.approx(0.1 * moment, rel=1e-12, abs=0)
+
+
 def test_laplace_has_any_digits():
     assert agree(evolution("laplace", digits=20).psi("0.1"), "0.04193806986551378382", 18)
     assert evolution(stats.laplace).psi(0.1) == pytest.approx(0.04193806986551378, rel=1e-12, abs=0)

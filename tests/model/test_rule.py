@@ -134,3 +134,22 @@ def test_a_function_gives_no_digits_that_it_lacks():
         shifted.psi(1e-16)
     with pytest.raises(st.ConvergenceError, match="sympy expression"):
         st.StateEvolution(0.5, 0.2, lam=1, denoiser=st.Rule(soft)).psi(1e-3, 2)
+
+
+def test_rules_with_slow_or_saturating_tails():
+    power = st.Rule(lambda u, t: u * np.maximum(0, 1 - (t / abs(u)) ** 1.3))
+    ours, hard = (st.StateEvolution(0.5, 0.2, lam=2, denoiser=rule) for rule in (power, "hard"))
+    noise = point_mean(lambda u: power(u, 2**0.5) ** 2, 0, 1, [-(2**0.5), 2**0.5])
+    assert ours.contraction == pytest.approx((0.9 * noise + 0.1) / 0.5, rel=1e-11)
+    assert ours.contraction < hard.contraction
+    bayes = st.StateEvolution(
+        0.5, 0.2, lam=1, units="sd", denoiser=st.Rule(lambda u, t: np.tanh(u / t**2))
+    )
+    assert bayes.final_mse == pytest.approx(bayes.trajectory(40).mse[-1], rel=1e-11)
+
+
+def test_an_expression_may_use_a_function_that_balls_do_not_have():
+    rule = st.Rule(U - THETA * sympy.atan(U / THETA))
+    se = st.StateEvolution(1, 1, lam=1, denoiser=rule, digits=16)
+    assert float(se.contraction) == pytest.approx(1 + np.pi**2 / 4, rel=1e-15)
+    assert "atan" in st.StateEvolution(0.5, 0.2, lam=1, denoiser=rule).rule.latex()

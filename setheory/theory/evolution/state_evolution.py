@@ -246,7 +246,7 @@ class StateEvolution(Generic[Value]):
     def rule(self) -> Denoiser | None:
         """The rule at threshold 1; None for the Bayes rule."""
         policy = self._setting.first.policy
-        return None if policy is None else policy.rule
+        return None if policy is None else policy.rule.as_given()
 
     def _threshold(self, paper: bool) -> Any:
         family = self._setting.family

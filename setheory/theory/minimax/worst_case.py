@@ -48,7 +48,8 @@ class Family:
             if math.isinf(rule.far(FLOAT64, side, 1.0, 1.0)):
                 raise InputError(
                     f"denoiser = {self.rule!r} has unbounded risk, so it cannot recover a signal "
-                    f"exactly: its {'first' if side < 0 else 'last'} slope must be 1"
+                    f"exactly: its {'first' if side < 0 else 'last'} slope must be 1. It has no "
+                    "best threshold, but it has an evolution if lam is a number"
                 )
 
     def risk(self, ar: Any, parameters: Any, mu: Any) -> Number:
