@@ -1,8 +1,10 @@
 """The public names, signatures, flags and columns are those of public_interface.txt.
 
-To pin an addition, run this file: it rewrites the list. A released line must never go.
+To pin an addition, run this file: it rewrites the list. released_interface.txt is that list as
+version 1.0.0 had it, and is never edited: every call that it allowed must still be allowed.
 """
 
+import ast
 import dataclasses
 import inspect
 import os
@@ -95,6 +97,58 @@ def interface():
 def test_the_interface_is_the_pinned_one(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     assert interface() == PINNED.read_text(encoding="utf-8").splitlines()
+
+
+def parameters(line):
+    """Those that can be given by position, and the default of each; None if it has none."""
+    text = line[line.index("(") :].replace("<factory>", "...")
+    found = ast.parse(f"def f{text}: pass").body[0].args
+    ordered = [p.arg for p in found.posonlyargs + found.args]
+    defaults = [None] * (len(ordered) - len(found.defaults)) + found.defaults + found.kw_defaults
+    names = ordered + [p.arg for p in found.kwonlyargs]
+    return ordered, {name: d and ast.unparse(d) for name, d in zip(names, defaults, strict=True)}
+
+
+def is_kept(old, lines):
+    if old in lines or "(self, ar" in old:  # nobody could make the private `ar`
+        return True
+    if " -> " in old:
+        command, _, columns = old.partition(" -> ")
+        return any(line.startswith(f"{command} -> {columns},") for line in lines)
+    if old.startswith("setheory "):
+        words = old.split()
+        if words[1] in ("table", "plot"):  # each name now has its own flags
+            return words[2] == "name" or any(
+                line.startswith(f"setheory {words[1]} ")
+                and words[2] in line.replace("/", " ").split()
+                for line in lines
+            )
+        path, (*_, flag, _, default) = " ".join(words[:-3]), words
+        return any(
+            line.startswith(path)
+            and flag in line.replace("/", " ").split()
+            and line.endswith((f"= {default}", "= None"))
+            for line in lines
+        )
+    new = next((line for line in lines if line.startswith(old.partition("(")[0] + "(")), None)
+    if new is None:
+        return False
+    (order, defaults), (new_order, new_defaults) = parameters(old), parameters(new)
+    if old.startswith(("table ", "plot ")):  # these are given by name, and `steps` is an alias
+        order, defaults = [], {k.replace("steps", "iterations"): d for k, d in defaults.items()}
+    same = all(
+        name in new_defaults and d in (None, new_defaults[name]) for name, d in defaults.items()
+    )
+    optional = all(d or name in defaults for name, d in new_defaults.items())
+    return new_order[: len(order)] == order and same and optional
+
+
+def test_what_was_released_is_still_offered():
+    lines = PINNED.read_text(encoding="utf-8").splitlines()
+    released = PINNED.with_name("released_interface.txt").read_text(encoding="utf-8").splitlines()
+    assert [old for old in released if not is_kept(old, lines)] == []
+    assert not is_kept("rho_se(problem, delta)", lines)
+    assert setheory.plot("cobweb", steps=3)
 
 
 if __name__ == "__main__":
