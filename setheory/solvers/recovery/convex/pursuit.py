@@ -137,10 +137,13 @@ def seek_dual(proof: Proof) -> None:
 
 def pursue(proof: Proof, x: np.ndarray, products: int = MOST_PRODUCTS) -> None:
     """Go on from x until the proof holds or progress ends."""
-    design, shape = proof.design, proof.shape
+    design, shape, counts = proof.design, proof.shape, [0]
 
     def finish(x: np.ndarray, w: np.ndarray) -> None:
-        is_ready = shape.block > 1 or len(special(shape, x)) <= design.rank
+        # A solution that is not sparse has as many nonzeros as there are rows, but for ties.
+        counts.append(count := len(special(shape, x)))
+        is_likely = count < 0.9 * design.rank or count in (design.rank, counts[-2])
+        is_ready = shape.block > 1 or (is_likely and count <= design.rank)
         if is_ready and fit_exactly(proof, x) and not proof.holds:
             fit_dual(proof, w)
 
