@@ -12,7 +12,6 @@ import scipy.sparse
 from benchmarks.harness import LINEAR, Row, best_times
 from setheory.files.counts import read_counts
 from setheory.files.system import read_system
-from setheory.solvers.recovery.amp import amp
 
 COLUMNS = 500
 
@@ -72,20 +71,7 @@ def _clean(folder: Path) -> Iterator[Row]:
         yield Row(f"read clean {work}, a million entries", peer, ours, theirs, at_most=2)
 
 
-def _conditioning() -> Iterator[Row]:
-    rng = np.random.default_rng(0)
-    A = rng.normal(size=(1000, 2000)) / np.sqrt(1000)
-    y = A[:, :200] @ rng.normal(size=200)
-    bare = partial(amp, A, y, condition=False)
-    for work, scale in (("well scaled", 1), ("times 1e100", 1e100)):
-        ours, plain = best_times(partial(amp, scale * A, scale * y), bare, repeats=7)
-        yield Row(
-            f"amp, Gaussian 1,000 × 2,000, {work}", "condition=False", ours, plain, at_most=1.25
-        )
-
-
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _clean(Path(folder))
         yield from _reading(Path(folder))
-    yield from _conditioning()

@@ -110,6 +110,18 @@ def _dense() -> Iterator[Row]:
     yield Row(f"{work}, in one pass over blocks", peer, in_one, floor, at_least=1)
 
 
+def _conditioning() -> Iterator[Row]:
+    rng = np.random.default_rng(0)
+    A = rng.normal(size=(1000, 2000)) / np.sqrt(1000)
+    y = A[:, :200] @ rng.normal(size=200)
+    bare = partial(amp, A, y, condition=False)
+    for work, scale in (("well scaled", 1), ("times 1e100", 1e100)):
+        ours, plain = best_times(partial(amp, scale * A, scale * y), bare, repeats=7)
+        yield Row(
+            f"amp, Gaussian 1,000 × 2,000, {work}", "condition=False", ours, plain, at_most=1.25
+        )
+
+
 def _plain_loop(experiment: PhaseExperiment) -> int:
     """What a user would write: float64, and all the iterations. It counts the successes."""
     z_sd, successes = float(optimal_lambda(float(experiment.delta[0]), units="sd")), 0
@@ -140,4 +152,5 @@ def run() -> Iterator[Row]:
     yield from _partial_dct()
     yield from _vamp()
     yield from _dense()
+    yield from _conditioning()
     yield from _phase_diagram()
