@@ -24,7 +24,6 @@ class Exhibit:
     """That of its file, without the extension."""
     caption: str = ""
     columns: Sequence[str] = ()
-    folded: bool = False
 
     @property
     def kind(self) -> str:

@@ -31,8 +31,8 @@ _FIELDS = {"penalty": "penalty", "lambda": "lam", "lambda_sd": "threshold_sd"} |
     name: name for name in ("mse", "mdr", "far")
 }
 _NOTE = (
-    "`penalty` is α in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is in the paper's "
-    "units (θ = λσ), `lambda_sd` in standard deviations."
+    "`penalty` is the weight in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is in "
+    "the paper's units (θ = λσ), `lambda_sd` in standard deviations."
 )
 
 

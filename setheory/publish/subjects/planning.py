@@ -19,8 +19,8 @@ from setheory.publish.table import Table
 
 _DECIBELS, _SNRS = Range(-100, 300), "20,25,30,40"
 _NOISY = (
-    "The best LASSO reaches the relative `error` with this many `measurements`. Its `penalty` is α "
-    "in ½‖y − Ax‖² + α‖x‖₁, for columns of norm 1. This is a prediction for large N, and it "
+    "The best LASSO reaches the relative `error` with this many `measurements`. `penalty` is its "
+    "weight in ½‖y − Ax‖² + α‖x‖₁, for columns of norm 1. This is a prediction for large N, and it "
     "depends on the amplitudes."
 )
 
