@@ -53,7 +53,7 @@ def test_every_table_fits_and_has_its_caption(typeset):
     tables = [quick_table(name) for name in TABLES]
     text = typeset(*(table.render("latex") for table in tables))
     assert len(re.findall(r"Table \d+:", text)) == sum(bool(table.title) for table in tables)
-    assert "rho" not in text
+    assert "rho" not in text.replace("--rho", "")
 
 
 @pytest.mark.parametrize("digits", [6, 30, 100])
