@@ -52,7 +52,7 @@ def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete
     """
     path = str(name_or_path)
     try:
-        return choice(path, "amplitudes", AMPLITUDES)
+        return choice(path, "amplitudes", (*AMPLITUDES, "normal"))
     except InputError as error:
         if path.isalpha() and len(path) < 100 and not Path(path).exists():
             raise InputError(f"{error}; or a file with a sample") from None

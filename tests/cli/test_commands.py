@@ -80,3 +80,8 @@ def test_bad_input_exits_with_two_and_writes_nothing(run, tmp_path, command, mes
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_normal_is_another_name_for_gaussian():
+    command = "evolve --delta 0.5 --rho 0.2 --format csv --amplitudes "
+    assert invoke(command + "normal") == invoke(command + "gaussian") != invoke(command + "unit")

@@ -24,7 +24,7 @@ def panels(
     stems = [name.partition("_")[0] for name in names]
     groups = [list(lead)]
     for i in range(len(lead), len(names)):
-        kin = [j for j in range(i, len(names)) if stems[j] == stems[i]]
+        kin = [j for j in range(i, len(names)) if len(set(stems[i : j + 1])) == 1]
         whole = stems[i] != stems[i - 1] and sum(widths[j] for j in (*lead, *kin)) <= room
         if sum(widths[j] for j in (*groups[-1], *(kin if whole else [i]))) > room:
             if sum(widths[j] for j in (*lead, i)) > room:

@@ -51,7 +51,7 @@ def table_final_error(
         f"The final error of {algorithm.upper()} in the {se.problem} problem, at a noise variance "
         f"of {exact_text(noise)}",
         (REGIONS if noise else REGIONS.partition(" With")[0]) + matrix_note(matrix),
-        {"initial_mse": r"$\sigma^2_0$"},
+        {"contraction": "$c$", "initial_mse": r"$\sigma^2_0$"},
     )
 
 

@@ -54,6 +54,7 @@ def table_vamp(
         ],
         [],
         f"AMP and VAMP without noise, in the {resolve_problem(problem).name} problem",
+        "`contraction_vamp` is the factor by which a small error falls in one step. "
         "AMP needs a Gaussian matrix. VAMP's figures hold for every spectrum of full rank, if the "
         "singular vectors are random. The iterations bring the relative error to "
         f"{exact_text(tol)} for unit amplitudes, and are missing above the transition.",
@@ -93,7 +94,8 @@ def table_spectra(
         rows,
         f"The best LASSO at δ = {delta}, ρ = {rho} and noise variance {noise_variance}",
         f"The spectrum has {_SINGULAR_VALUES} singular values in geometric progression, and the "
-        "singular vectors are random. `over_gaussian` is the MSE over a Gaussian matrix's.",
+        "singular vectors are random. The last column divides by the MSE of a Gaussian "
+        "matrix.",
         {"condition": "condition\nnumber", "over_gaussian": "ratio"},
     )
 
