@@ -1,4 +1,4 @@
-"""Reading keeps up with SciPy and NumPy, and conditioning costs little where none is needed."""
+"""Reading keeps up with SciPy and NumPy."""
 
 import tempfile
 from collections.abc import Callable, Iterator
