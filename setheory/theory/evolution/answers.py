@@ -42,6 +42,8 @@ def psi(mse_map: MseMap, state: Fraction, order: int, digits: int | None) -> Any
 
 def rate(ar: Balls, mse_map: MseMap) -> Number:
     excess = mse_map.excess_slope(ar)
+    if excess < -1:  # with noise, VAMP's map can fall
+        return -ar.log(-1 - excess)
     return ar.number(math.inf) if excess == -1 else -ar.log1p(excess)
 
 
@@ -77,8 +79,10 @@ def iterations(mse_map: MseMap, floor: Fraction) -> float:
     def count(ar: Balls) -> list[Number]:
         goal = ar.number(floor) * finite_start(ar, mse_map).mse
         limit = 0 if mse_map.concave else 50  # another map can dip below where it ends
+        if goal.is_zero() and mse_map.noise:
+            return [ar.number(math.inf)]
         with suppress(SwingError):
-            if recovers(mse_map) or not final_mse(ar, mse_map) > goal > 0:
+            if recovers(mse_map) or not final_mse(ar, mse_map) > goal:
                 limit = MAX_STEPS
         return [steps_to(ar, mse_map, ar.number(floor), limit)]
 

@@ -214,8 +214,8 @@ class Batch(NamedTuple):
             [],
         )
         if self.recursion.concave:  # these would creep to their fixed point for nothing
-            never = self.final() > 1.01 * goal
-            state = _where(never, math.nan, start)
+            final = self.final()
+            never, state = final > 1.01 * goal, _where(final < goal, start, math.nan)
         for near in (goal * (1 + 1e-8), goal * (1 - 1e-8)):
             state, count = self._repeat(_descend, limit, state, near, linear)
             count, done = done + count, done + count - 1
@@ -233,6 +233,7 @@ class Batch(NamedTuple):
         A single evolution ends once it only shrinks by a constant factor.
         """
         start = self.start()
+        blur = 1e-15 * start + 4e-16 * self.recursion.channel.problem.ordinary
         if np.size(start) == 1:
             numbers = [float(np.ravel(x)[0]) for x in self.numbers]
             states = np.array(self._alone(numbers, float(np.ravel(start)[0]), steps))[:, None]
@@ -245,11 +246,11 @@ class Batch(NamedTuple):
                 strict=True,
             )
             sums = accumulate(
-                pairs, lambda e, pair: e * pair[0] + pair[1], initial=1e-15 * states[0, 0]
+                pairs, lambda e, pair: e * pair[0] + pair[1], initial=float(np.ravel(blur)[0])
             )
             return states, np.array(list(sums))[:, None]
         states, errors = np.empty((2, steps, len(start)))
-        states[0], errors[0] = start, 1e-15 * start
+        states[0], errors[0] = start, blur
         for t in range(1, steps):
             states[t], slope, own = self._call(_with_slope, state=states[t - 1])
             errors[t] = abs(slope) * errors[t - 1] + own
@@ -301,4 +302,4 @@ class Batch(NamedTuple):
                     values[t, i] * half * half * (1 + k * (low / high)),
                     True,
                 )
-        return np.where(good, values + 0.0, np.nan)
+        return np.where(good, values + 0 * self.numbers[0], np.nan)  # no −0, and NaN without a δ

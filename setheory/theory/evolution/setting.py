@@ -184,14 +184,18 @@ class Setting:
         numbers = [self.numbers[0], self.eps, self.numbers[2]]
         if not self.shape:
             pairs = [(to_float(x), x) for x in numbers]
-            if self.first.is_solved or not all(
-                1e-150 < x < 1e150 or not exactly for x, exactly in pairs
-            ):
+            if not all(1e-150 < x < 1e150 or not exactly for x, exactly in pairs):
                 return None
             numbers = [x for x, _ in pairs]
-        elif self.spectrum:  # a system of full column rank is solved at once
-            solved = (self.spectrum.rank(numbers[0]) == 1) & (numbers[2] == 0)
-            numbers[0] = np.where(solved, np.nan, numbers[0])
+        # Balls take a start at zero or lost in 1 − ε, and a system that one linear step solves.
+        delta, eps, noise = numbers
+        apart = eps > 0.99 if self.problem.ordinary else (eps == 0) & (noise == 0)
+        if self.spectrum:
+            apart = apart | ((self.spectrum.rank(delta) == 1) & (noise == 0))
+        if self.shape:
+            numbers[:2] = (np.where(apart, np.nan, x) for x in (delta, eps))
+        elif apart:
+            return None
         return Batch(chosen, tuple(map(self._rows, (*numbers, *self._parameters()))))
 
     def each(self, fast: Callable[[Batch], Any] | None, slow: Callable[[MseMap], Any]) -> Any:

@@ -302,7 +302,7 @@ class StateEvolution(Generic[Value]):
 
     @property
     def rate(self) -> Value:
-        """b = −log Ψ′(0). Without noise a concave map gives σ²ₜ ≤ σ₀²·exp(−bt)."""
+        """b = −log |Ψ′(0)|. Without noise a concave map gives σ²ₜ ≤ σ₀²·exp(−bt)."""
         return self._each(Batch.rate, answers.rate)
 
     @_in_engine

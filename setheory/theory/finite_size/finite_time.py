@@ -90,7 +90,7 @@ def _largest_rho(mse_map: MseMap, steps: int, floor: Fraction) -> float:
         return fallen - goal
 
     # Ψ′(0) is linear in ρ. By concavity every ρ with Ψ′(0)^steps ≤ floor succeeds.
-    if empty >= 1 and seen.is_identity:
+    if (empty >= 1 and seen.is_identity) or (is_box and delta < 0.01):  # the error never falls
         return 0.0
     safe, critical = ((c - empty) / (far - delta * empty) for c in (math.exp(goal / steps), 1))
     low = min(max(safe * (1 - 1e-9), _ALMOST_ZERO), 1.0)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any, Generic, TypedDict, Unpack, overload
 
 import numpy as np
@@ -126,7 +127,8 @@ def _predict(
     # Without a threshold the penalty has no effect, and 1 can stand for it.
     is_ridge = np.broadcast_to(bool(alpha) and arrays[4] == 0, shape).ravel()
 
-    def exactly(index: int) -> list[Fraction]:
+    def exactly(part: Any, i: int) -> list[Fraction]:
+        index = part[i]
         d, r, v, b, *a = (exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays)
         return [d, sparsity(d, r), v, b * n, *(x * n or Fraction(1) for x in a)]
 
@@ -141,8 +143,8 @@ def _predict(
         for part in np.array_split(places, len(places) // (BLOCK if alpha else BLOCK // 8) + 1):
             penalty = alpha[0][part] * n + flag if alpha else None
             results[:, part] = _solve(
-                model, [x[part] for x in known], penalty, lambda i, part=part: exactly(part[i])
-            )  # type: ignore[misc]
+                model, [x[part] for x in known], penalty, partial(exactly, part)
+            )
     results[0], results[1, is_ridge] = alpha[0] if alpha else results[0] / n, 0
     if np.isinf(results[:3]).any():
         raise ConvergenceError("the penalty, the threshold or the MSE is too large for float64")

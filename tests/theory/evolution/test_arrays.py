@@ -177,3 +177,11 @@ def test_at_the_finite_time_transition_the_last_step_just_reaches_the_tolerance(
     rho = st.rho_finite_time(0.7, iterations=40, tol=0.01, **options)
     mse = st.StateEvolution(0.7, rho, **options).trajectory(40).mse
     assert mse[-1] / mse[0] == pytest.approx(1e-4, rel=1e-10, abs=0)
+
+
+def test_a_start_at_zero_stays_there_and_one_near_zero_has_its_digits():
+    assert st.StateEvolution(0.3, 0, lam=0).final_mse == 0
+    assert st.StateEvolution(0.3, [0, 0.1], lam=0.01).final_mse.tolist() == [0, np.inf]
+    assert st.StateEvolution(0.3, [0, 0.1]).trajectory(2).far[:, 0].tolist() == [0, 0, 0]
+    close(st.StateEvolution([0.999999, 0.5], 1, "box").initial_mse, [1e-6, 0.5])
+    assert st.rho_finite_time(1e-300, "box") == 0
