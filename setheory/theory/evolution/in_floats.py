@@ -207,12 +207,8 @@ class Batch(NamedTuple):
         goal = floor * start
         linear = _where((self.numbers[2] == 0) & (factor < 1), factor, far)
         # The count is certain if it is the same for goals a little to either side.
-        limit, state, done, counts = (
-            MAX_STEPS if self.recursion.concave else _PATIENCE,
-            start,
-            0,
-            [],
-        )
+        limit = MAX_STEPS if self.recursion.concave else _PATIENCE
+        state, done, counts = start, 0, []
         if self.recursion.concave:  # these would creep to their fixed point for nothing
             final = self.final()
             never, state = final > 1.01 * goal, _where(final < goal, start, math.nan)
@@ -256,8 +252,12 @@ class Batch(NamedTuple):
             errors[t] = abs(slope) * errors[t - 1] + own
         return states, errors
 
+    def _linear_zone(self, delta: float, z: float) -> float:
+        """Below this state every amplitude is far from the kinks, however rare it is."""
+        return delta * math.exp(2 * self.recursion.channel.noise_range(z)[0])
+
     def _alone(self, numbers: list[float], state: float, steps: int) -> list[float]:
-        states, least = [state], 0.0
+        states, least, zone = [state], 0.0, self._linear_zone(numbers[0], numbers[3])
         try:
             run = traced(_step, len(numbers) + 1, 1, self.recursion).scalar(*numbers)
             if not numbers[2]:
@@ -266,7 +266,11 @@ class Batch(NamedTuple):
                 states.append(following := run(state)[0])
                 if numbers[2] and abs(following - state) <= 3e-16 * state:
                     return states + [following] * (steps - 1 - t)
-                if not (numbers[2] or least) and abs(following - factor * state) < 2e-15 * state:
+                if (
+                    state < zone
+                    and not (numbers[2] or least)
+                    and abs(following - factor * state) < 2e-15 * state
+                ):
                     least = following * factor**3 / 100  # by then the MDR has underflowed too
                 if following < least and factor < 1:
                     break
@@ -290,6 +294,8 @@ class Batch(NamedTuple):
             if not 0 < high < 1:
                 continue
             linear = abs(states[1:, i] - high * states[:-1, i]) < 2e-15 * states[:-1, i]
+            delta, z = (float(np.atleast_1d(self.numbers[k])[i]) for k in (0, 3))
+            linear &= states[:-1, i] < self._linear_zone(delta, z)
             high, low = (high, low) if name.startswith("mse") else (1.0, 0.0)
             here, after = values[1 : len(states), i], values[2 : len(states) + 1, i]
             drift = abs(after - high * here) * (2 / (1 - high) if high < 1 else 1e3)

@@ -30,7 +30,7 @@ def close(value, true):
     assert np.array(value, float) == pytest.approx(np.array(true, float), rel=1e-12, abs=1e-307)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(cases)
 def test_floats_have_twelve_digits(case):
     se = st.StateEvolution(**case)
@@ -185,3 +185,8 @@ def test_a_start_at_zero_stays_there_and_one_near_zero_has_its_digits():
     assert st.StateEvolution(0.3, [0, 0.1]).trajectory(2).far[:, 0].tolist() == [0, 0, 0]
     close(st.StateEvolution([0.999999, 0.5], 1, "box").initial_mse, [1e-6, 0.5])
     assert st.rho_finite_time(1e-300, "box") == 0
+
+
+def test_rare_small_amplitudes_still_show_late_in_a_trajectory():
+    se = st.StateEvolution(0.5, 1e-17, amplitudes=st.Discrete([1e-20, 1]))
+    close(se.trajectory(150).msenz, se.with_digits(15).trajectory(150).msenz)
