@@ -17,6 +17,9 @@ Result = TypeVar("Result")
 _CONNECT_SECONDS = 10
 _IN_FLIGHT = 5000
 """Most tasks that the scheduler holds for us at once."""
+_LOGS = ("distributed", "distributed.client", "tornado.application", "asyncio")
+"""These log tracebacks when the scheduler is lost, which our own error reports. They are kept quiet
+while we are connected."""
 
 
 class WorkerDiedError(ConvergenceError):
@@ -52,15 +55,16 @@ class Cluster:
             ) from error
         if not has_workers:
             logging.getLogger("setheory").warning("Waiting for the first worker of %s.", address)
+        self._levels = {log: log.level for log in map(logging.getLogger, _LOGS)}
+        for log in self._levels:
+            log.setLevel(logging.CRITICAL)
 
     def close(self) -> None:
-        # Dask logs a traceback if it is closed while it tries to reach a lost scheduler.
-        log, quiet = logging.getLogger("distributed.client"), logging.Filter("nothing")
-        log.addFilter(quiet)
         try:
             self._client.close()
         finally:
-            log.removeFilter(quiet)
+            for log, level in self._levels.items():
+                log.setLevel(level)
 
     def map(
         self, function: Callable[[Item], Result], items: Iterable[Item]
