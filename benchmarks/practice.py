@@ -9,7 +9,7 @@ from scipy.optimize import minimize_scalar
 
 from benchmarks.harness import Row, best_time
 from setheory.claims.finite_size import linear_program_recovers
-from setheory.theory.bayes.mmse import bayes_threshold
+from setheory.theory.bayes.threshold import bayes_threshold
 from setheory.theory.finite_size.probability import measurements_needed, success_probability
 from setheory.theory.minimax.global_bounds import global_minimax_risk, witnesses
 

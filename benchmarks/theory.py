@@ -16,7 +16,8 @@ from scipy.optimize import minimize_scalar
 
 from benchmarks.harness import LINEAR, Row, best_times
 from setheory import StateEvolution, optimal_lambda, rho_se, table
-from setheory.numerics.balls import Balls, bits_for
+from setheory.numerics.balls import Balls
+from setheory.numerics.precision import bits_for
 
 POINTS = 10**6
 _SERIAL = itertools.count(1)

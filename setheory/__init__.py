@@ -6,7 +6,7 @@ the package costs nothing.
 
 import lazy_loader
 
-from setheory import moved
+from setheory import compatibility
 
-moved.register()
+compatibility.register()
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

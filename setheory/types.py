@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from setheory.model.law import Law
+    from setheory.model.measurements import Measurements
     from setheory.model.problems import Block, Problem
     from setheory.model.rule import Denoiser
     from setheory.model.spectra import Spectrum
@@ -64,7 +65,7 @@ ProblemLike: TypeAlias = Union[
 ]
 Units: TypeAlias = Literal["paper", "sd"]
 Engine: TypeAlias = Literal["arb", "mpmath"]
-Algorithm: TypeAlias = Literal["amp", "vamp"]
+Algorithm: TypeAlias = Union[Literal["amp", "vamp"], "Measurements"]
 Threshold: TypeAlias = Literal["optimal", "minimax"] | Exact
 DenoiserLike: TypeAlias = Union[
     Literal["soft", "hard", "firm", "garrote", "scad", "james-stein"], "Denoiser"

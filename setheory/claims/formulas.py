@@ -13,7 +13,8 @@ from setheory.claims.comparison import MP, number
 from setheory.model.problems import POSITIVE, SIGNED, Problem
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, exponential, phi
 from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, A, B, Z, point_formula
-from setheory.theory.transition import curve
+from setheory.theory.transition.curve import ScalarCurve, soft_worst_risk
+from setheory.theory.transition.curve import stable_sparsity as rho_ls
 
 EPS = sympy.Symbol("epsilon", positive=True)
 THRESHOLDED = (SIGNED, POSITIVE)
@@ -108,22 +109,22 @@ def risk(problem: Problem) -> Expr:
 
 def worst_risk(kappa: int) -> Expr:
     """M(ε, z), from the running code."""
-    return curve.soft_worst_risk(SYMBOLIC, kappa, EPS, Z)
+    return soft_worst_risk(SYMBOLIC, ScalarCurve(kappa), EPS, Z)
 
 
 def stable_sparsity(kappa: int) -> Expr:
     """ρ_LS(δ, z), from the running code."""
-    return curve.stable_sparsity(SYMBOLIC, kappa, DELTA, Z)
+    return rho_ls(SYMBOLIC, ScalarCurve(kappa), DELTA, Z)
 
 
 def curve_delta(kappa: int) -> Expr:
     """δ(z), from the equation that `rho_se` solves."""
-    return 1 / (1 + exponential(curve.delta_log_odds(SYMBOLIC, kappa, Z)[0]))
+    return 1 / (1 + exponential(ScalarCurve(kappa).delta_log_odds(SYMBOLIC, Z).value))
 
 
 def curve_eps(kappa: int) -> Expr:
     """ε(z), from the equation that `minimax_risk` solves."""
-    return 1 / (1 + exponential(curve.eps_log_odds(SYMBOLIC, kappa, Z)[0]))
+    return 1 / (1 + exponential(ScalarCurve(kappa).eps_log_odds(SYMBOLIC, Z).value))
 
 
 CURVE_RHO = SYMBOLIC.excess(Z)

@@ -113,10 +113,10 @@ def run(
 ) -> None:
     """Run an experiment, or resume it, and print its transitions."""
     refuse_oversize(size, delta, matrix)
-    from setheory.cli.progress import progress_bar
     from setheory.experiments.phase import run_phase
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.progress import progress_bar
     from setheory.publish.subjects.experiments.results import fit_table
 
     _spare(store, out)
@@ -265,10 +265,10 @@ def tune(
 ) -> None:
     """Find the best parameter for each suite of a matrix and a law, and the minimax one."""
     refuse_oversize(size, delta, matrix.split(",")[0])
-    from setheory.cli.progress import progress_bar
     from setheory.experiments import tuning
     from setheory.experiments.specification import PhaseExperiment
     from setheory.files.amplitudes import read_amplitudes
+    from setheory.progress import progress_bar
     from setheory.publish.subjects.experiments.results import tuning_table
 
     check_out(out, format)

@@ -16,7 +16,7 @@ def report(
     ] = False,
 ) -> None:
     """Recompute the whole paper as one page, with its tables and figures."""
-    from setheory.cli.progress import progress_bar
+    from setheory.progress import progress_bar
     from setheory.publish.report.build import write_report
 
     with progress_bar("report") as update:

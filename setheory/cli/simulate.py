@@ -63,11 +63,11 @@ def simulate(
 ) -> None:
     """Run AMP or VAMP on random instances, and set what it does beside state evolution."""
     refuse_oversize(size, delta, matrix)
-    from setheory.cli.progress import progress_bar
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
     from setheory.model.matrices.resolve import resolve_matrix
     from setheory.model.spectra import MARCHENKO_PASTUR
+    from setheory.progress import progress_bar
     from setheory.publish.subjects.experiments.results import show_simulation
 
     check_out(out, format)

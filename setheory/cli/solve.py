@@ -53,7 +53,7 @@ def _method_and_options(context: typer.Context, method: str | None) -> tuple[str
 
 def _run(method: str, A: Any, y: Any, options: dict[str, Any]) -> Any:
     import setheory
-    from setheory.cli.progress import progress_bar
+    from setheory.progress import progress_bar
 
     if method != "recover":
         return getattr(setheory, method)(A, y, **options)

@@ -46,8 +46,8 @@ def verify(
     The exit status is 1 if a claim has failed, and 0 for every other verdict.
     """
     from setheory.claims import ledger
-    from setheory.cli.progress import progress_bar
     from setheory.model.problems import resolve_problem
+    from setheory.progress import progress_bar
     from setheory.publish.editing import edit
     from setheory.publish.formats import terminal
     from setheory.publish.subjects.ledger import FOR_PROGRAMS, list_claims, show_ledger

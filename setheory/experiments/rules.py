@@ -12,7 +12,7 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.digest import digest
 from setheory.solvers.iterations.amp import Denoiser
 from setheory.solvers.iterations.jumps import with_jumps_counted
-from setheory.theory.evolution.policy import resolve_policy, threshold_sd
+from setheory.theory.evolution.policy import rule_and_threshold
 
 
 def ready_rule(rule: Denoiser, threshold: Any) -> tuple[Denoiser, float]:
@@ -30,8 +30,7 @@ def tuned_rule(
     suite: Suite, delta: Fraction, denoiser: Any, lam: Any, units: str
 ) -> tuple[Denoiser, float]:
     """For an algorithm that is not told the sparsity."""
-    policy = lam, units, delta, None, suite.problem, denoiser
-    return ready_rule(resolve_policy(*policy).rule, threshold_sd(*policy))
+    return ready_rule(*rule_and_threshold(lam, units, delta, None, suite.problem, denoiser))
 
 
 def describe_rule(denoiser: Any, problem: Any) -> dict[str, str]:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from setheory.errors import InputError
 from setheory.model.rule import Denoiser, Quantity
 from setheory.model.rules import PiecewiseLinear
-from setheory.numerics.arithmetic import Number
+from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.chi import central_tail
 
 
@@ -24,6 +24,7 @@ class BlockRule(Denoiser):
     block: int
     power: ClassVar[int]
     knots = (1,)
+    scales = is_odd = True
 
     @property
     def _cut(self) -> int:
@@ -44,31 +45,29 @@ class BlockRule(Denoiser):
         slope = np.count_nonzero(kept) - (1 - self.power / self.block) * float(pull @ kept)
         return (blocks * (1 - pull)[:, None]).reshape(u.shape), slope / len(sizes)
 
-    def mean(
-        self, ar: Any, quantity: Quantity, x: Number, tau2: Number, *parameters: Number
-    ) -> Number:
+    def mean(self, ar: Arithmetic[N], quantity: Quantity, x: N, tau2: N, *parameters: N) -> N:
         B, p = self.block, self.power
         shift, t2 = B * x * x / tau2, self._cut * parameters[0] * parameters[0]
-        silent = ar.chi_head(B, 0, shift, t2)
-        if quantity in ("silent", "active"):
-            return silent if quantity == "silent" else 1 - silent
+        undetected = ar.chi_head(B, 0, shift, t2)
+        if quantity in ("undetected", "detected"):
+            return undetected if quantity == "undetected" else 1 - undetected
         pull = ar.chi_moment(B, -p, shift) - ar.chi_head(B, -p, shift, t2)
         pull = pull * (ar.sqrt(t2) if p == 1 else t2)  # E[(t/S)ᵖ; S > t]
         if quantity == "slope":
-            return 1 - silent - pull * (B - p) / B
+            return 1 - undetected - pull * (B - p) / B
         inside = B * ar.chi_head(B + 2, 0, shift, t2) + shift * ar.chi_head(B + 4, 0, shift, t2)
-        outside = t2 * (1 - silent if p == 1 else pull)
-        return tau2 * (1 - 2 * silent + (inside + outside - 2 * (B - p) * pull) / B)
+        outside = t2 * (1 - undetected if p == 1 else pull)
+        return tau2 * (1 - 2 * undetected + (inside + outside - 2 * (B - p) * pull) / B)
 
-    def on_noise(self, ar: Any, quantity: Quantity, *parameters: Number) -> Number:
+    def on_noise(self, ar: Arithmetic[N], quantity: Quantity, *parameters: N) -> N:
         """From the tails of the central law, which cancel far less."""
         B, p, t2 = self.block, self.power, self._cut * parameters[0] * parameters[0]
-        active = central_tail(ar, B, 0, t2)
-        if quantity in ("silent", "active"):
-            return active if quantity == "active" else 1 - active
+        detected = central_tail(ar, B, 0, t2)
+        if quantity in ("undetected", "detected"):
+            return detected if quantity == "detected" else 1 - detected
         tp = ar.sqrt(t2) if p == 1 else t2
         if quantity == "slope":
-            return active - tp * central_tail(ar, B, -p, t2) * (B - p) / B
+            return detected - tp * central_tail(ar, B, -p, t2) * (B - p) / B
         square, cross, last = (central_tail(ar, B, k, t2) for k in (2, 2 - p, 2 - 2 * p))
         return (square - 2 * tp * cross + tp * tp * last) / B
 
@@ -78,16 +77,16 @@ class BlockSoft(BlockRule):
 
     name, power = "soft", 1
 
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+    def risk_at_infinity(self, ar: Arithmetic[N], side: int, *parameters: N) -> N:
         return 1 + parameters[0] * parameters[0]
 
-    def excess(self, ar: Any, z: Number) -> tuple[Number, Number, Number]:
+    def excess(self, ar: Arithmetic[N], z: N) -> tuple[N, N, N]:
         """E(R − z)₊, E[R(R − z)₊] and P(R > z), where R is the root mean square of noise."""
         B = self.block
         t2 = B * z * z
-        active, first, second = (central_tail(ar, B, p, t2) for p in range(3))
+        detected, first, second = (central_tail(ar, B, p, t2) for p in range(3))
         first = first / ar.sqrt(ar.number(B))
-        return first - z * active, second / B - z * first, active
+        return first - z * detected, second / B - z * first, detected
 
     def at_zero(self) -> Denoiser:
         return PiecewiseLinear([], [1], [0], name=self.name)
@@ -102,5 +101,5 @@ class JamesStein(BlockRule):
     def _cut(self) -> int:
         return self.block - 2
 
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+    def risk_at_infinity(self, ar: Arithmetic[N], side: int, *parameters: N) -> N:
         return ar.number(1)

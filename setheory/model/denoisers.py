@@ -11,13 +11,16 @@ from setheory.model.problems import SIGNED, Problem, resolve_problem
 from setheory.model.risk import Pieces
 from setheory.model.rule import Denoiser
 from setheory.model.rules import PieceRule, PiecewiseLinear
-from setheory.numerics.arithmetic import Arithmetic, Number
+from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.exact import Range, choice, shown
 from setheory.types import Exact, ProblemLike
 
-Shape = tuple[list[Number], list[Number], list[Number]]
+Shape = tuple[list[Any], list[Any], list[Any]]
+"""The knots, the slopes and the intercepts of a rule."""
 _SCAD_END = Fraction(37, 10)
 """Where SCAD becomes the identity, as Fan and Li (2001) recommend."""
+_LEAST_GAIN = 1e-260
+"""With less, the upper threshold of firm thresholding would be too large for float64."""
 
 
 def _on_support(problem: Problem, knots: list[Any], slopes: list[Any], levels: list[Any]) -> Shape:
@@ -31,7 +34,7 @@ def _on_support(problem: Problem, knots: list[Any], slopes: list[Any], levels: l
     )
 
 
-def firm_shape(problem: Problem, z: Number, gain: Number) -> Shape:
+def firm_shape(problem: Problem, z: Any, gain: Any) -> Shape:
     """Firm thresholding: from z it climbs with slope 1 + gain, until it meets the diagonal."""
     return _on_support(problem, [z, z + z / gain], [1 + gain, 1], [-z * (1 + gain), 0])
 
@@ -41,15 +44,22 @@ class FreeFirm(PieceRule):
     """Firm thresholding with the parameters (z, gain)."""
 
     problem: Problem
-    name, knots = "firm", (1,)
+    name, knots, parameter_count = "firm", (1,), 2
 
     @property
-    def is_odd(self) -> bool:
+    def is_odd(self) -> bool:  # type: ignore[override]
         return self.problem == SIGNED
 
-    def pieces(self, ar: Arithmetic, *parameters: Number) -> Pieces:
-        silent = (False, False, True, False, False) if self.is_odd else (True, False, False)
-        return Pieces(*firm_shape(self.problem, *parameters), silent)
+    def pieces(self, ar: Arithmetic[N], *parameters: N) -> Pieces[N]:
+        undetected = (False, False, True, False, False) if self.is_odd else (True, False, False)
+        return Pieces(*firm_shape(self.problem, *parameters), undetected)
+
+    def at_zero(self) -> Denoiser:
+        return self.problem.rule.at_zero()
+
+    def with_shape(self, *shape: Fraction) -> Denoiser:
+        (gain,) = shape
+        return self.problem.rule if gain < _LEAST_GAIN else firm(1 + 1 / gain, self.problem)
 
 
 @dataclass(frozen=True)
@@ -57,19 +67,19 @@ class Shrunk(PieceRule):
     """A continuous rule times a factor, with the parameters (z, factor): the elastic net's."""
 
     rule: PiecewiseLinear
-    name, knots = "elastic net", (1,)
+    name, knots, parameter_count = "elastic net", (1,), 2
 
     @property
-    def is_odd(self) -> bool:
+    def is_odd(self) -> bool:  # type: ignore[override]
         return self.rule.is_odd
 
-    def pieces(self, ar: Arithmetic, *parameters: Number) -> Pieces:
+    def pieces(self, ar: Arithmetic[N], *parameters: N) -> Pieces[N]:
         z, factor = parameters
         plain = self.rule.pieces(ar, z)
         slopes, levels = ([factor * x for x in part] for part in (plain.slopes, plain.intercepts))
         return plain._replace(slopes=slopes, intercepts=levels)
 
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+    def risk_at_infinity(self, ar: Arithmetic[N], side: int, *parameters: N) -> N:
         return ar.number(float("inf"))
 
 
@@ -120,28 +130,43 @@ def _named(name: str, problem: Problem) -> Denoiser:
     return _SCALAR_RULES[name](problem)  # type: ignore[no-any-return]
 
 
-def resolve_denoiser(denoiser: Any, problem: Any) -> Any:
-    """The rule that a name stands for. For `box`, "soft" is its only rule: clipping."""
-    problem = resolve_problem(problem)
-    if callable(denoiser) and not isinstance(denoiser, Denoiser):
-        raise InputError(f"denoiser = {shown(denoiser)} is a function: give it as Rule(function)")
-    if not isinstance(denoiser, Denoiser):
-        denoiser = choice(denoiser, "denoiser", DENOISERS)
-    if denoiser == "soft" or denoiser == problem.rule:
+def _by_name(name: str, problem: Problem) -> Denoiser:
+    if name == "soft":
         return problem.rule
-    if denoiser == "james-stein" or isinstance(denoiser, JamesStein):
+    if name == "james-stein":
         if problem.block < 3:
             raise InputError("denoiser = 'james-stein' needs problem = Block(size), with size ≥ 3")
         return JamesStein(problem.block)
-    problem.require_threshold(f"denoiser = {shown(denoiser)}")
-    if problem.block > 1:
+    problem.require_threshold(f"denoiser = {name!r}")
+    _require_block(name, 1, problem)
+    return _named(name, problem)
+
+
+def _require_block(denoiser: Any, block: int, problem: Problem) -> None:
+    if block != problem.block:
+        acts_on = "single real entries" if block == 1 else f"blocks of {block}"
         raise InputError(
-            f"denoiser = {shown(denoiser)} acts on single real entries. For problem = "
-            f"{problem.name!r} the rules on offer are 'soft' and, for blocks of 3 or more, "
-            "'james-stein'"
+            f"denoiser = {shown(denoiser)} acts on {acts_on}, so it does not fit problem = "
+            f"{problem.name!r}. Complex and block signals have the rule 'soft' and, for blocks of "
+            "3 or more, 'james-stein'"
         )
-    if isinstance(denoiser, str):
-        return _named(denoiser, problem)
-    if not denoiser.has_threshold:
+
+
+def resolve_denoiser(denoiser: Any, problem: Any) -> Denoiser:
+    """The rule that a name stands for. For `box`, "soft" is its only rule: clipping."""
+    problem = resolve_problem(problem)
+    if not isinstance(denoiser, Denoiser):
+        if callable(denoiser):
+            raise InputError(
+                f"denoiser = {shown(denoiser)} is a function: give it as Rule(function)"
+            )
+        return _by_name(choice(denoiser, "denoiser", DENOISERS), problem)
+    if denoiser == problem.rule:
+        return problem.rule
+    if isinstance(denoiser, JamesStein):
+        return _by_name(denoiser.name, problem)
+    problem.require_threshold(f"denoiser = {shown(denoiser)}")
+    _require_block(denoiser, denoiser.block, problem)
+    if not (denoiser.has_threshold or denoiser.scales):
         raise InputError(f"denoiser = {shown(denoiser)} must scale with its threshold")
     return denoiser

@@ -10,19 +10,26 @@ from typing import Any
 
 import numpy as np
 
+from setheory.compatibility import Public
 from setheory.errors import InputError
-from setheory.model.law import Law
-from setheory.model.rule import Denoiser, Orders, Quantity
-from setheory.numerics.arithmetic import Arithmetic, Number
-from setheory.numerics.exact import NONNEGATIVE, exact, exact_text, log_of
+from setheory.model.law import Law, OnAmplitudes, Shape
+from setheory.model.rule import Denoiser, Quantity
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.balls import Ball, Balls
+from setheory.numerics.exact import NONNEGATIVE, exact_row, exact_text, log_of, shown
+from setheory.numerics.floats import to_float
+from setheory.numerics.integral import ROUNDING, Approximation
 from setheory.numerics.thinning import thin
 from setheory.types import Floats
 
 MANY_ATOMS = 64
+_MOST_TRACED_TERMS = 48
+"""With more values times knots, a sum is quicker as an array than as a traced formula."""
+_TERMS_AT_ONCE = 2**14
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class Discrete(Law):
+class Discrete(Law, Public):
     """Amplitudes that take given values. The weights are scaled to sum to 1; equal if not given.
 
     >>> Discrete([-1, "1/2"], [1, 3])
@@ -32,14 +39,13 @@ class Discrete(Law):
     values: tuple[Fraction, ...]
     weights: tuple[Fraction, ...]
     name = "discrete"
+    has_digits = is_proved = True
+    _shown = ("values", "weights", "name", "sample")
 
     def __init__(self, values: Iterable[Any], weights: Iterable[Any] | None = None) -> None:
-        for label, given in (("values", values), ("weights", [] if weights is None else weights)):
-            if isinstance(given, str) or not isinstance(given, Iterable):
-                raise InputError(f"{label} = {given!r} must be a sequence of numbers")
-        atoms = [exact(value, "values") for value in values]
-        weights = [1] * len(atoms) if weights is None else weights
-        masses = [NONNEGATIVE.exact(weight, "weights") for weight in weights]
+        atoms = exact_row(values, "values")
+        given = [1] * len(atoms) if weights is None else exact_row(weights, "weights")
+        masses = [NONNEGATIVE.exact(weight, "weights") for weight in given]
         if len(masses) != len(atoms) or not any(masses):
             raise InputError(
                 f"values and weights must be equally long, with some weight above 0: "
@@ -66,7 +72,11 @@ class Discrete(Law):
     @cached_property
     def floats(self) -> tuple[Floats, Floats]:
         """The values and the weights in float64."""
-        return np.array(self.values, dtype=float), np.array(self.weights, dtype=float)
+        return np.array([*map(to_float, self.values)]), np.array(self.weights, dtype=float)
+
+    @cached_property
+    def as_sample(self) -> "Sample":
+        return Sample(*self.floats, "discrete")
 
     @cached_property
     def _folded(self) -> list[tuple[Fraction, Fraction]]:
@@ -75,51 +85,74 @@ class Discrete(Law):
             sizes[abs(value)] += weight
         return list(sizes.items())
 
-    def _mean(self, ar: Arithmetic, even: bool, function: Callable[[Number], Number]) -> Number:
-        atoms = self._folded if even else zip(self.values, self.weights, strict=True)
-        return sum(ar.number(weight) * function(ar.number(value)) for value, weight in atoms)
+    def _atoms(self, fold: bool) -> list[tuple[Fraction, Fraction]]:
+        """The values with their weights. For an even function, x and −x may be one."""
+        return self._folded if fold else list(zip(self.values, self.weights, strict=True))
+
+    def _mean(self, ar: Arithmetic[N], function: Callable[[N], N], is_even: bool) -> N:
+        return ar.total(ar.number(w) * function(ar.number(x)) for x, w in self._atoms(is_even))
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
+        """k independent amplitudes."""
         return rng.choice(self.floats[0], size=k, p=self.floats[1])
 
-    def second_moment(self, ar: Arithmetic) -> Number:
-        return self._mean(ar, True, lambda x: x * x)
-
-    def negative_share(self, ar: Arithmetic) -> Number:
-        return ar.number(sum(w for x, w in zip(self.values, self.weights, strict=True) if x < 0))
-
-    def ordinary_share(self, ar: Arithmetic, size: int) -> Number:
-        return ar.number(dict(self._folded).get(Fraction(size), 0))
-
-    def sizes(self) -> tuple[float, float]:
-        logs = [log_of(abs(value)) for value in self.values if value] or [0.0]
-        return min(logs), max(logs)
-
-    def touches(self, points: tuple[int, ...]) -> bool:
-        return False
-
-    def terms(self, rule: Denoiser) -> int:
-        return len(self._folded if rule.is_odd else self.values) * rule.closed_form
-
-    def in_floats(self, rule: Denoiser) -> Law:
-        return self._as_sample if len(self.values) > MANY_ATOMS else self
+    def second_moment(self, ar: Arithmetic[N]) -> N:
+        return ar.number(self._second_moment)
 
     @cached_property
-    def _as_sample(self) -> Law:
-        return Sample(*self.floats, "discrete")
+    def _second_moment(self) -> Fraction:
+        return sum((w * x * x for x, w in self._folded), Fraction(0))
 
-    def mean(self, ar: Any, rule: Denoiser, quantity: Quantity, *at: Number) -> Number:
-        return self._mean(ar, rule.is_odd, lambda x: rule.mean(ar, quantity, x, *at))
+    def negative_share(self, ar: Arithmetic[N]) -> N:
+        return ar.number(sum(w for x, w in self._atoms(fold=False) if x < 0))
+
+    def signs(self) -> tuple[int, ...]:
+        return tuple(side for side in (-1, 1) if any(side * x > 0 for x in self.values)) or (1,)
+
+    def log_sizes(self) -> tuple[float, float]:
+        return self._log_sizes
+
+    @cached_property
+    def _log_sizes(self) -> tuple[float, float]:
+        logs = [log_of(size) for size, _ in self._folded if size] or [0.0]
+        return min(logs), max(logs)
+
+    def outside(self, low: float, high: float, ordinary: int) -> str | None:
+        wrong = (x for x in self.values if not low < x < high or abs(x) == ordinary)
+        return next((f"the value {shown(x)}" for x in wrong), None)
+
+    def without_size(self, size: int) -> tuple[Fraction, Law]:
+        kept = [(x, w) for x, w in self._atoms(fold=False) if abs(x) != size]
+        share = sum((w for _, w in kept), Fraction(0))
+        return share, Discrete(*zip(*kept, strict=True)) if 0 < share < 1 else self
+
+    def has_formula(self, rule: Denoiser) -> bool:
+        terms = len(self._folded if rule.is_odd else self.values)
+        return terms == 1 or terms * max(len(rule.knots), 2) <= _MOST_TRACED_TERMS
+
+    def formula(
+        self, ar: Arithmetic[N], rule: Denoiser, quantity: Quantity, tau2: N, *parameters: N
+    ) -> N:
+        return self._mean(ar, lambda x: rule.mean(ar, quantity, x, tau2, *parameters), rule.is_odd)
+
+    def mean_in_floats(self, functions: OnAmplitudes, shape: Shape[Any]) -> Approximation:
+        return self.as_sample.mean_in_floats(functions, shape)
+
+    def mean_in_balls(
+        self, ar: Balls, function: Callable[[Ball], Ball], shape: Shape[Ball]
+    ) -> Ball:
+        return self._mean(ar, function, shape.is_even)
 
 
 class Listed(Discrete):
     """Values from a distribution or from data, which may include those of ordinary entries."""
 
+    def outside(self, low: float, high: float, ordinary: int) -> str | None:
+        return self.as_sample.outside(low, high, ordinary)
+
 
 class Sample(Law):
     """So many values that float64 sums them as an array."""
-
-    float_only = True
 
     def __init__(self, values: Floats, weights: Floats, name: str) -> None:
         self.name, self.given = name, (values, weights)
@@ -136,40 +169,55 @@ class Sample(Law):
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         return rng.choice(self.given[0], size=k, p=self.given[1])
 
-    def second_moment(self, ar: Any) -> Number:
+    def second_moment(self, ar: Arithmetic[N]) -> N:
         values, weights = self.floats
-        largest = float(abs(values).max()) or 1.0
+        largest = float(abs(values).max()) or 1.0  # so that no square overflows
         size = ar.number(largest)
         return ar.number(float((weights * (values / largest) ** 2).sum())) * size * size
 
-    def negative_share(self, ar: Any) -> Number:
+    def negative_share(self, ar: Arithmetic[N]) -> N:
         values, weights = self.floats
-        return ar.number(1 if values[-1] < 0 else float(weights[values < 0].sum()))
+        return ar.number(float(weights[values < 0].sum()))
 
-    def ordinary_share(self, ar: Any, size: int) -> Number:
-        return ar.number(float(self.floats[1][abs(self.floats[0]) == size].sum()))
+    def signs(self) -> tuple[int, ...]:
+        return tuple(side for side in (-1, 1) if np.any(side * self.floats[0] > 0)) or (1,)
 
-    def sizes(self) -> tuple[float, float]:
+    def log_sizes(self) -> tuple[float, float]:
         sizes = abs(self.floats[0][self.floats[0] != 0])
         return (math.log(sizes.min()), math.log(sizes.max())) if sizes.size else (0.0, 0.0)
 
-    def touches(self, points: tuple[int, ...]) -> bool:
-        return False
+    def outside(self, low: float, high: float, ordinary: int) -> str | None:
+        values = self.floats[0]
+        wrong = values[(values < low) | (values > high)]
+        return f"the value {shown(wrong[0])}" if len(wrong) else None
 
-    def thinned(self, tau: float) -> tuple[Floats, Floats]:
-        """Fewer values and weights, which give the same mean of anything smooth on the scale τ."""
-        power = math.floor(math.log2(tau))
+    def without_size(self, size: int) -> tuple[Fraction, Law]:
+        values, weights = self.floats
+        kept = abs(values) != size
+        if kept.all() or not kept.any():
+            return Fraction(int(kept.all())), self
+        share = math.fsum(weights[kept])
+        return Fraction(share), Sample(values[kept], weights[kept] / share, self.name)
+
+    def thinned(self, power: int) -> tuple[Floats, Floats]:
+        """Fewer values and weights, with the same mean of all that is smooth within 2^power."""
         if power not in self._thinned:
             if len(self._thinned) > 16:
                 self._thinned = {}
             self._thinned[power] = thin(*self.floats, 2.0**power)
         return self._thinned[power]
 
-    def _float_mean(
-        self, rule: Denoiser, quantity: Quantity, at: tuple[float, ...], orders: Orders
-    ) -> float:
-        # Thinning keeps the digits of a mean that is not all in a far tail, as these can be.
-        in_tail = quantity != "error" or orders[0] > 1
-        width = math.sqrt(at[0] / getattr(rule, "block", 1))
-        values, weights = self.floats if in_tail and rule.closed_form else self.thinned(width / 2)
-        return float((weights * rule.on_points(quantity, values, weights, at, orders)).sum())
+    def mean_in_floats(self, functions: OnAmplitudes, shape: Shape[Any]) -> Approximation:
+        found = Approximation(*np.empty((2, len(shape.width))))
+        powers = np.floor(np.log2(shape.width / 2)).astype(int)
+        for power in np.unique(powers).tolist():
+            # Thinning keeps the digits of a mean only if it is not all in a far tail.
+            values, weights = self.floats if shape.is_in_tails else self.thinned(power)
+            places = np.flatnonzero(powers == power)
+            for part in np.array_split(places, -(-len(places) * len(values) // _TERMS_AT_ONCE)):
+                if len(part):
+                    terms, errors = functions(np.tile(values, (len(part), 1)), part)
+                    found.value[part] = (terms * weights).sum(axis=1)
+                    independent = np.hypot.reduce(errors * weights, axis=1)
+                    found.error[part] = independent + 2 * ROUNDING * (abs(terms) @ weights)
+        return found

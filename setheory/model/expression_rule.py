@@ -1,11 +1,10 @@
-"""A rule that is a sympy expression, whose means are quadratures in balls."""
+"""A rule that is a sympy expression, whose means can be quadratures in balls too."""
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
+from collections.abc import Callable, Iterable
 from functools import cached_property, lru_cache
 from itertools import combinations, pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
@@ -14,18 +13,23 @@ from sympy.core.relational import Relational
 
 from setheory.errors import ConvergenceError, InputError
 from setheory.model.formula_rule import Rule
-from setheory.model.rule import Orders, Quantity
-from setheory.model.rule_function import PROBES, changes
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import ENGINE, Balls, NeedsPrecisionError, resolve
-from setheory.numerics.dual import by_partials
+from setheory.model.rule import Quantity
+from setheory.model.rule_function import PROBES, Span, changes
+from setheory.numerics.balls import ENGINE, Ball, Balls, NeedsPrecisionError
 from setheory.numerics.exact import exact
+from setheory.numerics.integral import ROUNDING, Orders
 from setheory.numerics.quadrature import integrate_balls
 from setheory.numerics.roots import refine
-from setheory.numerics.symbolic import Expr, translate
-from setheory.types import Exact
+from setheory.numerics.symbolic import Expr
+from setheory.numerics.translation import translate
+from setheory.types import Exact, Floats
 
 U, THETA = sympy.symbols("u theta", real=True)
+_SEARCH_BITS = 96
+_EXTREME_POWER = 4000
+"""An expression must still scale by 2 to this power, and by its inverse."""
+_LARGEST_ELASTICITY = 1024
+"""A mean is taken to change by at most this many times the relative change of an argument."""
 
 
 def _standard(given: Expr) -> Expr:
@@ -45,6 +49,20 @@ def _standard(given: Expr) -> Expr:
     return given.xreplace({**numbers, **{s: ours[str(s)] for s in given.free_symbols}})
 
 
+class _Compiled:
+    """An expression in u and θ, as a function on arrays and as one on balls."""
+
+    def __init__(self, expression: Expr) -> None:
+        self._on_arrays = sympy.lambdify((U, THETA), expression, ["scipy", "numpy"])
+        self._on_balls = translate(expression)
+
+    def __call__(self, u: Floats, theta: float) -> Floats:
+        return self._on_arrays(u, theta) + np.zeros(u.shape)
+
+    def ball(self, ar: Balls, u: Ball, theta: Ball) -> Ball:
+        return self._on_balls(ar, {U: u, THETA: theta})
+
+
 def _switches(expression: Expr) -> set[Expr]:
     """Expressions that change sign where the rule changes its branch."""
     found = {f.args[0] for f in expression.atoms(sympy.Abs, sympy.sign, sympy.Heaviside)}
@@ -54,24 +72,30 @@ def _switches(expression: Expr) -> set[Expr]:
     return {switch for switch in found if switch.has(U)}
 
 
-def _on_arrays(expression: Expr) -> Any:
-    function = sympy.lambdify((U, THETA), expression, ["scipy", "numpy"])
-    return lambda u, theta: function(u, theta) + np.zeros(u.shape)
+class _Root(NamedTuple):
+    place: float
+    switch: _Compiled
+
+    def ball(self, ar: Balls, theta: Ball) -> Ball:
+        def residual(factor: list[Ball]) -> list[Ball]:
+            return [self.switch.ball(ar, factor[0] * self.place, theta)]
+
+        return refine(ar, residual, [1])[0] * self.place
 
 
 class ExpressionRule(Rule):
     """The radius of a mean is the last change of an adaptive quadrature: a check, and no proof."""
 
-    float_only = False
+    has_digits = True
 
     def __init__(self, function: Any, kinks: Iterable[Exact] = (), name: str | None = None) -> None:
         self.expression = _standard(function)
-        self._value = translate(self.expression)
-        self._switches = [(_on_arrays(s), translate(s)) for s in _switches(self.expression)]
-        super().__init__(_on_arrays(self.expression), kinks, name)
+        self._compiled = _Compiled(self.expression)
+        self._switches = [*map(_Compiled, _switches(self.expression))]
+        super().__init__(self._compiled, kinks, name or "custom")
+        self.eta.scales = self.eta.scales and self._scales_beyond_floats()
         if self.scales:
-            self._eta.declared += tuple(place for place, _ in self._roots(1.0))
-        self._integral = lru_cache(maxsize=64)(self._exact_integral)
+            self.eta.declared += tuple(root.place for root in _roots(self, 1.0))
 
     def __repr__(self) -> str:
         return f"<Rule {self.name}: {self.expression}>"
@@ -83,6 +107,10 @@ class ExpressionRule(Rule):
         return isinstance(other, ExpressionRule) and self.expression == other.expression
 
     def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
         return hash(self.expression)
 
     def latex(self) -> str:
@@ -91,160 +119,154 @@ class ExpressionRule(Rule):
     def _repr_latex_(self) -> str:
         return rf"$\eta(u; \theta) = {self.latex()}$"
 
-    def in_floats(self) -> Rule:
-        return self._twin
+    def _scales_beyond_floats(self) -> bool:
+        with Balls(2 * _SEARCH_BITS) as ar:
+            for u in map(ar.number, PROBES[::100].tolist()):
+                plain = self._compiled.ball(ar, u, ar.number(1))
+                for c in (ar.dyadic(1, -_EXTREME_POWER), ar.dyadic(1, _EXTREME_POWER)):
+                    if abs(self._compiled.ball(ar, c * u, c) / c - plain) > 0:
+                        return False
+        return True
 
-    @cached_property
-    def _twin(self) -> Rule:
-        return _FloatTwin(self)
+    def marks(self, theta: float, tau: float) -> Floats:
+        return np.append(super().marks(theta, tau), [root.place for root in _roots(self, theta)])
 
-    @np.errstate(all="ignore")
-    def _roots(self, theta: float) -> list[tuple[float, Any]]:
-        grid = np.union1d(PROBES * (theta or 1), PROBES)
-        return [
-            (place, in_balls)
-            for on_arrays, in_balls in self._switches
-            for place in changes(lambda u, f=on_arrays: f(u, theta) > 0, grid).tolist()  # type: ignore[misc]
-            if place
-        ]
-
-    @cached_property
-    def _unit_roots(self) -> list[tuple[float, Any]]:
-        return self._roots(1.0)
-
-    def _branches(self, ar: Balls, theta: Number) -> list[Number]:
+    def _branches(self, ar: Balls, theta: Ball) -> list[Ball]:
         """Zero and the values of u at which the rule changes its branch, ascending."""
-        at, unit = (ar.number(1), theta) if self.scales else (theta, 1)
-        places = [
-            unit * refine(ar, lambda u, f=f: [f(ar, {U: u[0], THETA: at})], [place])[0]  # type: ignore[misc]
-            for place, f in (self._unit_roots if self.scales else self._roots(float(theta)))
-        ]
+        if self.scales:
+            places = [theta * root.ball(ar, ar.number(1)) for root in _roots(self, 1.0)]
+        else:
+            places = [root.ball(ar, theta) for root in _roots(self, float(theta))]
         return sorted([ar.number(0), *places], key=lambda place: place.mid())
 
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
-        if self._eta.grows(side):
+    def _is_zero_on_branches(self, ar: Balls, places: list[Ball], theta: Ball) -> list[bool]:
+        """A branch is analytic, so it is zero either everywhere or almost nowhere."""
+        unit = theta + 1 if theta.is_zero() else theta
+        ends = [2 * places[0] - unit, *places, 2 * places[-1] + unit]
+        inner = ((a + 2 * b) / 3 for a, b in pairwise(ends))
+        return [self._compiled.ball(ar, u, theta).is_zero() for u in inner]
+
+    def zero_spans(self, theta: float) -> list[Span]:
+        with Balls(_SEARCH_BITS) as ar:
+            places = self._branches(ar, ar.number(theta))
+            is_zero = self._is_zero_on_branches(ar, places, ar.number(theta))
+        branches = pairwise([-math.inf, *map(float, places), math.inf])
+        return [span for span, zero in zip(branches, is_zero, strict=True) if zero]
+
+    def bias_at_infinity(self, side: int, theta: float) -> tuple[float, float]:
+        return _bias_in_floats(self, side, theta)
+
+    def bias_in_balls(self, ar: Balls, side: int, orders: Orders, theta: Ball) -> Ball:
+        return _differences(ar, lambda ar, at: self._bias(ar, side, *at), [theta], [theta], orders)
+
+    def _bias(self, ar: Balls, side: int, theta: Ball) -> Ball:
+        """From u = 2^bits, 2^(2·bits), …: they keep growing, or their spread is the radius."""
+        with Balls(8 * ar.bits) as fine:
+            points = (fine.dyadic(side, k * ar.bits) for k in range(1, 7))
+            biases = [self._compiled.ball(fine, u, theta) - u for u in points]
+        if all(abs(later) > 1.1 * abs(earlier) for earlier, later in pairwise(biases)):
             return ar.number(math.inf)
-        return by_partials(
-            ar, lambda ar, at, orders: self._far(ar, side, at, orders), parameters[:1]
-        )
+        spread = ar.total(abs(bias - biases[-1]) for bias in biases[3:-1])
+        if not (spread < abs(biases[0] - biases[1]) / 2 or spread.rad() >= spread.mid()):
+            raise ConvergenceError(f"η(u) − u has no limit for the rule {self.name}")
+        return biases[-1] + ar.around(0, spread.abs_upper())
 
-    def _far(self, ar: Balls, side: int, at: list[Number], orders: Orders) -> Number:
-        def limit(fine: Balls, at: list[Number]) -> Number:
-            with Balls(10 * fine.bits) as finer:
-                points = (finer.dyadic(side, power * fine.bits) for power in (4, 8))
-                near, far = (self._value(finer, {U: u, THETA: at[0]}) - u for u in points)
-            bias = far + fine.around(0, (near - far).abs_upper())
-            return 1 + bias * bias
-
-        return _differences(ar, limit, at, orders)
-
-    def _exact_mean(self, ar: Balls, quantity: Quantity, at: list[Number]) -> Number:
+    def mean_in_balls(self, ar: Balls, quantity: Quantity, orders: Orders, at: list[Ball]) -> Ball:
         x, tau2, z = at
+
+        def at_midpoints(ar: Balls, at: list[Ball]) -> Ball:
+            points = (tuple(map(int, entry.mid().man_exp())) for entry in at)
+            return _remembered_mean(self, ENGINE.get(), ar.bits, quantity, *points)
+
+        mean = _differences(ar, at_midpoints, at, [ar.sqrt(tau2), tau2, z], orders)
+        blur = x.rad() / (abs(x) + ar.sqrt(tau2)) + tau2.rad() / tau2 + z.rad()
+        return mean * ar.around(1, (_LARGEST_ELASTICITY * blur).abs_upper())
+
+    def _mean(self, ar: Balls, quantity: Quantity, x: Ball, tau2: Ball, z: Ball) -> Ball:
         tau = ar.sqrt(tau2)
         theta = z * tau
         places = self._branches(ar, theta)
         edges = [(place - x) / tau for place in places]
-        if quantity in ("silent", "active"):
-            ends = [2 * places[0] - theta - tau, *places, 2 * places[-1] + theta + tau]
-            inner = (self._value(ar, {U: (a + 2 * b) / 3, THETA: theta}) for a, b in pairwise(ends))
-            spans = zip(pairwise([None, *edges, None]), inner, strict=True)
-            wanted = (span for span, eta in spans if eta.is_zero() == (quantity == "silent"))
-            return sum((ar.mass(*span) for span in wanted), ar.number(0))
-        if not all(edge.rad() < 0.01 * (1 + abs(edge.mid())) for edge in edges):
-            raise NeedsPrecisionError("the noise is too small to resolve beside a kink")
-        # Inside a zone where the rule is zero, all of a mean may come from beyond its ends.
-        zone = float(z) * self._eta.reach if abs(x) < theta * self._eta.reach else 0
-        reach = math.ceil(math.sqrt(1.4 * ar.bits + min(zone, 200) ** 2) / 4) * 4 + 4
-        breaks = [*map(ar.number, range(-reach, reach + 1, 4))]
-        breaks += [edge.mid() for edge in edges if abs(edge.mid()) < reach]
-        shift = x if quantity == "error" or not zone else 0
+        if quantity in ("detected", "undetected"):
+            is_zero = self._is_zero_on_branches(ar, places, theta)
+            spans = zip(pairwise([None, *edges, None]), is_zero, strict=True)
+            wanted = (span for span, zero in spans if zero == (quantity == "undetected"))
+            return ar.total(ar.mass(*span) for span in wanted)
+        # Among the kinks the rule may be zero, and all of a mean may come from beyond them.
+        is_among_kinks = abs(x) < theta * self.eta.farthest_kink
+        depth = float(z) * self.eta.farthest_kink if is_among_kinks else 0
 
-        def integrand(noise: Number) -> Number:
-            error = self._value(ar, {U: x + tau * noise, THETA: theta}) - shift
-            return error * (error if quantity == "error" else noise / tau) * ar.pdf(noise)
+        def integrand(Z: Ball) -> Ball:
+            value = self._compiled.ball(ar, x + tau * Z, theta)
+            if quantity == "error":
+                return (value - x) * (value - x) / tau2 * ar.pdf(Z)
+            return (value if is_among_kinks else value - x) * Z / tau * ar.pdf(Z)
 
-        apart = [b for a, b in pairwise([None, *sorted(breaks)]) if a is None or b - a > 2.0**-900]
-        return integrate_balls(ar, integrand, apart)
-
-    def _exact_integral(self, engine: str, bits: int, quantity: Quantity, *points: Any) -> Number:
-        with Balls(bits) as ar:
-            return self._exact_mean(ar, quantity, [ar.dyadic(*point) for point in points])
-
-    def _in_balls(self, ar: Balls, quantity: Quantity, at: list[Number]) -> Number:
-        """At the midpoints, widened as if no derivative were over 2¹⁰ times the value."""
-        ar.rational = False
-        points = (tuple(map(int, entry.mid().man_exp())) for entry in at)
-        value = self._integral(ENGINE.get(), ar.bits, quantity, *points)
-        spread = at[0].rad() / (abs(at[0]) + ar.sqrt(at[1])) + at[1].rad() / at[1] + at[2].rad()
-        return value * ar.around(1, (1024 * spread).abs_upper())
-
-    def mean(
-        self, ar: Any, quantity: Quantity, x: Number, tau2: Number, *parameters: Number
-    ) -> Number:
-        def partial(ar: Balls, at: list[Number], orders: Orders) -> Number:
-            return _differences(ar, lambda ar, at: self._in_balls(ar, quantity, at), at, orders)
-
-        return by_partials(ar, partial, [x, tau2, *parameters])
+        return integrate_balls(ar, integrand, _breaks(ar, edges, min(depth, 200)))
 
 
-def _differences(ar: Balls, function: Any, at: list[Number], orders: Orders) -> Number:
-    """A derivative by central differences, with a step so short that it leaves the precision."""
+def _breaks(ar: Balls, edges: list[Ball], depth: float) -> list[Ball]:
+    """Values of Z, as far as φ(Z) shows beside φ(depth), with the edges of the branches."""
+    if not all(edge.rad() < (1 + abs(edge.mid())) / 100 for edge in edges):
+        raise NeedsPrecisionError("the noise is too small to resolve beside a kink")
+    reach = math.ceil(math.sqrt(1.4 * ar.bits + depth**2) / 4) * 4 + 4
+    breaks = [*map(ar.number, range(-reach, reach + 1, 4))]
+    breaks = sorted(breaks + [edge.mid() for edge in edges if abs(edge.mid()) < reach])
+    return breaks[:1] + [later for earlier, later in pairwise(breaks) if later > earlier]
+
+
+@lru_cache(maxsize=64)
+def _remembered_mean(
+    rule: ExpressionRule, engine: str, bits: int, quantity: Quantity, *points: Any
+) -> Ball:
+    with Balls(bits) as ar:
+        return rule._mean(ar, quantity, *(ar.dyadic(*point) for point in points))
+
+
+@lru_cache(maxsize=1024)
+def _bias_in_floats(rule: ExpressionRule, side: int, theta: float) -> tuple[float, float]:
+    with Balls(_SEARCH_BITS) as ar:
+        try:
+            bias = rule._bias(ar, side, ar.number(theta))
+        except ConvergenceError:  # only what needs the limit should raise
+            return math.nan, math.nan
+        if ar.is_infinite(bias):
+            return math.inf, 0.0
+        return float(bias), float(bias.rad()) + ROUNDING * abs(float(bias))
+
+
+@lru_cache(maxsize=64)
+@np.errstate(all="ignore")
+def _roots(rule: ExpressionRule, theta: float) -> list[_Root]:
+    """Where the rule changes its branch, apart from zero."""
+
+    def places(switch: _Compiled) -> list[float]:
+        return changes(lambda u: switch(u, theta) > 0, rule.eta.grid(theta))[0].tolist()  # type: ignore[no-any-return]
+
+    return [_Root(place, switch) for switch in rule._switches for place in places(switch) if place]
+
+
+def _differences(
+    ar: Balls,
+    function: Callable[[Balls, list[Ball]], Ball],
+    at: list[Ball],
+    units: list[Ball],
+    orders: Orders,
+) -> Ball:
+    """A derivative by central differences, with a step so short that it leaves the precision.
+
+    The function must be smooth within `units` of its arguments.
+    """
     if not any(orders):
         return function(ar, at)
     place = next(i for i, order in enumerate(orders) if order)
-    rest = tuple(order * (i != place) for i, order in enumerate(orders))
-    order = orders[place]
+    order, unit, others = orders[place], units[place], (*orders[:place], 0, *orders[place + 1 :])
     with Balls(ar.bits * (2 + order) // 2) as fine:
-        centre = [entry.mid() for entry in at]
-        unit = fine.sqrt(at[1]) if place == 0 and len(at) > 1 else abs(at[place])
-        step = (unit * fine.dyadic(1, -ar.bits // 2)).mid()
-        total = fine.number(0)
+        moved = [entry.mid() for entry in at]
+        step, total = (unit * fine.dyadic(1, -ar.bits // 2)).mid(), fine.number(0)
         for k in range(order + 1):
-            centre[place] = (at[place].mid() + (order - 2 * k) * step).mid()
-            value = _differences(fine, function, centre, rest)
+            moved[place] = (at[place].mid() + (order - 2 * k) * step).mid()
+            value = _differences(fine, function, moved, units, others)
             total += (-1) ** k * math.comb(order, k) * value
-        blur = abs(value) / unit**order * fine.dyadic(1, 12 - ar.bits)
-        return total / (2 * step) ** order + fine.around(0, blur.abs_upper())
-
-
-class _FloatTwin(Rule):
-    """The expression as a function, which turns to balls where float64 falls short."""
-
-    def __init__(self, rule: ExpressionRule) -> None:
-        super().__init__(rule._eta.function, (), rule.name)
-        self._rule, self._eta = rule, rule._eta
-
-    def __reduce__(self) -> tuple[Any, ...]:
-        return ExpressionRule.in_floats, (self._rule,)
-
-    def as_given(self) -> Rule:
-        return self._rule
-
-    def _marks(self, theta: float, tau: float) -> Any:
-        moving = [] if self.scales else [place for place, _ in self._rule._roots(theta)]
-        return super()._marks(theta, tau) + moving
-
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
-        if not self.scales or self._eta.grows(side):
-            return super().far(ar, side, *parameters)
-        return 1 + ar.number(self._far_square(side)) * parameters[0] * parameters[0]
-
-    @lru_cache(maxsize=16)  # noqa: B019  (a few small objects)
-    def _far_square(self, side: int) -> float:
-        with Balls(96) as ar:
-            return float(self._rule.far(ar, side, ar.number(1)) - 1)
-
-    def _at_point(
-        self, quantity: Quantity, at: tuple[float, ...], orders: Orders, _: float
-    ) -> float:
-        if sum(orders) < 2:
-            with suppress(ConvergenceError):
-                return super()._at_point(quantity, at, orders, _)
-
-        def function(ar: Balls, at: list[Number]) -> Number:
-            return self._rule._in_balls(ar, quantity, at)
-
-        point = [min(max(entry, -1e300), 1e300) for entry in at]
-        return float(
-            resolve(lambda ar: _differences(ar, function, [*map(ar.number, point)], orders), None)
-        )
+        bias = abs(value) / unit**order * fine.dyadic(1, 12 - ar.bits)
+        return total / (2 * step) ** order + fine.around(0, bias.abs_upper())

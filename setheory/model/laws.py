@@ -11,9 +11,9 @@ from setheory.limits import MAX_SAMPLE
 from setheory.model.discrete_laws import MANY_ATOMS, Discrete, Listed, Sample
 from setheory.model.law import Law
 from setheory.model.problems import BOX, POSITIVE, SIGNED, Problem, resolve_problem
-from setheory.model.scipy_laws import ScipyLaw, from_scipy
+from setheory.model.scipy_laws import from_scipy
 from setheory.model.standard_laws import Cauchy, Gaussian, GaussianBlock, Laplace, Uniform
-from setheory.numerics.exact import choice, shown
+from setheory.numerics.exact import choice, refuse_masked, shown
 
 __all__ = ["AMPLITUDES", "Discrete", "Gaussian", "Law", "resolve_law"]
 
@@ -43,6 +43,9 @@ def _named(name: str, problem: Problem) -> Law:
 
 
 def _from_samples(given: Any, problem: Problem) -> Law:
+    if isinstance(given, np.ma.MaskedArray) and sum(n != 1 for n in given.shape) <= 1:
+        given = given.compressed()  # a masked sample is no sample
+    refuse_masked(given, "amplitudes")
     try:
         values = np.asarray(given if len(given) <= MAX_SAMPLE else None)
     except (TypeError, ValueError):
@@ -64,25 +67,11 @@ def _from_samples(given: Any, problem: Problem) -> Law:
 
 def _check_support(law: Law, problem: Problem) -> None:
     low, high = problem.support
-    allowed = f"({low:g}, {high:g})" + (" and not 0" if low < -1 else "")
-    wrong: Any = []
-    if isinstance(law, Listed | Sample):
-        values = law.floats[0]
-        wrong = values[(values < low) | (values > high)]
-    elif isinstance(law, Discrete):
-        wrong = [x for x in law.values if not low < x < high or abs(x) == problem.ordinary]
-    elif isinstance(law, ScipyLaw) and (law.ends[0] < low or law.ends[1] > high):
-        with np.errstate(all="ignore"):
-            outside = law.frozen.cdf(low) + law.beyond(high)
-        if not outside < 1e-15:
-            raise InputError(
-                f"amplitudes = {law.name} has probability {outside:.3g} outside {allowed}, "
-                f"where the special entries of the {problem.name} problem must be"
-            )
-    if len(wrong):
+    if stray := law.outside(low, high, problem.ordinary):
+        allowed = f"({low:g}, {high:g}) and not 0" if low < -1 else f"({low:g}, {high:g})"
         raise InputError(
-            f"amplitudes has the value {shown(wrong[0])}, but the special entries of the "
-            f"{problem.name} problem must be in {allowed}"
+            f"amplitudes = {law.name} has {stray}, but the special entries of the {problem.name} "
+            f"problem must be in {allowed}"
         )
 
 

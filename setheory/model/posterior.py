@@ -16,10 +16,11 @@ from setheory.model.discrete_laws import MANY_ATOMS, Discrete
 from setheory.model.law import Law
 from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
+from setheory.model.signal import Signal
 from setheory.model.slabs import DensitySlab, GaussianSlab
 from setheory.model.standard_laws import Gaussian
-from setheory.numerics import chebyshev
 from setheory.numerics.exact import UNIT, log_of
+from setheory.numerics.quadrature import WEIGHTS, Panels
 from setheory.numerics.thinning import thin
 from setheory.types import Floats
 
@@ -27,6 +28,8 @@ _CELLS = 2**16
 """The most pairs of a point and a component that are held in memory at once."""
 _BAND = 10
 """Among many atoms, those this many deviations farther than the nearest are left out."""
+_LARGEST_AMPLITUDE = 1.000001e50
+"""With larger or smaller amplitudes, the moments of the posterior would leave float64."""
 
 
 class Components(NamedTuple):
@@ -61,10 +64,16 @@ class PosteriorMean:
     ordinary: Floats
     law: Any
     slab: GaussianSlab | DensitySlab | None
+    ordinary_shares: tuple[float, ...] = ()
+    """How the ordinary entries divide among their values; equally, if this is empty."""
     name = "bayes"
 
     def __repr__(self) -> str:
         return f"<Bayes rule for {self.law.name} amplitudes at eps = {self.eps:.6g}>"
+
+    @property
+    def _ordinary_weights(self) -> Floats:
+        return np.array(self.ordinary_shares or [1 / len(self.ordinary)] * len(self.ordinary))
 
     @lru_cache(maxsize=8)  # noqa: B019  (one τ is asked for many times in a row)
     def atoms(self, tau: float) -> tuple[Floats, Floats]:
@@ -108,7 +117,7 @@ class PosteriorMean:
         count, zeros = len(self.ordinary), np.zeros_like(z)
         bases = np.vstack([self.ordinary[:, None] + zeros, values])
         log_joint = -0.5 * (z + (anchor - bases) / tau) ** 2
-        log_joint[:count] -= math.log(count)
+        log_joint[:count] += np.log(self._ordinary_weights)[:, None]
         log_joint[count:] += log_weights
         shift, shrinkage, variance, third = zeros, zeros - 1, zeros, zeros
         if self.slab:
@@ -139,12 +148,13 @@ class PosteriorMean:
         mean = Fraction(self.eps) * sum(
             x * w for x, w in zip(self.law.values, self.law.weights, strict=True)
         )
+        mean += Fraction(math.exp(self.log_shares[0]) * (self._ordinary_weights @ self.ordinary))
         atoms = (*map(Fraction, self.ordinary), *sorted(self.law.values))
-        centred, count = np.array([float(x - mean) for x in atoms]), len(self.ordinary)
+        centred = np.array([float(x - mean) for x in atoms])
         scaled = centred[:, None] / tau
         tilt = scaled * (z + (anchor - float(mean)) / tau - scaled / 2)
         prior = np.r_[
-            [math.exp(self.log_shares[0]) / count] * count,
+            math.exp(self.log_shares[0]) * self._ordinary_weights,
             np.exp(self.atoms(tau)[1] + self.log_shares[1]),
         ]
         return scaled - (prior * centred) @ np.expm1(tilt) / (prior @ np.exp(tilt)) / tau
@@ -153,7 +163,7 @@ class PosteriorMean:
         """η(u) in the dtype of u, and the mean of η′(u) = Var(X | u)/τ²."""
         points = np.asarray(u, dtype=np.float64).ravel()
         # No noise is the limit of little noise, and this little keeps every square finite.
-        reach = max(np.abs(points).max(initial=0), math.exp(self.law.sizes()[1]))
+        reach = max(np.abs(points).max(initial=0), math.exp(self.law.log_sizes()[1]))
         tau = max(float(tau), 1e-100 * float(reach), 1e-300)
         x, slope, batch = np.empty_like(points), 0.0, self.batch(tau)
         with np.errstate(under="ignore"):
@@ -166,51 +176,79 @@ class PosteriorMean:
             estimate = np.clip(x, *self.support).astype(np.result_type(u.dtype, np.float32))
         return estimate.reshape(u.shape), slope / max(len(points), 1)
 
-    @np.errstate(all="ignore")
-    def ceiling(self, tau: float) -> float:
-        """A bound on mmse/τ² at this τ and all below it: the error of a simpler rule.
+    def _masses(self, marks: Floats) -> tuple[Floats, Floats]:
+        """Special values and their weights. Each cell of a density lies between two marks."""
+        if not isinstance(self.law, Density):
+            return self.law.floats  # type: ignore[no-any-return]
+        edges = self.law.partition.edges
+        cells = Panels.between(np.r_[edges, marks.clip(edges[0], edges[-1])][None])
+        density, missed = self.law.weighed(cells)
+        return (cells.lows + cells.highs) / 2, density @ WEIGHTS * cells.widths + missed
 
-        One rounds u to an ordinary value within zτ, and else keeps it. It errs by at most 1 + z²
-        more on an amplitude within (z + 6)τ of such a value. The other rounds to the nearest atom.
-        It errs only if |τZ| exceeds half a gap, and by at most 2|τZ|.
+    def _risk_of_rounding(self, tau: float) -> float:
+        """Rounding to the nearest atom errs only if |τZ| exceeds half a gap, and by 2|τZ| at most."""
+        values, masses = self.law.floats
+        atoms, places = np.unique(np.r_[self.ordinary, values], return_inverse=True)
+        shares = np.r_[(1 - self.eps) * self._ordinary_weights, self.eps * masses]
+        gaps = np.diff(atoms, prepend=-np.inf, append=np.inf)
+        half_gaps = np.minimum(gaps[:-1], gaps[1:]) / (2 * tau)
+        return float(4 * np.bincount(places, shares) @ chdtrc(3, half_gaps**2))  # E[Z²; |Z| > r]
+
+    def _risk_of_thresholding(self, tau: float) -> float:
+        """The best of the rules that round u to an ordinary value within zτ, and else keep it.
+
+        One errs by at most 1 + z² more on an amplitude within (z + 6)τ of such a value.
         """
         z = np.arange(1, 12, 0.5)
-        if isinstance(self.law, Density):
-            edges, rounded = self.law.panels.edges, 1.0
-            fine = np.unique(
-                np.r_[
-                    edges,
-                    (self.ordinary[:, None] + tau * np.r_[z + 6, -z - 6])
-                    .clip(edges[0], edges[-1])
-                    .ravel(),
-                ]
-            )
-            lows, highs = fine[:-1], fine[1:]
-            _, density, missed = self.law.weighed(lows, highs)
-            values, masses = (
-                (lows + highs) / 2,
-                density @ chebyshev.WEIGHTS * (highs - lows) + missed,
-            )
-        else:
-            values, masses = self.law.floats
-            atoms, places = np.unique(np.r_[self.ordinary, values], return_inverse=True)
-            shares = np.r_[
-                np.full(len(self.ordinary), (1 - self.eps) / len(self.ordinary)), self.eps * masses
-            ]
-            gaps = np.diff(atoms, prepend=-np.inf, append=np.inf)
-            reach = np.minimum(gaps[:-1], gaps[1:]) / (2 * tau)
-            rounded = 4 * np.bincount(places, shares) @ chdtrc(3, reach**2)  # E[Z²; |Z| > r]
+        if len(self.ordinary) > 1 and (z[-1] + 6) * tau > 1:  # the two bounds are too near
+            return 1.0
+        values, masses = self._masses((self.ordinary[:, None] + tau * np.r_[z + 6, -z - 6]).ravel())
         distance = abs(values - self.ordinary[:, None]).min(axis=0)
         near = np.array([masses[distance < (each + 6) * tau].sum() for each in z])
-        kept = (1 - self.eps) * chdtrc(3, z * z) + self.eps * (1 + 1e-6 + (1 + z * z) * near)
-        apart = len(self.ordinary) == 1 or tau < 0.05
-        return float(min(rounded, kept.min() if apart else 1.0))
+        beyond_six = 1e-6  # bounds what the other amplitudes lose
+        special = 1 + beyond_six + (1 + z * z) * near
+        return float(((1 - self.eps) * chdtrc(3, z * z) + self.eps * special).min())
+
+    @np.errstate(all="ignore")
+    def risk_bound(self, tau: float) -> float:
+        """A bound on mmse/τ² at this τ and all below it: the risk of a simpler rule."""
+        rounding = 1.0 if self.slab else self._risk_of_rounding(tau)
+        return min(rounding, self._risk_of_thresholding(tau))
 
 
-def _log(value: Fraction) -> float:
+def _log(value: Any) -> float:
     if value > 1e-300:
         return math.log(value)
-    return log_of(value) if value else -math.inf
+    return log_of(Fraction(value)) if value else -math.inf
+
+
+def _prior(law: Law) -> Law:
+    if max(map(abs, law.log_sizes())) > math.log(_LARGEST_AMPLITUDE):
+        raise InputError(
+            "an amplitude is out of range for the Bayes rule: "
+            "its size must be 0 or from 1e-50 to 1e50"
+        )
+    return law.as_sample if isinstance(law, Discrete) and len(law.values) > MANY_ATOMS else law
+
+
+@lru_cache(maxsize=64)
+def for_signal(signal: Signal, eps: Any, rest: Any) -> PosteriorMean:
+    """The Bayes rule when a share `eps` of the entries is drawn. `rest` is 1 − eps."""
+    problem, law = signal.problem, _prior(signal.special_law)
+    problem.require_scalar("the Bayes rule")
+    support = float(problem.support[0]), float(problem.support[1])
+    ordinary = np.array([0.0] if problem.has_threshold else support)
+    special, drawn_ordinary = eps * signal.special_share, eps * (1 - signal.special_share)
+    shares: tuple[float, ...] = ()
+    if drawn_ordinary and len(ordinary) > 1:  # the amplitudes need not be at both bounds alike
+        values, weights = signal.law.floats  # type: ignore[attr-defined]
+        masses = np.array([rest / 2 + eps * weights[values == x].sum() for x in ordinary], float)
+        shares = tuple(masses / masses.sum())
+    slab: Any = DensitySlab(law) if isinstance(law, Density) else None
+    if isinstance(law, Gaussian):
+        slab = GaussianSlab(support)
+    log_shares = _log(rest + drawn_ordinary), _log(special)
+    return PosteriorMean(float(special), log_shares, support, ordinary, law, slab, shares)
 
 
 def posterior_mean(law: Any, eps: Any, problem: Any = "signed") -> PosteriorMean:
@@ -225,16 +263,5 @@ def posterior_mean(law: Any, eps: Any, problem: Any = "signed") -> PosteriorMean
     """
     problem = resolve_problem(problem)
     problem.require_scalar("the Bayes rule")
-    prior: Law = resolve_law(law, problem).in_floats(problem.rule)
-    share, support = UNIT.exact(eps, "eps"), (float(problem.support[0]), float(problem.support[1]))
-    if max(map(abs, prior.sizes())) > math.log(1.000001e50):
-        raise InputError(
-            "an amplitude is out of range for the Bayes rule: "
-            "its size must be 0 or from 1e-50 to 1e50"
-        )
-    slab: Any = DensitySlab(prior) if isinstance(prior, Density) else None
-    slab = GaussianSlab(support) if isinstance(prior, Gaussian) else slab
-    ordinary = np.array([0.0] if problem.has_threshold else support)
-    return PosteriorMean(
-        float(share), (_log(1 - share), _log(share)), support, ordinary, prior, slab
-    )
+    signal, share = Signal(problem, resolve_law(law, problem)), UNIT.exact(eps, "eps")
+    return for_signal(signal, share, 1 - share)

@@ -8,6 +8,7 @@ from typing import Any
 from setheory.errors import InputError
 from setheory.limits import MAX_BLOCK
 from setheory.model.block_rules import BlockSoft
+from setheory.model.rule import Denoiser
 from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.exact import choice, whole
 
@@ -34,7 +35,7 @@ class Problem:
     """What is known of the signal, and the rule that AMP uses for it."""
 
     name: str
-    rule: Any = field(repr=False)
+    rule: Denoiser = field(repr=False)
     support: tuple[float, float] = field(repr=False)
     kappa: int = field(repr=False)
     """The number of tails in which an ordinary entry can raise a false alarm."""

@@ -2,46 +2,52 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property, lru_cache
-from itertools import product
-from typing import Any, NamedTuple
+from functools import cached_property
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 from setheory.types import Floats
 
-ROUNDING = 2.0**-53
-_SIZES = np.geomspace(1.1e-4, 0.9e4, 1500)
-PROBES = np.concatenate([-_SIZES[::-1], _SIZES])
-"""Where a rule is looked at, in units of θ."""
+Span = tuple[float, float]
+
+_SMALLEST, _LARGEST, _PER_DECADE = 1.1e-4, 0.9e4, 190
+"""The sizes of u at which a rule is looked at, in units of θ. None is a round number."""
+_SAME = 2e-14
+"""Two ways to compute one value differ by less than this share of the sizes involved."""
+_USUAL_FACTORS = (0.5, 3.0, 2.0**-10, 2.0**10, 2.0**-30, 2.0**30)
+_EXTREME_FACTORS = tuple(2.0**power for power in (-60, 60, -120, 120, -300, 300))
+_UNDERFLOWING = 1e-290
 
 
-def changes(test: Callable[[Floats], Any], grid: Floats) -> Floats:
-    """The places where a truth value changes between neighbours on the grid, to the last bit."""
+def probes(*units: float) -> Floats:
+    """An ascending grid of both signs, which resolves a rule on each of these scales."""
+    low, high = _SMALLEST * min(units), _LARGEST * max(units)
+    decades = min(math.log10(high) - math.log10(low), 20)  # a wider grid is coarser
+    sizes = np.geomspace(low, high, round(_PER_DECADE * decades))
+    return np.concatenate([-sizes[::-1], sizes])
+
+
+PROBES = probes(1.0)
+
+
+def changes(test: Callable[[Floats], Any], grid: Floats) -> tuple[Floats, Floats]:
+    """Where a truth value changes on the grid: the last float at which it holds, and the next."""
     truth = test(grid)
     at = np.flatnonzero(truth[1:] != truth[:-1])
-    low, high = grid[at], grid[at + 1]
+    inside, outside = grid[at + ~truth[at]], grid[at + truth[at]]
     for _ in range(58 if at.size else 0):
-        middle = 0.51 * low + 0.49 * high  # never zero, where many rules divide by u
-        same = test(middle) == truth[at]
-        low, high = np.where(same, middle, low), np.where(same, high, middle)
-    return np.where(abs(low) < 1e-15 * abs(grid).min(), 0, np.where(truth[at], low, high))
+        middle = 0.51 * inside + 0.49 * outside  # never zero, where many rules divide by u
+        holds = test(middle)
+        inside, outside = np.where(holds, middle, inside), np.where(holds, outside, middle)
+    return np.where(abs(inside) < _SAME * abs(grid).min(), 0, inside), outside
 
 
-class Tail(NamedTuple):
-    """η(u) − u at θ = 1 for |u| ≥ start, as a series in (start/|u|)^power.
-
-    Float64 gives that difference only to 1e-16·|u|, so far out it is taken from here.
-    """
-
-    start: float
-    power: float
-    series: Floats
-
-    def __call__(self, size: Any) -> Any:
-        return chebyshev.chebval(2 * (self.start / size) ** self.power - 1, self.series)
+def spans_between(edges: list[float], starts_inside: bool) -> list[Span]:
+    """Every other one of the intervals into which ascending edges cut the line."""
+    return list(pairwise([-math.inf, *edges, math.inf]))[0 if starts_inside else 1 :: 2]
 
 
 class RuleFunction:
@@ -49,7 +55,6 @@ class RuleFunction:
 
     def __init__(self, function: Callable[..., Any], name: str, kinks: tuple[float, ...]) -> None:
         self.function, self.name, self.declared = function, name, kinks
-        self.zeros = lru_cache(maxsize=16)(self._zeros)
 
     def __call__(self, u: Floats, theta: float) -> Floats:
         try:
@@ -74,81 +79,82 @@ class RuleFunction:
             )
         return values.reshape(u.shape).astype(float, copy=False)
 
-    def _agrees(self, factor: float) -> bool:
-        plain, scaled = self(PROBES, 1.0), self(factor * PROBES, abs(factor)) / factor
-        return bool(np.all(abs(scaled - plain) <= 2e-14 * (abs(PROBES) + abs(plain) + 1)))
+    def _stays_in_range(self, u: Floats, theta: float, **traps: Any) -> bool:
+        """Whether the function runs without the underflow or overflow that is trapped."""
+        try:
+            with np.errstate(all="ignore", **traps):
+                self.function(u.copy(), np.float64(theta))
+        except (FloatingPointError, OverflowError):
+            return False
+        return True
+
+    def _scales_by(self, factor: float) -> bool:
+        plain, scaled = self(PROBES, 1.0), self(factor * PROBES, factor) / factor
+        return bool(np.all(abs(scaled - plain) <= _SAME * (abs(PROBES) + abs(plain) + 1)))
 
     @cached_property
     def scales(self) -> bool:
-        return all(self._agrees(2.0**power) for power in (-1, 3, -10, 10, -30, 30))
+        """Whether η(cu; cθ) = c·η(u; θ), for c from 1e-90 to 1e90 as far as floats can tell."""
+        traps = {"under": "raise", "over": "raise"}
+        extreme = (c for c in _EXTREME_FACTORS if self._stays_in_range(c * PROBES, c, **traps))
+        return all(map(self._scales_by, _USUAL_FACTORS)) and all(map(self._scales_by, extreme))
+
+    def grid(self, theta: float) -> Floats:
+        """A rule that does not scale may have a size of its own, which is taken to be near 1."""
+        return PROBES * (theta or 1) if self.scales else probes(theta or 1, 1.0)
+
+    def _is_odd_at(self, theta: float) -> bool:
+        u = self.grid(theta)
+        return bool(np.all(abs(self(u, theta) + self(-u, theta)) <= _SAME / 20 * abs(u)))
 
     @cached_property
     def is_odd(self) -> bool:
-        sizes = (1.0,) if self.scales else (0.03, 1.0, 10.0)
-        pairs = ((self(PROBES * s, s), self(-PROBES * s, s), s) for s in sizes)
-        return all(np.all(abs(a + b) <= 1e-15 * s * abs(PROBES)) for a, b, s in pairs)
+        thresholds = [1.0] if self.scales else np.geomspace(1e-9, 1e9, 37).tolist()
+        return all(map(self._is_odd_at, thresholds))
 
-    def _zeros(self, theta: float) -> tuple[bool, list[float]]:
-        """Whether η is zero on the far left, and the places where that changes."""
-        grid = PROBES * (theta or 1)
-        if not self.scales:
-            grid = np.union1d(grid, PROBES)
-        places = changes(lambda u: self(u, theta) == 0, grid).tolist()
-        for i, kink in product(range(len(places)), self.declared):
-            if abs(places[i] - kink * theta) < 1e-14 * abs(kink * theta):
-                places[i] = kink * theta
-        return bool(self(grid[:1], theta)[0] == 0), places
+    def _zero_edges(self, is_zero: Callable[[Floats], Any], theta: float) -> list[float]:
+        """A declared kink is exact, so it stands for an edge that was found beside it."""
+        declared = [kink * theta for kink in self.declared]
+        return [
+            next((kink for kink in declared if abs(edge - kink) < _SAME * abs(kink)), edge)
+            for edge in changes(is_zero, self.grid(theta))[0].tolist()
+        ]
 
     @cached_property
     def kinks(self) -> tuple[float, ...]:
-        """Those declared and, if the rule scales, the ends of where it is zero."""
-        return tuple(sorted({*self.declared, *(self.zeros(1.0)[1] if self.scales else ())}))
+        """Those declared and, if the rule scales, the ends of where it gives zero."""
+        found = self._zero_edges(lambda u: self(u, 1.0) == 0, 1.0) if self.scales else []
+        return tuple(sorted({*self.declared, *found}))
 
     @cached_property
-    def reach(self) -> float:
+    def farthest_kink(self) -> float:
         return max([1.0, *map(abs, self.kinks)])
 
-    @cached_property
-    def tails(self) -> dict[int, Tail]:
-        """For each side on which a rule that scales stays within a distance of the diagonal."""
-        found = {side: self._tail(side) for side in (-1, 1) if self.scales}
-        return {side: tail for side, tail in found.items() if tail}
+    def zero_spans(self, theta: float) -> list[Span]:
+        """Where η is zero, and not merely too small for float64.
 
-    def grows(self, side: int) -> bool:
-        """Whether η(u) − u is unbounded on this side."""
-        u = side * self.reach * np.array([1e4, 1e9])
-        near, far = abs(self(u, 1.0) - u)
-        return bool(far > 1.5 * near + 1e-4 * self.reach)
+        Beside a true zero the values grow from the last bit on. Beside an underflow they are
+        subnormal, and beside a cancellation they stay at the level of rounding for a while.
+        """
 
-    def _powers(self, side: int) -> list[float]:
-        """The usual powers of 1/u in η(u) − u, and the one that its fall suggests."""
-        u = side * self.reach * np.array([1e2, 1e3, 1e4])
-        near, far = np.diff(self(u, 1.0) - u).tolist()
-        return [
-            1,
-            0.5,
-            *(
-                [round(math.log10(near / far), 2)]
-                if near * far > 0 and abs(near) > 1.1 * abs(far)
-                else []
-            ),
-        ]
+        def gives_zero(u: Floats) -> Any:
+            return self(u, theta) == 0
 
-    def _tail(self, side: int) -> Tail | None:
-        if self.grows(side):
-            return None
-        shares = np.r_[np.sin(np.linspace(0.02, math.pi / 2, 600)) ** 2, np.geomspace(1e-12, 1e-3)]
-        for power, start in product(self._powers(side), self.reach * np.array([4, 16, 64, 256])):
-            size = start / shares
-            bias, noise = self(side * size, 1.0) - side * size, ROUNDING * size
-            for degree in range(15):
-                basis = chebyshev.chebvander(2 * shares**power - 1, degree)
-                inverse = np.linalg.pinv(basis / noise[:, None])
-                series = inverse @ (bias / noise)
-                series += inverse @ ((bias - basis @ series) / noise)
-                misfit = abs(basis @ series - bias) / noise
-                if misfit.max() < 16 and misfit.mean() < 2:
-                    if np.linalg.norm((-1.0) ** np.arange(degree + 1) @ inverse) < 2e-13:
-                        return Tail(float(start), power, series)
-                    break
-        return None
+        def is_zero_without_underflow(u: Floats) -> Any:
+            found = gives_zero(u)
+            for i in np.flatnonzero(found).tolist():
+                found[i] = self._stays_in_range(u[i : i + 1], theta, under="raise")
+            return found
+
+        grid = self.grid(theta)
+        inside, outside = changes(gives_zero, grid)
+        farther = outside + np.sign(outside - inside) * abs(outside) / 1000
+        beside, beyond = abs(self(outside, theta)), abs(self(farther, theta))
+        underflows = (beside < _UNDERFLOWING) & (inside != 0)
+        if np.any(~underflows & (beyond < _SAME * abs(outside)) & (beyond < 100 * beside)):
+            raise ConvergenceError(
+                f"the rule {self.name} fades into the rounding of float64, which cannot tell where "
+                "it is exactly zero, as the MDR and the FAR need: give it as a sympy expression"
+            )
+        is_zero = is_zero_without_underflow if underflows.any() else gives_zero
+        return spans_between(self._zero_edges(is_zero, theta), is_zero(grid[:1])[0])

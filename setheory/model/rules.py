@@ -7,35 +7,40 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from setheory.compatibility import Public
 from setheory.errors import InputError
+from setheory.model.estimator import ClipEstimator, Estimator, IdentityEstimator
 from setheory.model.risk import POINT, Pieces, piece_mean
 from setheory.model.rule import Denoiser, Quantity
-from setheory.numerics.arithmetic import Arithmetic, Number
-from setheory.numerics.exact import exact, exact_text
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.exact import exact_row, exact_text
+
+if TYPE_CHECKING:
+    from setheory.model.signal import Signal
 
 
 class PieceRule(Denoiser):
     """A rule that is linear between its knots, so that its means have closed forms."""
 
+    is_piecewise_linear = scales = True
+
     @abstractmethod
-    def pieces(self, ar: Arithmetic, *parameters: Number) -> Pieces:
+    def pieces(self, ar: Arithmetic[N], *parameters: N) -> Pieces[N]:
         """The rule at these parameters."""
 
-    def mean(
-        self, ar: Any, quantity: Quantity, x: Number, tau2: Number, *parameters: Number
-    ) -> Number:
+    def mean(self, ar: Arithmetic[N], quantity: Quantity, x: N, tau2: N, *parameters: N) -> N:
         return piece_mean(ar, self.pieces(ar, *parameters), quantity, POINT, x, tau2)
 
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+    def risk_at_infinity(self, ar: Arithmetic[N], side: int, *parameters: N) -> N:
         pieces, end = self.pieces(ar, *parameters), 0 if side < 0 else -1
         return ar.number(1) + pieces.intercepts[end] * pieces.intercepts[end]
 
-    def kinks(self, ar: Any, tau: Number, *parameters: Number) -> list[Number]:
+    def kinks(self, ar: Arithmetic[N], tau: N, *parameters: N) -> list[N]:
         pieces = self.pieces(ar, *parameters)
         return [knot * tau if pieces.relative else knot for knot in pieces.knots]
 
@@ -44,7 +49,7 @@ class PieceRule(Denoiser):
 
 
 @dataclass(frozen=True, init=False, repr=False)
-class PiecewiseLinear(PieceRule):
+class PiecewiseLinear(PieceRule, Public):
     """The rule η(u) = intercepts[j] + slopes[j]·u between knots j−1 and j, at threshold 1.
 
     At threshold θ the rule is θ·η(u/θ). It may jump at a knot. This one is soft thresholding:
@@ -59,6 +64,7 @@ class PiecewiseLinear(PieceRule):
     intercepts: tuple[Fraction, ...]
     has_threshold: bool = field()
     name: str = field(compare=False)
+    _shown = ("knots", "slopes", "intercepts", "has_threshold", "name", "apply")
 
     def __init__(
         self,
@@ -71,9 +77,7 @@ class PiecewiseLinear(PieceRule):
     ) -> None:
         given = {"knots": knots, "slopes": slopes, "intercepts": intercepts}
         for label, values in given.items():
-            if isinstance(values, str) or not isinstance(values, Iterable):
-                raise InputError(f"{label} = {values!r} must be a sequence of numbers")
-            object.__setattr__(self, label, tuple(exact(value, label) for value in values))
+            object.__setattr__(self, label, exact_row(values, label))
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "has_threshold", has_threshold)
         count = len(self.knots) + 1
@@ -103,7 +107,7 @@ class PiecewiseLinear(PieceRule):
         return self.has_threshold
 
     @cached_property
-    def is_odd(self) -> bool:
+    def is_odd(self) -> bool:  # type: ignore[override]
         """Whether η(−u) = −η(u)."""
         return (
             self.slopes == self.slopes[::-1]
@@ -112,12 +116,19 @@ class PiecewiseLinear(PieceRule):
         )
 
     @cached_property
-    def silent(self) -> tuple[bool, ...]:
+    def _undetected(self) -> tuple[bool, ...]:
         """Which pieces put out zero or, for a rule without a threshold, a bound."""
         return tuple(
             slope == 0 and (level == 0 or not self.has_threshold)
             for slope, level in zip(self.slopes, self.intercepts, strict=True)
         )
+
+    def estimator(self, signal: "Signal") -> Estimator:
+        if not self.has_threshold:
+            return ClipEstimator(signal, self)
+        if (self.slopes, self.intercepts) == ((1,), (0,)):
+            return IdentityEstimator(signal, self)
+        return super().estimator(signal)
 
     def at_zero(self) -> "PiecewiseLinear":
         """The rule at threshold 0, where only its outer slopes are left."""
@@ -133,23 +144,23 @@ class PiecewiseLinear(PieceRule):
         rises = tuple(c - a + (d - b) * knot for knot, ((a, b), (c, d)) in sides)
         return rises if any(rises) else ()
 
-    def pieces(self, ar: Arithmetic, z: Number) -> Pieces:  # type: ignore[override]
+    def pieces(self, ar: Arithmetic[N], z: N) -> Pieces[N]:  # type: ignore[override]
         """The rule at z standard deviations. Without a threshold, z has no effect."""
         scale = z if self.has_threshold else 1
         return Pieces(
             [ar.number(knot) * scale for knot in self.knots],
             [ar.number(slope) for slope in self.slopes],
             [ar.number(level) * scale for level in self.intercepts],
-            self.silent,
+            self._undetected,
             self.has_threshold,
             [ar.number(jump) * scale for jump in self._jumps],
         )
 
-    def far(self, ar: Any, side: int, *parameters: Number) -> Number:
+    def risk_at_infinity(self, ar: Arithmetic[N], side: int, *parameters: N) -> N:
         if not self.has_threshold:
             return ar.number(1)
         bounded = self.slopes[0 if side < 0 else -1] == 1
-        return super().far(ar, side, parameters[0]) if bounded else ar.number(math.inf)
+        return super().risk_at_infinity(ar, side, parameters[0]) if bounded else ar.number(math.inf)
 
     @cached_property
     def _clip_form(self) -> tuple[float, float, bool] | None:

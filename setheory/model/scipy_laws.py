@@ -12,12 +12,15 @@ from setheory.limits import MAX_GRID
 from setheory.model.density import Density
 from setheory.model.discrete_laws import Listed, Sample
 from setheory.model.law import Law
-from setheory.numerics.arithmetic import Number
 from setheory.numerics.exact import exact
 from setheory.types import Floats
 
 _SHARES = np.array([0.001, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98, 0.999])
 _MOST_EXACT = 100_000
+"""A law on at most so many integers is kept exactly."""
+_NO_EFFECT = 1e-20
+"""A longer one is cut where what is left has this share of its second moment."""
+_WEIGHT_TOLERANCE = 1e-11
 
 
 def _name(frozen: Any) -> str:
@@ -36,7 +39,6 @@ class ScipyLaw(Density):
     """A continuous distribution."""
 
     frozen: Any
-    float_only = True
 
     def __repr__(self) -> str:
         return self.name
@@ -99,30 +101,12 @@ class ScipyLaw(Density):
             return self.frozen.rvs(size=k, random_state=rng)  # type: ignore[no-any-return]
         return self.frozen.sample((k,), rng=rng)  # type: ignore[no-any-return]
 
-    def negative_share(self, ar: Any) -> Number:
-        edges = self.panels.edges
-        if not edges[0] < 0 < edges[-1]:
-            return ar.number(int(edges[0] < 0))
-        with np.errstate(all="ignore"):
-            return ar.number(
-                self._integral(lambda x, _: 1.0 + 0 * x, np.unique(edges.clip(None, 0)))
-            )
+    @np.errstate(all="ignore")
+    def probability_outside(self, low: float, high: float) -> float:
+        return float(self.frozen.cdf(low) + self.beyond(high))
 
-    def sizes(self) -> tuple[float, float]:
-        edges, masses, _ = self.panels
-        shares = np.linspace(0.001, 0.999, 100)
-        sizes = abs(np.interp(shares, np.append(0, masses.cumsum()), edges))
-        return math.log(sizes[sizes > 0].min() / 10), math.log(sizes.max())
-
-    def touches(self, points: tuple[int, ...]) -> bool:
-        reached = [float(point) for point in points if self.ends[0] <= point <= self.ends[1]]
-        with np.errstate(all="ignore"):
-            if reached and not any(np.isfinite(self.frozen.logpdf(reached))):
-                raise ConvergenceError(
-                    f"Ψ″(0) depends on how the density of {self.name} behaves near {reached[0]:g}: "
-                    "ask at a small positive sigma2"
-                )
-        return bool(reached)
+    def _has_finite_logarithm(self, x: Floats) -> Any:
+        return np.isfinite(self.frozen.logpdf(x))
 
 
 def _lattice(frozen: Any, low: float, high: float) -> tuple[Floats, Floats, bool]:
@@ -142,7 +126,7 @@ def _lattice(frozen: Any, low: float, high: float) -> tuple[Floats, Floats, bool
         whole = np.arange(max(centre - half, low), min(centre + half, high) + 1)
         weights = frozen.pmf(whole)
         moments = weights * (1 + (whole + shift) ** 2)
-        if moments[abs(whole - centre) > half * 0.75].sum() < 1e-20 * moments.sum():
+        if moments[abs(whole - centre) > half * 0.75].sum() < _NO_EFFECT * moments.sum():
             return whole + shift, weights, False
         half *= 2
     raise InputError(
@@ -156,7 +140,7 @@ def _discrete(frozen: Any, low: float, high: float) -> Law:
         shift = exact(frozen.dist._parse_args(*frozen.args, **frozen.kwds)[1], "loc")
         return Listed([exact(x, "values") + shift for x in frozen.dist.xk], frozen.dist.pk)
     values, weights, complete = _lattice(frozen, low, high)
-    if not abs(weights.sum() - 1) < 1e-11:
+    if not abs(weights.sum() - 1) < _WEIGHT_TOLERANCE:
         raise ConvergenceError(f"the weights of {_name(frozen)} sum to {weights.sum()}, not to 1")
     kept = weights > 0
     if complete:

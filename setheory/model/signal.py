@@ -1,6 +1,8 @@
 """A signal: a problem, with a law for the amplitudes of its special entries."""
 
 from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -17,6 +19,21 @@ class Signal:
 
     problem: Problem
     law: Law
+    """That of the k entries which are drawn. Some of its values may be ordinary, such as 0."""
+
+    @cached_property
+    def _split(self) -> tuple[Fraction, Law]:
+        return self.law.without_size(self.problem.ordinary)
+
+    @property
+    def special_share(self) -> Fraction:
+        """The share of the drawn amplitudes that are not ordinary."""
+        return self._split[0]
+
+    @property
+    def special_law(self) -> Law:
+        """The law of those."""
+        return self._split[1]
 
     def draw(
         self, rng: np.random.Generator, size: int, k: int
@@ -34,8 +51,10 @@ class Signal:
         x = np.zeros((count, problem.block))
         if problem.ordinary:
             x[:, 0] = 2 * rng.integers(2, size=count, dtype=np.int8) - 1
-        x[special] = self.law.sample(rng, k)[:, None]
+        amplitudes = self.law.sample(rng, k)
+        x[special] = amplitudes[:, None]
         if problem.block > 1:
             directions = rng.standard_normal((k, problem.block))
             x[special] *= directions * (group**0.5 / np.linalg.norm(directions, axis=1)[:, None])
+        special[special] = abs(amplitudes) != problem.ordinary
         return (x.view(complex) if problem.is_complex else x).ravel(), special.repeat(group)

@@ -11,13 +11,17 @@ import numpy as np
 from scipy.special import erfcx, log_ndtr
 
 from setheory.model.density import Density
-from setheory.numerics import chebyshev
+from setheory.numerics.quadrature import WEIGHTS, Panels
 from setheory.numerics.thinning import thin
 from setheory.types import Floats
 
 _FAR = 20.0
 """Standard deviations past which a truncated normal law needs the continued fraction."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(44)
+_NO_MASS = 1e-22
+"""A panel with less does not shape the density of u."""
+_NEAR_ANCHOR = 1e3
+"""Within this many τ of its anchor, a posterior mean is measured from there."""
 
 
 class Slab(NamedTuple):
@@ -107,23 +111,23 @@ class DensitySlab:
         return self.law.ends
 
     def _wide(self, tau: float) -> tuple[Floats, Floats, Any]:
-        edges = self.law.panels.edges
+        edges = self.law.partition.edges
         return edges[:-1], edges[1:], np.diff(edges) > 2 * tau
 
     def atoms(self, tau: float) -> tuple[Floats, Floats]:
         lows, highs, wide = self._wide(tau)
         if wide.all():
             return np.zeros(0), np.zeros(0)
-        lows, highs = lows[~wide], highs[~wide]
-        x, density, missed = self.law.weighed(lows, highs)
-        weights = density * chebyshev.WEIGHTS * (highs - lows)[:, None]
+        narrow = Panels(lows, highs, 0 * wide).take(~wide)
+        x, (density, missed) = narrow.points, self.law.weighed(narrow)
+        weights = density * WEIGHTS * narrow.widths[:, None]
         weights[:, x.shape[1] // 2] += missed
         kept = weights > 1e-300
         return thin(x[kept], weights[kept], tau) if kept.any() else (x[kept], x[kept])
 
     def edges(self, tau: float) -> Floats:
         lows, highs, wide = self._wide(tau)
-        wide &= self.law.panels.masses > 1e-22
+        wide &= self.law.partition.masses > _NO_MASS
         edges = np.union1d(lows[wide], highs[wide])
         return np.r_[edges, edges[:1] - 12 * tau, edges[-1:] + 12 * tau]
 
@@ -160,11 +164,11 @@ class DensitySlab:
         squares = weights * t * t
         variance = total(squares)
         log_joint = np.log(mass) + math.log(tau)
-        base = np.where(abs(z) < 1e3, anchor, u)
+        base = np.where(abs(z) < _NEAR_ANCHOR, anchor, u)
         return Slab(
             log_joint,
             base,
-            np.where(abs(z) < 1e3, z, 0) + mean,
+            np.where(abs(z) < _NEAR_ANCHOR, z, 0) + mean,
             variance - 1,
             variance,
             total(squares * t),

@@ -5,70 +5,69 @@ scaled so that ⟨q⟩ = 1. The formulas hold if the right singular vectors are 
 (Rangan, Schniter and Fletcher 2019).
 """
 
-import copy
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from setheory.errors import ConvergenceError, InputError
+from setheory.compatibility import Public
+from setheory.errors import InputError
 from setheory.limits import MAX_GRID, check_dense
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.dual import Dual, Duals
-from setheory.numerics.exact import shown
-from setheory.numerics.floats import FLOAT64
-from setheory.numerics.thinning import thin
+from setheory.model.spectral_mean import SpectralMean, Squares
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.exact import refuse_masked, shown
 from setheory.types import Floats
 
+_ZERO_UNITS = 64
+"""A singular value below this many rounding units of the largest is rounding, and counts as 0."""
 
-class Coupling(NamedTuple):
+
+class Coupling(NamedTuple, Generic[N]):
     """What a matrix asks of the LASSO: τ² = noise_gain·v + error_gain·MSE, and θ = gain·α.
 
     The rule's mean slope must be 1/(1 + gain·γ₂).
     """
 
-    gain: Number
-    noise_gain: Number
-    error_gain: Number
+    gain: N
+    noise_gain: N
+    error_gain: N
 
 
 class SpectralLaw(ABC):
     """The law of q at a given δ."""
 
     name: str
-    closed_form = True
+    is_closed_form = True
 
     def check(self, delta: Any) -> None:  # noqa: B027
         """Refuse a δ, or any in an array, that the matrix cannot have."""
-
-    def in_floats(self) -> "SpectralLaw":
-        """The law for results of 12 digits, which may be quicker."""
-        return self
 
     def rank(self, delta: Any) -> Any:
         """The share of the q that are not zero, for a Fraction or an array."""
         return min(delta, Fraction(1)) if isinstance(delta, Fraction) else np.minimum(delta, 1)
 
+    def rank_in(self, ar: Arithmetic[N], delta: N) -> N:
+        """`rank` as a formula."""
+        return ar.if_negative(1 - delta, ar.number(1), delta) * ar.number(self.rank(Fraction(1)))
+
     @abstractmethod
-    def noise(self, ar: Any, delta: Number, v: Number, error: Number) -> Number:
+    def effective_noise(self, ar: Arithmetic[N], delta: N, v: N, error: N) -> N:
         """VAMP's τ₁² = ⟨v/(q·error + v)⟩/⟨q/(q·error + v)⟩, where `error` is τ₂²."""
 
     @abstractmethod
-    def coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
+    def coupling(self, ar: Arithmetic[N], delta: N, gamma: N) -> Coupling[N]:
         """The `Coupling` of VAMP's linear step at γ₂ = gamma."""
 
 
-def _positive_root(ar: Any, b: Number, c: Number) -> Number:
+def _positive_root(ar: Arithmetic[N], b: N, c: N) -> N:
     """The positive root of t² − bt − c, for c ≥ 0, in whichever form does not cancel."""
-    side = ar.side(b)
-    larger = (side * b + ar.sqrt(b * b + 4 * c)) / 2
-    return (1 + side) * larger / 2 + (1 - side) * (c / larger) / 2
+    larger = (b * ar.side(b) + ar.sqrt(b * b + 4 * c)) / 2
+    return ar.if_negative(b, c / larger, larger)
 
 
 @dataclass(frozen=True)
@@ -77,10 +76,10 @@ class _MarchenkoPastur(SpectralLaw):
 
     name = "gaussian"
 
-    def noise(self, ar: Any, delta: Number, v: Number, error: Number) -> Number:
+    def effective_noise(self, ar: Arithmetic[N], delta: N, v: N, error: N) -> N:
         return _positive_root(ar, v + error * (1 - delta) / delta, v * error)
 
-    def coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
+    def coupling(self, ar: Arithmetic[N], delta: N, gamma: N) -> Coupling[N]:
         gain = 1 + _positive_root(ar, (1 - delta) / (delta * gamma) - 1, 1 / (delta * gamma))
         return Coupling(gain, ar.number(1), 1 / delta)
 
@@ -95,10 +94,10 @@ class _Orthogonal(SpectralLaw):
         if np.any(delta > 1):
             raise InputError("a matrix with orthogonal rows needs delta ≤ 1")
 
-    def noise(self, ar: Any, delta: Number, v: Number, error: Number) -> Number:
+    def effective_noise(self, ar: Arithmetic[N], delta: N, v: N, error: N) -> N:
         return v + error * (1 - delta) / delta
 
-    def coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
+    def coupling(self, ar: Arithmetic[N], delta: N, gamma: N) -> Coupling[N]:
         rest = 1 - delta + delta * gamma
         slope, spread = delta / (1 + delta * gamma), delta * (1 - delta) / (rest * rest)
         noise_gain, error_gain = 1 / (1 + spread), spread / (1 + spread) / (slope * slope)
@@ -110,6 +109,7 @@ MARCHENKO_PASTUR, ORTHOGONAL = _MarchenkoPastur(), _Orthogonal()
 
 def _reals(values: ArrayLike, name: str) -> tuple[Floats, float]:
     """A row of nonnegative numbers, and the rounding unit of the type that they came in."""
+    refuse_masked(values, name)
     try:
         given = np.asarray(values)
     except ValueError:
@@ -121,10 +121,20 @@ def _reals(values: ArrayLike, name: str) -> tuple[Floats, float]:
         )
     if not (np.isfinite(given).all() and given.min() >= 0 and given.max() > 0):
         raise InputError(f"{name} must be finite and not negative, and not all zero")
-    return given.astype(float), float(np.finfo("f" if given.dtype == "f" else "d").eps)
+    is_single_precision = given.dtype.kind == "f" and given.dtype.itemsize < 8
+    return given.astype(float), float(np.finfo("f" if is_single_precision else "d").eps)
 
 
-class Spectrum(SpectralLaw):
+def _rounding_floor(entries: Any, doubles: Any, largest: float) -> float:
+    """The singular values that rounding to a short float gives a matrix of lower rank.
+
+    Independent errors of relative size u have a norm of u times that of a row plus a column.
+    """
+    longest = sum(np.linalg.norm(doubles / largest, axis=axis).max() for axis in (0, 1))
+    return float(np.finfo(entries.dtype).eps / 2 * longest * largest)
+
+
+class Spectrum(SpectralLaw, Public):
     """The min(n, N) singular values of a matrix, at any scale, and with `weights` if they differ.
 
     Predictions are for the matrix scaled so that its columns have a mean squared norm of 1, which
@@ -137,14 +147,15 @@ class Spectrum(SpectralLaw):
     """
 
     name = "spectrum"
-    closed_form = False
+    is_closed_form = False
+    _shown = ("singular_values", "weights", "shape", "name", "of")
 
     def __init__(self, singular_values: ArrayLike, weights: ArrayLike | None = None) -> None:
         values, unit = _reals(singular_values, "singular_values")
         masses = np.ones(len(values)) if weights is None else _reals(weights, "weights")[0]
         if len(masses) != len(values):
             raise InputError(f"{len(values)} singular values need as many weights")
-        values[values < 64 * unit * values.max()] = 0
+        values[values < _ZERO_UNITS * unit * values.max()] = 0
         order = np.argsort(-values, kind="stable")
         self.singular_values: Floats = values[order]
         self.weights: Floats = masses[order]
@@ -168,6 +179,7 @@ class Spectrum(SpectralLaw):
             A = A.toarray()
         elif hasattr(A, "matmat"):
             A = A.H.matmat(np.eye(shape[0])).T if shape[0] < shape[1] else A @ np.eye(shape[1])
+        refuse_masked(A, "A")
         try:
             entries = np.asarray(A)
         except ValueError:
@@ -176,7 +188,11 @@ class Spectrum(SpectralLaw):
             raise InputError(f"A = {shown(A)} must be a matrix of numbers")
         if not np.isfinite(entries).all():
             raise InputError("A has entries that are not finite")
-        spectrum = cls(np.linalg.svd(entries * 1.0, compute_uv=False))
+        doubles = entries.astype(complex if entries.dtype.kind == "c" else float)
+        values = np.linalg.svd(doubles, compute_uv=False)
+        if entries.dtype.kind in "fc" and np.finfo(entries.dtype).bits < 64:
+            values[values < _rounding_floor(entries, doubles, values[0])] = 0
+        spectrum = cls(values)
         spectrum.shape = (entries.shape[0], entries.shape[1])
         return spectrum
 
@@ -196,18 +212,6 @@ class Spectrum(SpectralLaw):
     def __hash__(self) -> int:
         return hash(self._key())
 
-    def in_floats(self) -> "Spectrum":
-        return self._thinned
-
-    @cached_property
-    def _thinned(self) -> "Spectrum":
-        """Every mean is of a function that is analytic in log q, so a few values give it."""
-        twin = copy.copy(self)
-        if len(self._sizes) > 24:
-            logs, twin._counts = thin(np.log(self._sizes), self._counts, 1.0)
-            twin._sizes = np.exp(logs)
-        return twin
-
     def check(self, delta: Any) -> None:
         if self.shape is not None:
             n, N = self.shape
@@ -218,58 +222,34 @@ class Spectrum(SpectralLaw):
         share = self._nonzero if isinstance(delta, Fraction) else float(self._nonzero)
         return super().rank(delta) * share
 
-    def _law(self, ar: Any, delta: Number) -> tuple[Number, Number, Callable[[Any], Number]]:
-        """The share of zeros, q over the stored squares, and ⟨f(square)⟩ without the zeros."""
-        wide = int(ar.side(1 - delta))
-        rank = ((1 + wide) * delta + (1 - wide)) / 2 * ar.number(self._nonzero)
+    @cached_property
+    def _squares(self) -> Squares:
+        return Squares(self._sizes, self._counts)
 
-        def total(function: Callable[[Number], Number]) -> Number:
-            if getattr(ar, "base", ar) is FLOAT64:
-                terms = self._counts * function(self._sizes**2)
-                return (
-                    Dual(terms.value.sum(), terms.slope.sum())
-                    if isinstance(terms, Dual)
-                    else terms.sum()
-                )
-            pairs = zip(self._counts.tolist(), map(ar.number, self._sizes.tolist()), strict=True)
-            return sum(count * function(size * size) for count, size in pairs)
+    def _mean(self, ar: Arithmetic[N], a: N, b: N, **powers: int) -> N:
+        """The mean over the nonzero squares s of s^plain·(s − s̄)^centred/(a·s + b)^below."""
+        return ar.integral(SpectralMean(self._squares, **powers), a, b)
 
-        weight = rank / total(lambda square: ar.number(1))
-        return 1 - rank, 1 / (weight * total(lambda square: square)), lambda f: weight * total(f)
+    def _rank_and_scale(self, ar: Arithmetic[N], delta: N) -> tuple[N, N]:
+        """The share of the q that are not zero, and q over the squares as they are stored."""
+        one, rank = ar.number(1), self.rank_in(ar, delta)
+        return rank, 1 / (rank * self._mean(ar, one, one, plain=1))
 
-    def noise(self, ar: Any, delta: Number, v: Number, error: Number) -> Number:
-        zeros, scale, mean = self._law(ar, delta)
-        error = error * scale
-        seen = scale * mean(lambda square: square / (square * error + v))
-        return (zeros + v * mean(lambda square: 1 / (square * error + v))) / seen
+    def effective_noise(self, ar: Arithmetic[N], delta: N, v: N, error: N) -> N:
+        rank, scale = self._rank_and_scale(ar, delta)
+        seen = rank * scale * self._mean(ar, error * scale, v, plain=1, below=1)
+        return (1 - rank + v * rank * self._mean(ar, error * scale, v, below=1)) / seen
 
-    def coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
-        """In float64, whatever the arithmetic is, and with one derivative in γ₂."""
-        moving = isinstance(gamma, Dual)
-        at = np.float64(min(max(float(gamma.value if moving else gamma), 1e-140), 1e140))
-        with np.errstate(all="ignore"):
-            found = self._coupling(
-                Duals(FLOAT64), np.float64(float(delta)), Dual(at, np.float64(1))
-            )
-        if not np.isfinite([x.value for x in found]).all():
-            raise ConvergenceError("this spectrum and penalty are out of the range of float64")
-        values = [ar.number(float(x.value)) for x in found]
-        if moving:
-            values = [
-                Dual(v, float(x.slope) * gamma.slope) for v, x in zip(values, found, strict=True)
-            ]
-        return Coupling(*values)
-
-    def _coupling(self, ar: Any, delta: Number, gamma: Number) -> Coupling:
-        zeros, scale, mean = self._law(ar, delta)
+    def coupling(self, ar: Arithmetic[N], delta: N, gamma: N) -> Coupling[N]:
+        """The linear step keeps the share f = q/(q + γ₂) of each singular direction."""
+        (rank, scale), one = self._rank_and_scale(ar, delta), ar.number(1)
         cut = gamma / scale
-        slope = mean(lambda square: square / (square + cut))
-        rest = zeros + mean(lambda square: cut / (square + cut))
-        variance = zeros * slope * slope + mean(lambda q: _square(q / (q + cut) - slope))
-        passed = mean(lambda square: square / _square(square + cut)) / scale
+        kept = self._mean(ar, one, cut, plain=1, below=1)
+        slope, rest = rank * kept, 1 - rank + rank * cut * self._mean(ar, one, cut, below=1)
+        # Taken about f at s̄, the variance of f over the nonzero q does not cancel.
+        first, second = (self._mean(ar, one, cut, centred=k, below=k) for k in (1, 2))
+        shrink = cut / (cut + self._squares.centre)
+        variance = rank * ((1 - rank) * kept * kept + shrink * shrink * (second - first * first))
+        passed = rank * self._mean(ar, one, cut, plain=1, below=2) / scale
         unit = slope * slope * (rest * rest + variance)
         return Coupling(rest / (slope * gamma), passed * rest * rest / unit, variance / unit)
-
-
-def _square(x: Number) -> Number:
-    return x * x

@@ -2,43 +2,42 @@
 
 import math
 from abc import abstractmethod
-from contextlib import suppress
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 from scipy import special
 
-from setheory.model import risk
+from setheory.model import risk, risk_of_laws
 from setheory.model.density import Density
-from setheory.model.law import Law
-from setheory.model.rule import Denoiser, Orders, Quantity
-from setheory.model.rules import PieceRule
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError, resolve
-from setheory.numerics.checked import NoisyError
-from setheory.numerics.dual import partial_derivative
+from setheory.model.law import Law, Shape
+from setheory.model.rule import Denoiser, Quantity
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.balls import Ball, Balls, NeedsPrecisionError
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.quadrature import integrate_balls
 from setheory.types import Floats
+
+_LOG_SIZES = math.log(1e-3), math.log(10)
+"""A law of scale 1 has no detail outside these sizes."""
 
 
 @dataclass(frozen=True)
 class StandardLaw(Density):
     """A symmetric law of scale 1, kept within bounds that are symmetric too or start at zero."""
 
-    bounds: risk.Bounds
-    float_only: bool = False
+    bounds: risk_of_laws.Bounds
+    has_digits = True
     _closed: ClassVar[risk.Formulas | None] = None
 
     @abstractmethod
-    def density(self, ar: Any, x: Number) -> Number:
+    def density(self, ar: Arithmetic[N], x: N) -> N:
         """The density at x ≥ 0, within the bounds."""
 
     @abstractmethod
-    def _reach(self, nats: float) -> float:
+    def _log_reach(self, nats: float) -> float:
         """The logarithm of a size beyond which the mass is below e^−nats."""
 
     @property
@@ -60,105 +59,71 @@ class StandardLaw(Density):
     def landmarks(self) -> Floats:
         return np.clip([-2, -1, 0, 1, 2.0], *self.ends)
 
-    def negative_share(self, ar: Any) -> Number:
+    def negative_share(self, ar: Arithmetic[N]) -> N:
         return ar.number(Fraction(self._halves - 1, 2))
 
-    def sizes(self) -> tuple[float, float]:
-        return math.log(1e-3), math.log(10)
+    def signs(self) -> tuple[int, ...]:
+        return (-1, 1) if self.is_symmetric else (1,)
 
-    def touches(self, points: tuple[int, ...]) -> bool:
-        return True
+    def log_sizes(self) -> tuple[float, float]:
+        return _LOG_SIZES
 
-    def terms(self, rule: Denoiser) -> int:
-        return 2 if self._closed and isinstance(rule, PieceRule) else 0
+    def has_formula(self, rule: Denoiser) -> bool:
+        return self._closed is not None and rule.is_piecewise_linear
 
-    def in_floats(self, rule: Denoiser) -> Law:
-        return self if self.terms(rule) else _in_floats(self)
+    def formula(
+        self, ar: Arithmetic[N], rule: Any, quantity: Quantity, tau2: N, *parameters: N
+    ) -> N:
+        assert self._closed is not None
+        pieces = rule.pieces(ar, *parameters)
+        return risk.piece_mean(ar, pieces, quantity, self._closed, self.bounds, tau2)
 
-    def mean(self, ar: Any, rule: Denoiser, quantity: Quantity, *at: Number) -> Number:
-        if self._closed and isinstance(rule, PieceRule):
-            pieces = rule.pieces(ar, *at[1:])
-            return risk.piece_mean(ar, pieces, quantity, self._closed, self.bounds, at[0])
-        return super().mean(ar, rule, quantity, *at)
-
-    def _integrate(
-        self, ar: Any, rule: Denoiser, quantity: Quantity, at: list[Number], orders: Orders
-    ) -> Number:
-        if not self.float_only:
-            return self._in_balls(ar, rule, quantity, at, orders)
-        if rule.float_only:
-            return super()._integrate(ar, rule, quantity, at, orders)
-        with suppress(NoisyError):
-            return super()._integrate(ar, rule, quantity, at, orders)
-        point = [x.mid() if isinstance(ar, Balls) else float(x) for x in at]
-
-        def exactly(ar: Balls) -> Number:
-            return self._in_balls(ar, rule, quantity, [ar.number(x) for x in point], orders)
-
-        return ar.number(resolve(exactly, None))
-
-    def _in_balls(
-        self, ar: Balls, rule: Denoiser, quantity: Quantity, at: list[Number], orders: Orders
-    ) -> Number:
+    def mean_in_balls(
+        self, ar: Balls, function: Callable[[Ball], Ball], shape: Shape[Ball]
+    ) -> Ball:
         """The integral in t = log(1 + |x|/unit), whose range is short whatever τ is."""
-        tau = ar.sqrt(at[0]).mid()
-        kinks = rule.kinks(ar, tau, *at[1:])
-        if any(tau < abs(kink) * ar.dyadic(1, -ar.bits // 2) for kink in kinks):
+        width, kinks = shape.width.mid(), shape.kinks
+        if any(width < abs(kink) * ar.dyadic(1, -ar.bits // 2) for kink in kinks):
             raise NeedsPrecisionError("the noise is too small to resolve beside a kink")
-        unit = min(tau, ar.number(1))
+        unit = min(width, ar.number(1))
         # This far from a kink its effect is below the square of the working precision.
-        reach = tau * (2 * math.sqrt(ar.bits) + 4)
-        far = ar.number(1)
+        reach = width * (2 * math.sqrt(ar.bits) + 4)
+        end = ar.number(1)
         if self.bounds[1] is None:
-            far = ar.exp(ar.number(self._reach(0.7 * ar.bits + 20)))
-            far = (far * (1 + sum(map(abs, kinks), reach))).mid()
+            end = ar.exp(ar.number(self._log_reach(0.7 * ar.bits + 20)))
+            end = (end * (1 + sum(map(abs, kinks), reach))).mid()
         marks = [abs(kink + side * reach) for kink in kinks for side in (-1, -0.25, 0, 0.25, 1)]
-        inner = sorted((x for x in (*marks, *map(ar.number, (1, 4, 16))) if x < far), key=_mid)
-        breaks = [ar.log1p(x / unit).mid() for x in (ar.number(0), *inner)]
-        sides = (1,) if rule.is_odd or self._halves == 1 else (-1, 1)
+        inner = sorted(x.mid() for x in (*marks, *map(ar.number, (0, 1, 4, 16))) if x < end)
+        breaks = [*(ar.log1p(x / unit).mid() for x in inner), ar.log1p(end / unit)]
+        sides = (1,) if shape.is_even else self.signs()
 
-        def at_point(x: Number) -> Number:
-            return partial_derivative(
-                ar, lambda ar, *at: rule.mean(ar, quantity, x, *at), at, orders
-            )
-
-        def integrand(t: Number) -> Number:
+        def integrand(t: Ball) -> Ball:
             stretch = unit * ar.exp(t)
             x = stretch - unit
-            return sum(at_point(side * x) for side in sides) * self.density(ar, x) * stretch
+            return ar.total(function(side * x) for side in sides) * self.density(ar, x) * stretch
 
-        total = integrate_balls(ar, integrand, [*breaks, ar.log1p(far / unit)])
+        total = integrate_balls(ar, integrand, breaks)
         if self.bounds[1] is None:
-            total += ar.around(0, 4 * integrand(ar.log1p(far / unit)).abs_upper())
+            total += ar.around(0, 4 * integrand(breaks[-1]).abs_upper())
         return total * self._halves / len(sides)
-
-
-def _mid(x: Number) -> Number:
-    return x.mid()
-
-
-@lru_cache(maxsize=32)
-def _in_floats(law: StandardLaw) -> StandardLaw:
-    """One twin for each law, which keeps its panels."""
-    return replace(law, float_only=True)
 
 
 class Uniform(StandardLaw):
     """Uniform on (−1, 1), or on (0, 1)."""
 
     name = "uniform"
-    _closed = risk.UNIFORM
+    _closed = risk_of_laws.UNIFORM
 
-    def density(self, ar: Any, x: Number) -> Number:
+    def density(self, ar: Arithmetic[N], x: N) -> N:
         return ar.number(Fraction(1, self._halves))
 
-    def _reach(self, nats: float) -> float:
+    def _log_reach(self, nats: float) -> float:
         return 0.0
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         return rng.uniform(*self.ends, size=k)
 
-    def second_moment(self, ar: Any) -> Number:
+    def second_moment(self, ar: Arithmetic[N]) -> N:
         return ar.number(Fraction(1, 3))
 
 
@@ -166,19 +131,19 @@ class Gaussian(StandardLaw):
     """Standard normal, conditioned on the bounds."""
 
     name = "gaussian"
-    _closed = risk.GAUSSIAN
+    _closed = risk_of_laws.GAUSSIAN
 
-    def density(self, ar: Any, x: Number) -> Number:
+    def density(self, ar: Arithmetic[N], x: N) -> N:
         return ar.pdf(x) / ar.mass(*(None if b is None else ar.number(b) for b in self.bounds))
 
-    def _reach(self, nats: float) -> float:
+    def _log_reach(self, nats: float) -> float:
         return math.log(2 * nats) / 2
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         low, high = special.ndtr(self.ends)
         return special.ndtri(rng.uniform(low, high, size=k))
 
-    def second_moment(self, ar: Any) -> Number:
+    def second_moment(self, ar: Arithmetic[N]) -> N:
         if self.bounds[1] is None:
             return ar.number(1)
         end = ar.number(self.bounds[1])
@@ -189,21 +154,22 @@ class Laplace(StandardLaw):
     """The density ½·exp(−|x|), conditioned on the bounds."""
 
     name = "laplace"
+    _closed = risk_of_laws.LAPLACE
 
-    def _kept(self, ar: Any) -> Number:
-        return 1 if self.bounds[1] is None else 1 - ar.exp(ar.number(-1))
+    def _kept(self, ar: Arithmetic[N]) -> N:
+        return ar.number(1) if self.bounds[1] is None else 1 - ar.exp(ar.number(-1))
 
-    def density(self, ar: Any, x: Number) -> Number:
+    def density(self, ar: Arithmetic[N], x: N) -> N:
         return ar.exp(-x) / (self._halves * self._kept(ar))
 
-    def _reach(self, nats: float) -> float:
+    def _log_reach(self, nats: float) -> float:
         return math.log(nats)
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         shares = rng.uniform(1 - self._halves, 1, size=k)
         return np.copysign(np.log1p(-abs(shares) * self._kept(FLOAT64)), shares)
 
-    def second_moment(self, ar: Any) -> Number:
+    def second_moment(self, ar: Arithmetic[N]) -> N:
         return ar.number(2) if self.bounds[1] is None else 5 - 3 / self._kept(ar)
 
 
@@ -212,17 +178,17 @@ class Cauchy(StandardLaw):
 
     name = "cauchy"
 
-    def density(self, ar: Any, x: Number) -> Number:
+    def density(self, ar: Arithmetic[N], x: N) -> N:
         return (2 if self.bounds[1] is None else 4) / (self._halves * ar.pi() * (1 + x * x))
 
-    def _reach(self, nats: float) -> float:
+    def _log_reach(self, nats: float) -> float:
         return nats
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         low, high = np.arctan(self.ends)
         return np.tan(rng.uniform(low, high, size=k))
 
-    def second_moment(self, ar: Any) -> Number:
+    def second_moment(self, ar: Arithmetic[N]) -> N:
         return ar.number(math.inf) if self.bounds[1] is None else 4 / ar.pi() - 1
 
 
@@ -232,29 +198,41 @@ class GaussianBlock(Law):
 
     block: int
     name = "gaussian"
+    has_digits = True
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         return np.sqrt(rng.chisquare(self.block, size=k) / self.block)
 
-    def second_moment(self, ar: Any) -> Number:
+    def second_moment(self, ar: Arithmetic[N]) -> N:
         return ar.number(1)
 
-    def negative_share(self, ar: Any) -> Number:
+    def negative_share(self, ar: Arithmetic[N]) -> N:
         return ar.number(0)
 
-    def sizes(self) -> tuple[float, float]:
-        return math.log(1e-3), math.log(10)
+    def signs(self) -> tuple[int, ...]:
+        return (1,)
 
-    def touches(self, points: tuple[int, ...]) -> bool:
+    def log_sizes(self) -> tuple[float, float]:
+        return _LOG_SIZES
+
+    def outside(self, low: float, high: float, ordinary: int) -> None:
+        return None
+
+    def has_formula(self, rule: Denoiser) -> bool:
         return True
 
-    def terms(self, rule: Denoiser) -> int:
-        return 1
+    def formula(
+        self, ar: Arithmetic[N], rule: Denoiser, quantity: Quantity, tau2: N, *parameters: N
+    ) -> N:
+        """u is Gaussian too, so it is pure noise of a larger variance.
 
-    def mean(self, ar: Any, rule: Denoiser, quantity: Quantity, *at: Number) -> Number:
-        """u is Gaussian too, and Stein's lemma gives E[X·η(u)] as the mean slope."""
-        tau2, z = at
-        z = z * ar.sqrt(tau2 / (1 + tau2))
-        if quantity != "error":
-            return rule.on_noise(ar, quantity, z)
-        return (1 + tau2) * rule.on_noise(ar, "error", z) - 2 * rule.on_noise(ar, "slope", z) + 1
+        Stein's lemma gives E[X·η(u)] as the mean slope.
+        """
+        z = parameters[0] * ar.sqrt(tau2 / (1 + tau2))
+
+        def on_u(quantity: Quantity) -> N:
+            if not rule.scales:
+                return rule.mean(ar, quantity, ar.number(0), 1 + tau2, z)
+            return rule.on_noise(ar, quantity, z) * (1 + tau2 if quantity == "error" else 1)
+
+        return on_u("error") - 2 * on_u("slope") + 1 if quantity == "error" else on_u(quantity)

@@ -8,14 +8,13 @@ from typing import Any
 import flint
 from flint import arb
 
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls
+from setheory.numerics.balls import Ball, Balls
 
 _LOCK = threading.RLock()
 
 
 @lru_cache(maxsize=256)
-def _constants(bits: int) -> tuple[Number, Number, Number]:
+def _constants(bits: int) -> tuple[Ball, Ball, Ball]:
     """1/√2, φ(0) and log φ(0), when flint's precision is `bits`."""
     root_half = arb(2).rsqrt()
     peak = root_half / arb.const_sqrt_pi()
@@ -36,45 +35,45 @@ class ArbBalls(Balls):
         flint.ctx.prec = self._outer_bits
         _LOCK.release()
 
-    def number(self, value: Any) -> Number:
+    def number(self, value: Any) -> Ball:
         if type(value) is Fraction:
             return arb(value.numerator) / value.denominator
         return arb(value)
 
-    def dyadic(self, mantissa: int, exponent: int) -> Number:
+    def dyadic(self, mantissa: int, exponent: int) -> Ball:
         return arb((mantissa, exponent))
 
-    def around(self, centre: Any, radius: Any) -> Number:
+    def around(self, centre: Any, radius: Any) -> Ball:
         return arb(centre, radius)
 
-    def pi(self) -> Number:
+    def pi(self) -> Ball:
         return arb.pi()
 
-    def legendre(self, degree: int) -> list[tuple[Number, Number]]:
+    def legendre(self, degree: int) -> list[tuple[Ball, Ball]]:
         return [arb.legendre_p_root(degree, k, weight=True) for k in range(degree)]
 
-    def kummer(self, twice_a: int, twice_b: int, x: Number) -> Number:
+    def kummer(self, twice_a: int, twice_b: int, x: Ball) -> Ball:
         return (-x).hypgeom_1f1(twice_a / 2, twice_b / 2)
 
-    def sqrt(self, x: Number) -> Number:
+    def sqrt(self, x: Ball) -> Ball:
         return x.sqrt()
 
-    def exp(self, x: Number) -> Number:
+    def exp(self, x: Ball) -> Ball:
         self.rational = False
         return x.exp()
 
-    def log(self, x: Number) -> Number:
+    def log(self, x: Ball) -> Ball:
         self.rational = False
         return x.log()
 
-    def log1p(self, x: Number) -> Number:
+    def log1p(self, x: Ball) -> Ball:
         self.rational = False
         return x.log1p()
 
-    def pdf(self, x: Number) -> Number:
+    def pdf(self, x: Ball) -> Ball:
         return self._peak * self.exp(x * x / -2)
 
-    def tail(self, x: Number) -> Number:
+    def tail(self, x: Ball) -> Ball:
         self.rational = False
         y = x * self._root_half
         if y > self.bits:
@@ -82,6 +81,6 @@ class ArbBalls(Balls):
             return self.pdf(x) * self._root_half * (y * y).hypgeom_u(0.5, 0.5)
         return y.erfc() / 2
 
-    def central(self, x: Number) -> Number:
+    def central(self, x: Ball) -> Ball:
         self.rational = False
         return (x * self._root_half).erf()

@@ -1,4 +1,4 @@
-"""Balls, and raising the precision until a ball is as tight as was asked.
+"""Balls: numbers that carry a bound on their error.
 
 Every operation on balls encloses the true result. A ball that is tight enough therefore has its
 digits, whatever cancelled on the way. Two engines provide balls, and share no arithmetic.
@@ -6,24 +6,44 @@ digits, whatever cancelled on the way. Two engines provide balls, and share no a
 
 import importlib
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from fractions import Fraction
 from functools import cache
-from typing import Any
+from typing import Any, Protocol, Self
 
 from setheory.errors import ConvergenceError
 from setheory.numerics import chi
-from setheory.numerics.arithmetic import LogArithmetic, Number
+from setheory.numerics.arithmetic import Arithmetic, Real
 from setheory.numerics.exact import choice
-from setheory.numerics.precise import Precise
+from setheory.numerics.integral import Integral, Orders
 
 ENGINES = {"arb": "arb_balls.ArbBalls", "mpmath": "mpmath_balls.MpmathBalls"}
 ENGINE = ContextVar("engine", default="arb")
+_LONGEST_SERIES = 10**6
+"""Past this square of its cut-off, the series of a χ moment would take thousands of terms."""
 
-_FLOAT_BITS = 56
-_GUARD_BITS = 32
+
+class Ball(Real, Protocol):
+    """What we use of python-flint's `arb`. A comparison is true only if it surely holds."""
+
+    def mid(self) -> Self: ...
+    def rad(self) -> Self: ...
+    def abs_upper(self) -> Self: ...
+    def man_exp(self) -> tuple[int, int]: ...
+    def contains(self, other: Self, /) -> bool: ...
+    def is_exact(self) -> bool: ...
+    def is_zero(self) -> bool: ...
+    def is_finite(self) -> bool: ...
+    def is_nan(self) -> bool: ...
+    def rel_accuracy_bits(self) -> float: ...
+    def __abs__(self) -> Self: ...
+    def __float__(self) -> float: ...
+    def __pow__(self, power: int, /) -> Self: ...
+    def __lt__(self, other: Self | float, /) -> bool: ...
+    def __le__(self, other: Self | float, /) -> bool: ...
+    def __gt__(self, other: Self | float, /) -> bool: ...
+    def __ge__(self, other: Self | float, /) -> bool: ...
 
 
 class NeedsPrecisionError(ConvergenceError):
@@ -46,20 +66,21 @@ def _engine_class(name: str) -> type:
     return getattr(importlib.import_module(f"setheory.numerics.{module}"), kind)  # type: ignore[no-any-return]
 
 
-class Balls(LogArithmetic):
-    """The current engine at a precision. Use it in a `with` block.
-
-    Its numbers have the methods of python-flint's `arb` that `mpmath_balls.Interval` lists.
-    """
+class Balls(Arithmetic[Ball]):
+    """The current engine at a precision. Use it in a `with` block."""
 
     rational = True
     """False once a transcendental function has been evaluated."""
+    may_use_floats = False
+    """Whether so few digits are wanted that every quadrature should try float64."""
 
     def __new__(cls, bits: int) -> "Balls":
         return object.__new__(_engine_class(ENGINE.get()) if cls is Balls else cls)
 
     def __init__(self, bits: int) -> None:
         self.bits = bits
+        self.float_integrals: dict[Integral, int] = {}
+        """The integrals that ran in float64 so far, with the digits that each promises."""
 
     def __enter__(self) -> "Balls":
         return self
@@ -67,30 +88,46 @@ class Balls(LogArithmetic):
     def __exit__(self, *_: object) -> None:
         return
 
-    def dyadic(self, mantissa: int, exponent: int) -> Number:
+    def dyadic(self, mantissa: int, exponent: int) -> Ball:
         """mantissa·2^exponent, exactly."""
         raise NotImplementedError
 
-    def around(self, centre: Any, radius: Any) -> Number:
+    def around(self, centre: Any, radius: Any) -> Ball:
         raise NotImplementedError
 
-    def legendre(self, degree: int) -> list[tuple[Number, Number]]:
+    def legendre(self, degree: int) -> list[tuple[Ball, Ball]]:
         """The nodes and weights of a Gauss–Legendre rule of at least this degree."""
         raise NotImplementedError
 
-    def kummer(self, twice_a: int, twice_b: int, x: Number) -> Number:
+    def kummer(self, twice_a: int, twice_b: int, x: Ball) -> Ball:
         """₁F₁(a; b; −x) at an exact x."""
         raise NotImplementedError
 
-    def side(self, x: Number) -> Number:
+    def integral(self, function: Integral, *arguments: Ball, orders: Orders = ()) -> Ball:
+        self.rational = False
+        orders = orders or (0,) * len(arguments)
+        balls = [self.number(x) for x in arguments]
+        if function.has_digits and not self.may_use_floats:
+            return function.in_balls(self, orders, *balls)
+        digits = function.promised_digits(orders)
+        self.float_integrals[function] = min(digits, self.float_integrals.get(function, digits))
+        return function.through_floats(self, orders, *balls)
+
+    def side(self, x: Ball) -> int:
         return -1 if x.mid() < 0 else 1
 
-    def floor(self, x: Number) -> int:
+    def is_zero(self, x: Ball) -> bool:
+        return x.is_zero()
+
+    def is_infinite(self, x: Ball) -> bool:
+        return x.is_exact() and not (x.is_finite() or x.is_nan())
+
+    def floor(self, x: Ball) -> int:
         """⌊·⌋ of the midpoint."""
         mantissa, exponent = map(int, x.mid().man_exp())
         return mantissa << exponent if exponent >= 0 else mantissa >> -exponent
 
-    def owen(self, h: Number, a: Number) -> Number:
+    def owen(self, h: Ball, a: Ball) -> Ball:
         side = self.side(a)
         h, a = abs(h), side * a
         if not (h.is_finite() and a.is_finite()):
@@ -100,7 +137,7 @@ class Balls(LogArithmetic):
         near, far = self.tail(h), self.tail(a * h)
         return side * ((near + far) / 2 - near * far - self._owen_series(a * h, 1 / a))
 
-    def _owen_series(self, h: Number, a: Number) -> Number:
+    def _owen_series(self, h: Ball, a: Ball) -> Ball:
         """T = a·e^(−q)/(2π(1+a²)) · Σ_k (2k)!!/(2k+1)!! · p^k · Σ_{i≤k} q^i/i!."""
         p, q = a * a / (1 + a * a), h * h * (1 + a * a) / 2
         if not p < 0.6 or not (p * q).rad() < 1:
@@ -118,7 +155,7 @@ class Balls(LogArithmetic):
         total += self.around(0, 4 * term.abs_upper())
         return a * self.exp(-q) * total / (2 * self.pi() * (1 + a * a))
 
-    def _smooth_kummer(self, twice_a: int, twice_b: int, x: Number) -> Number:
+    def _smooth_kummer(self, twice_a: int, twice_b: int, x: Ball) -> Ball:
         """For 0 < a < b its logarithmic derivative is below 1, and its elasticity below a + b."""
         centre = x.mid()
         spread = x.rad() * (1 if centre < twice_b else 2 * twice_b / centre)
@@ -126,17 +163,17 @@ class Balls(LogArithmetic):
             return self.number(math.nan)
         return self.kummer(twice_a, twice_b, centre) * self.around(1, 2 * spread)
 
-    def chi_moment(self, k: int, p: int, shift: Number) -> Number:
+    def chi_moment(self, k: int, p: int, shift: Ball) -> Ball:
         return chi.central_moment(self, k, p) * self._smooth_kummer(-p, k, shift / 2)
 
-    def chi_tail(self, k: int, t2: Number) -> Number:
+    def chi_tail(self, k: int, t2: Ball) -> Ball:
         if t2.is_exact() or not t2.is_finite():
             return chi.finite_tail(self, k, t2)
         value = chi.finite_tail(self, k, t2.mid())
         spread = t2.rad()  # the hazard of χ² is below 1/2
         return value * self.around(1, spread) if spread < 1 else self.around(0.5, 0.5)
 
-    def chi_head(self, k: int, p: int, shift: Number, t2: Number) -> Number:
+    def chi_head(self, k: int, p: int, shift: Ball, t2: Ball) -> Ball:
         if t2.is_zero():
             return t2
         if not (t2 > 0 and shift.is_finite() and t2.is_finite()):
@@ -144,13 +181,13 @@ class Balls(LogArithmetic):
         t, small = self.sqrt(t2), self.dyadic(1, -self.bits)
         scale = self.exp(((k + p) * self.log(t2) - k * self.log(self.number(2))) / 2)
         scale *= 2 / ((k + p) * chi.gamma_of_half(self, k))
-        if shift * t2 > 10**6 and shift > t2:  # the series would take thousands of terms
+        if shift * t2 > _LONGEST_SERIES and shift > t2:
             m = self.sqrt(shift)
             if p == 0 and m > 8 * t:
                 return scale * self._chi_densities(k, m, t)
             if m - t > 2 + math.sqrt(2 * self.bits):
                 return self.around(0, 10 * self.pdf(m - t - 1).abs_upper())
-        if t2 > 10**6:
+        if t2 > _LONGEST_SERIES:
             raise ConvergenceError("the threshold is too large for the series of a block's risk")
         total = self.number(0)
         terms = chi.head_terms(k, p, shift, t2, scale * self.exp((shift + t2) / -2))
@@ -162,7 +199,7 @@ class Balls(LogArithmetic):
                     return total + self.around(0, (term / (1 - ratio)).abs_upper())
         raise AssertionError("the series has no end")
 
-    def _chi_densities(self, k: int, m: Number, t: Number) -> Number:
+    def _chi_densities(self, k: int, m: Ball, t: Ball) -> Ball:
         """P(S ≤ t) over its first factor, as a sum of densities that fall by t/m or more."""
         total, factor, j = self.number(0), self.exp((m - t) * (m - t) / -2), k + 2
         while True:
@@ -171,94 +208,3 @@ class Balls(LogArithmetic):
             if not term.abs_upper() > self.dyadic(1, -self.bits) * total.abs_upper():
                 return total + self.around(0, term.abs_upper())
             factor, j = factor * t * t / j, j + 2
-
-
-def bits_for(digits: int | None) -> int:
-    """The relative accuracy that a result needs: `digits` digits and a few more, or a float's."""
-    return _FLOAT_BITS if digits is None else math.ceil(digits * math.log2(10)) + 12
-
-
-def size_in_bits(*values: Fraction) -> int:
-    """How long exact inputs are, which bounds how much they can make cancel."""
-    return sum(x.numerator.bit_length() + x.denominator.bit_length() for x in values)
-
-
-def is_settled(ar: Balls, ball: Number, digits: int | None) -> bool:
-    """Whether a ball fixes its value to `digits` digits, or fixes its float64."""
-    if not ball.is_finite():
-        return ball.is_exact() and not ball.is_nan()
-    if ball.rel_accuracy_bits() >= bits_for(digits):
-        return True
-    return digits is None and (abs(ball) < ar.dyadic(1, -1080) or abs(ball) > ar.dyadic(1, 1025))
-
-
-def _settle(
-    formula: Callable[[Balls], Sequence[Number]], digits: int | None, reach: int
-) -> tuple[Sequence[Number], bool]:
-    bits = bits_for(digits) + _GUARD_BITS
-    limit = 2**15 + 8 * (bits + reach)
-    while bits <= limit:
-        with Balls(bits) as ar:
-            try:
-                balls = formula(ar)
-                if all(is_settled(ar, ball, digits) for ball in balls):
-                    return balls, ar.rational
-            except NeedsPrecisionError:
-                pass
-        bits *= 2
-    raise ConvergenceError(
-        f"{'12' if digits is None else digits} digits of the result could not be established "
-        f"with {bits // 2:,} bits of working precision"
-    )
-
-
-def settle(
-    formula: Callable[[Balls], Sequence[Number]], digits: int | None, reach: int = 0
-) -> Sequence[Number]:
-    """The balls of `formula`, at a precision that settles them all.
-
-    The precision doubles up to a limit, which grows with `digits` and with `reach`, the
-    `size_in_bits` of the inputs.
-    """
-    return _settle(formula, digits, reach)[0]
-
-
-def export(ball: Number, digits: int | None, rational: bool = True) -> Any:
-    """The midpoint of a settled ball: a float without `digits`, else an mpf."""
-    if digits is None:
-        return float(ball) + 0.0
-    if not ball.is_finite():
-        return Precise.infinity(float(ball), digits)
-    mantissa, exponent = map(int, ball.mid().man_exp())
-    return Precise.of(mantissa, exponent, bits_for(digits) + 8, digits, rational or ball.is_exact())
-
-
-def resolve_all(
-    formula: Callable[[Balls], Sequence[Number]], digits: int | None, reach: int = 0
-) -> list[Any]:
-    """The values of `formula`: floats without `digits`, else mpfs with that many right."""
-    balls, rational = _settle(formula, digits, reach)
-    return [export(ball, digits, rational) for ball in balls]
-
-
-def resolve(formula: Callable[[Balls], Number], digits: int | None, reach: int = 0) -> Any:
-    """`resolve_all` for one value."""
-    return resolve_all(lambda ar: [formula(ar)], digits, reach)[0]
-
-
-def sign_of(formula: Callable[[Balls], Number], reach: int = 0) -> int:
-    """The sign of `formula`, proved."""
-    ball = settle(lambda ar: [formula(ar)], 1, reach)[0]
-    return int(ball > 0) - int(ball < 0)
-
-
-def roughly(formula: Callable[[Balls], Number], reach: int = 0) -> float:
-    """A float with the sign of `formula`, for a search: asinh of it, and 0 only at a root."""
-
-    def ball(ar: Balls) -> list[Number]:
-        value = formula(ar)
-        return [ar.number(0) if abs(value) < ar.dyadic(1, -4000 - reach) else value]
-
-    (value,) = settle(ball, 14, reach)
-    size = min(max(abs(float(value)), 1e-300), 1e300)
-    return 0.0 if value.is_zero() else math.asinh(size if value > 0 else -size)

@@ -1,132 +1,134 @@
-"""Adaptive quadrature and interpolation in float64, on panels of Chebyshev points.
-
-The points include both ends of a panel, and the error is read from the last coefficients. A kink
-or a jump that nobody declared therefore shows wherever it lies, and is closed in on.
-"""
+"""Smooth functions in float64, through their values at Chebyshev points."""
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import chebyshev
 
-from setheory.errors import ConvergenceError
+from setheory.numerics.integral import ROUNDING, Approximation, Orders
 from setheory.types import Floats
 
 DEGREE = 32
 NODES = -np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)
 TO_COEFFICIENTS = np.linalg.inv(chebyshev.chebvander(NODES, DEGREE)).T
-_INTEGRALS = np.array([0 if k % 2 else 1 / (1 - k * k) for k in range(DEGREE + 1)])
-_SUMS = np.column_stack([TO_COEFFICIENTS @ _INTEGRALS, TO_COEFFICIENTS[:, -4:]])
-WEIGHTS = _SUMS[:, 0]
-"""Of the points of a panel of width 1. All are positive."""
-# The ends move in by a hair, so that a jump at a break is seen from the right side.
-_SHARES = np.clip((1 + NODES) / 2, 2.0**-46, 1 - 2.0**-46)
-_PARTS = np.linspace(0, 1, 5)
-_MAX_PANELS = 200_000
-
-OnPanels = Callable[[Floats, Floats, Any], tuple[Floats, Floats]]
-"""From the panels' ends and owners to their integrals and errors, a row for each integrand."""
+_SMOOTH = 2e-14
+"""A series has converged if its last coefficients are below this share of the values."""
+_MOST_HALVINGS = 6
 
 
-def points(lows: Floats, highs: Floats) -> Floats:
-    """The points of each panel, along a new last axis."""
-    return lows[:, None] + (highs - lows)[:, None] * _SHARES
+def _derivative_of_samples(values: Floats, order: int) -> Approximation:
+    """The derivative at 0 of functions on [−1, 1], given by a column of values at `NODES` each.
 
-
-def sums(values: Floats, widths: Floats) -> tuple[Floats, Floats]:
-    """The integral over each panel of the values at its `points`, and an estimate of its error."""
-    parts = values @ _SUMS
-    return parts[..., 0] * widths, abs(parts[..., 1:]).max(axis=-1) * widths
-
-
-def integrate(
-    on_panels: OnPanels,
-    lows: Floats,
-    highs: Floats,
-    owners: Any = None,
-    *,
-    what: str,
-    tolerance: float = 5e-14,
-) -> Floats:
-    """For each integrand and owner, the sum over its panels, which are split as far as needed.
-
-    The tolerance is relative to the sum of the panels' sizes.
+    Each series is cut off where only noise is left, and that noise gives the error.
     """
-    owners = np.zeros(len(lows), int) if owners is None else owners
-    count = owners.max() + 1
-    total = size = np.zeros((1, count))
+    series = TO_COEFFICIENTS.T @ values
+    noise = np.maximum(np.sqrt((series[-8:] ** 2).mean(axis=0)), abs(series[0]) * ROUNDING / 4)
+    is_signal = np.logical_or.accumulate((abs(series) > 4 * noise)[::-1])[::-1]
+    is_kept = np.vstack([np.ones((2, values.shape[1]), bool), is_signal[:-2]])
+    at_zero = chebyshev.chebval(0, chebyshev.chebder(np.eye(DEGREE + 1), order))
+    return Approximation(at_zero @ (series * is_kept), noise * np.sqrt(at_zero**2 @ is_kept))
 
-    def by_owner(rows: Floats) -> Floats:
-        if count == 1:
-            return rows.sum(axis=1, keepdims=True)
-        return np.array([np.bincount(owners, row, count) for row in rows])
 
-    for _ in range(540):
-        integrals, errors = map(np.atleast_2d, on_panels(lows, highs, owners))
-        if not (np.isfinite(integrals).all() and len(lows) < _MAX_PANELS):
+def derivative(
+    function: Callable[..., Approximation],
+    orders: Orders,
+    arguments: list[Floats],
+    widths: list[Floats],
+) -> Approximation:
+    """A derivative of a function of rows, which is smooth within `widths` of its arguments."""
+    if not any(orders):
+        return function(*arguments)
+    place = next(i for i, order in enumerate(orders) if order)
+    others = (*orders[:place], 0, *orders[place + 1 :])
+
+    def over(width: Floats) -> Approximation:
+        moved = [np.tile(row, DEGREE + 1) for row in arguments]
+        moved[place] = (arguments[place] + NODES[:, None] * width).ravel()
+        samples = derivative(function, others, moved, [np.tile(w, DEGREE + 1) for w in widths])
+        found = _derivative_of_samples(samples.value.reshape(DEGREE + 1, -1), orders[place])
+        # An error that all the samples share would not show as noise.
+        shared = samples.error.reshape(DEGREE + 1, -1)[DEGREE // 2]
+        scale = width ** orders[place]
+        return Approximation(found.value / scale, np.hypot(found.error, shared) / scale)
+
+    best = over(widths[place])
+    for shrink in (2.5, 6, 16):  # a series that has not converged does better on a narrower range
+        if np.all(best.error <= _SMOOTH * abs(best.value)):
             break
-        allowed = tolerance * (size + by_owner(abs(integrals))) + 1e-320
-        left = (errors > allowed[:, owners]).any(axis=0)
-        if not left.any():
-            return total + by_owner(integrals)
-        # Floats are too coarse to split these, and a jump in one costs no more than a rounding.
-        narrow = left & (highs - lows <= 2.0**-50 * abs(lows))
-        if (errors > 20 * allowed[:, owners])[:, narrow].any():
+        narrower = over(widths[place] / shrink)
+        is_better = narrower.error < best.error
+        if not is_better.any():
             break
-        left &= ~narrow
-        total, size = total + by_owner(integrals * ~left), size + by_owner(abs(integrals) * ~left)
-        if not left.any():
-            return total
-        edges = lows[left, None] + (highs - lows)[left, None] * _PARTS
-        edges[:, -1] = highs[left]
-        lows, highs, owners = edges[:, :-1].ravel(), edges[:, 1:].ravel(), owners[left].repeat(4)
-    raise ConvergenceError(f"the quadrature over {what} did not reach 12 digits")
+        best = Approximation(*np.where(is_better, narrower, best))
+    return best
 
 
-def derivative(function: Callable[[float], Any], width: float, order: int) -> Any:
-    """The derivative at 0 of a smooth function that is known to rounding, with arrays as values.
+class _Panel(NamedTuple):
+    series: list[float]
+    """The coefficients, from the highest degree down."""
+    error: float
 
-    It is that of the function's Chebyshev series on ±width, cut off where only noise is left.
-    """
-    for _ in range(4):
-        values = np.array([function(width * node) for node in NODES.tolist()])
-        series = np.tensordot(TO_COEFFICIENTS, values, (0, 0))
-        sizes = abs(series) / np.maximum(abs(values).max(axis=0), 1e-300)
-        sizes = sizes.reshape(DEGREE + 1, -1).max(axis=1)
-        noise = max(sizes[-8:].max(), 1e-16)
-        if noise < 2e-14:
-            kept = series[: np.flatnonzero(np.append(1, sizes) > 2 * noise)[-1] + 2]
-            return chebyshev.chebval(0, chebyshev.chebder(kept, order)) / width**order
-        width /= 2.5
-    raise ConvergenceError("the rule is too rough, or too noisy in float64, to differentiate")
+
+def _clenshaw(series: list[float] | Floats, x: Floats | float) -> Floats | float:
+    twice = 2 * x
+    near = far = 0 * x
+    for coefficient in series:
+        near, far = coefficient + twice * near - far, near
+    return near - x * far
 
 
 class Interpolant:
-    """A smooth and costly function of a real number, learned panel by panel where it is asked."""
+    """A smooth and costly function of one real number, learned panel by panel where it is asked.
 
-    def __init__(self, function: Callable[[float], float], width: float) -> None:
+    A panel on which the series does not converge is halved, and at last left to the function.
+    """
+
+    def __init__(self, function: Callable[[Floats], Approximation], width: float) -> None:
         self._function, self._width = function, width
-        self._panels: dict[tuple[int, int], list[float] | None] = {}
+        self._panels: dict[tuple[float, int], _Panel | None] = {}
 
-    def _fit(self, low: float, width: float) -> list[float] | None:
-        values = np.array([self._function(low + width * (1 + x) / 2) for x in NODES.tolist()])
-        series = values @ TO_COEFFICIENTS
-        sizes = abs(series) / abs(values).min()
-        if not sizes[-4:].max() < 3e-14:
-            return None
-        return series[np.flatnonzero(sizes > max(sizes[-4:].max(), 3e-16))[-1] :: -1].tolist()  # type: ignore[no-any-return]
+    def _learn(self, width: float, places: list[int]) -> None:
+        new = [place for place in places if (width, place) not in self._panels]
+        if not new:
+            return
+        x = (np.array(new)[:, None] + (1 + NODES) / 2) * width
+        values, errors = (part.reshape(x.shape) for part in self._function(x.ravel()))
+        for place, row, error in zip(new, values, errors.mean(axis=1), strict=True):
+            series = row @ TO_COEFFICIENTS
+            noise = abs(series[-4:]).max()
+            is_smooth = noise <= _SMOOTH / 10 * abs(row).min() + error / 2
+            # One error stands for the whole panel, so its values must be of one size.
+            is_level = abs(row).max() <= 50 * abs(row).min() + error
+            length = np.flatnonzero(np.append(True, abs(series) > noise))[-1]
+            panel = _Panel(series[length::-1].tolist(), float(np.hypot(noise, error)))
+            self._panels[width, place] = panel if is_smooth and is_level else None
 
-    def __call__(self, x: float) -> float:
-        for level in range(6):
-            width = self._width / 2**level
+    def __call__(self, x: Floats) -> Approximation:
+        found = Approximation(np.empty(len(x)), np.empty(len(x)))
+        left = np.arange(len(x))
+        for width in self._width / 2.0 ** np.arange(_MOST_HALVINGS):
+            places, inverse = np.unique(np.floor(x[left] / width), return_inverse=True)
+            self._learn(width, places.astype(int).tolist())
+            series, errors = np.zeros((DEGREE + 1, len(places))), np.full(len(places), np.nan)
+            for i, place in enumerate(places.astype(int).tolist()):
+                if panel := self._panels[width, place]:
+                    series[-len(panel.series) :, i], errors[i] = panel
+            inside = 2 * (x[left] / width - places[inverse]) - 1
+            found.value[left] = _clenshaw(series[series.any(axis=1).argmax() :, inverse], inside)
+            found.error[left] = errors[inverse]
+            left = left[np.isnan(found.error[left])]
+            if not len(left):
+                return found
+        found.value[left], found.error[left] = self._function(x[left])
+        return found
+
+    def at(self, x: float) -> float:
+        """One value, without NumPy's overhead where its panel is known."""
+        for halvings in range(_MOST_HALVINGS):
+            width = self._width / 2**halvings
             place = math.floor(x / width)
-            if (level, place) not in self._panels:
-                self._panels[level, place] = self._fit(place * width, width)
-            if series := self._panels[level, place]:
-                twice, near, far = 4 * (x / width - place) - 2, 0.0, 0.0
-                for coefficient in series:  # Clenshaw's recurrence
-                    near, far = coefficient + twice * near - far, near
-                return near - twice * far / 2
-        return self._function(x)
+            if panel := self._panels.get((width, place)):
+                return _clenshaw(panel.series, 2 * (x / width - place) - 1)  # type: ignore[return-value]
+        return self(np.array([x])).value.item()

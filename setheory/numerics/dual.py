@@ -3,7 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from setheory.numerics.arithmetic import LogArithmetic, Number
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.integral import Integral, Orders
 
 
 class Dual:
@@ -12,7 +13,7 @@ class Dual:
     __slots__ = ("slope", "value")
     __array_ufunc__ = None
 
-    def __init__(self, value: Number, slope: Number) -> None:
+    def __init__(self, value: Any, slope: Any) -> None:
         self.value, self.slope = value, slope
 
     def __neg__(self) -> "Dual":
@@ -49,10 +50,10 @@ class Dual:
     __rmul__ = __mul__
 
 
-def _chain(name: str, slope: Callable[[Any, Number, Number], Number]) -> Any:
+def _chain(name: str, slope: Callable[[Any, Any, Any], Any]) -> Any:
     """A primitive whose derivative at x, where its value is y, is slope(ar, x, y)."""
 
-    def method(self: "Duals", x: Number) -> Number:
+    def method(self: "Duals", x: Any) -> Any:
         primitive = getattr(self.base, name)
         if not isinstance(x, Dual):
             return primitive(x)
@@ -62,7 +63,7 @@ def _chain(name: str, slope: Callable[[Any, Number, Number], Number]) -> Any:
     return method
 
 
-class Duals(LogArithmetic):
+class Duals(Arithmetic[Any]):
     """Dual numbers over `base`, which may be `Duals` itself."""
 
     def __init__(self, base: Any) -> None:
@@ -77,13 +78,19 @@ class Duals(LogArithmetic):
     tail = _chain("tail", lambda ar, x, y: -ar.pdf(x))
     central = _chain("central", lambda ar, x, y: 2 * ar.pdf(x))
 
-    def number(self, value: Any) -> Number:
+    def number(self, value: Any) -> Any:
         return self.base.number(value)
 
-    def side(self, x: Number) -> Number:
+    def is_zero(self, x: Any) -> bool:
+        return not isinstance(x, Dual) and self.base.is_zero(x)
+
+    def is_infinite(self, x: Any) -> bool:
+        return bool(self.base.is_infinite(x.value if isinstance(x, Dual) else x))
+
+    def side(self, x: Any) -> Any:
         return self.base.side(x.value if isinstance(x, Dual) else x)
 
-    def owen(self, h: Number, a: Number) -> Number:
+    def owen(self, h: Any, a: Any) -> Any:
         ar = self.base
         h, a = (x if isinstance(x, Dual) else Dual(x, 0) for x in (h, a))
         y = h.value * a.value
@@ -92,20 +99,20 @@ class Duals(LogArithmetic):
         slope = ar.pdf(h.value) * (along_h * h.slope + along_a * a.slope)
         return Dual(ar.owen(h.value, a.value), slope)
 
-    def chi_moment(self, k: int, p: int, shift: Number) -> Number:
+    def chi_moment(self, k: int, p: int, shift: Any) -> Any:
         moment = self.base.chi_moment
         if not isinstance(shift, Dual):
             return moment(k, p, shift)
         slope = moment(k + 2, p - 2, shift.value) * p / 2
         return Dual(moment(k, p, shift.value), slope * shift.slope)
 
-    def chi_tail(self, k: int, t2: Number) -> Number:
+    def chi_tail(self, k: int, t2: Any) -> Any:
         if not isinstance(t2, Dual):
             return self.base.chi_tail(k, t2)
         value, fewer = (self.base.chi_tail(k - less, t2.value) for less in (0, 2))
         return Dual(value, (fewer - value) / 2 * t2.slope)
 
-    def chi_head(self, k: int, p: int, shift: Number, t2: Number) -> Number:
+    def chi_head(self, k: int, p: int, shift: Any, t2: Any) -> Any:
         ar = self.base
         m2, y = (x.value if isinstance(x, Dual) else x for x in (shift, t2))
         value, slope = ar.chi_head(k, p, m2, y), ar.number(0)
@@ -114,14 +121,25 @@ class Duals(LogArithmetic):
         if isinstance(t2, Dual):
             low, middle, high = (ar.chi_head(k + more, 0, m2, y) for more in (0, 2, 4))
             density = (k * (low - middle) + m2 * (middle - high)) / (2 * y)
-            slope += density / (1, ar.sqrt(y), y)[-p] * t2.slope
+            cut_off_power = {0: 1, -1: ar.sqrt(y), -2: y}[p]
+            slope += density / cut_off_power * t2.slope
         return Dual(value, slope)
 
+    def integral(self, function: Integral, *arguments: Any, orders: Orders = ()) -> Any:
+        orders = orders or (0,) * len(arguments)
+        values = [x.value if isinstance(x, Dual) else x for x in arguments]
+        slope = self.number(0)
+        for place, x in enumerate(arguments):
+            if isinstance(x, Dual):
+                raised = (*orders[:place], orders[place] + 1, *orders[place + 1 :])
+                slope = slope + self.base.integral(function, *values, orders=raised) * x.slope
+        return Dual(self.base.integral(function, *values, orders=orders), slope)
 
-Formula = Callable[[Any, Number], Number]
+
+Formula = Callable[[Arithmetic[Any], Any], Any]
 
 
-def with_slope(ar: Any, formula: Formula, x: Number) -> tuple[Number, Number]:
+def with_slope(ar: Arithmetic[N], formula: Formula, x: N) -> tuple[N, N]:
     """The value of `formula` at x, and its derivative.
 
     Whatever else the formula uses must be a constant, never a dual number of an outer call.
@@ -132,7 +150,7 @@ def with_slope(ar: Any, formula: Formula, x: Number) -> tuple[Number, Number]:
     return result, ar.number(0)
 
 
-def differentiate(ar: Any, formula: Formula, x: Number, order: int = 1) -> Number:
+def differentiate(ar: Arithmetic[N], formula: Formula, x: N, order: int = 1) -> N:
     """The derivative of `formula` at x, of any order from 0.
 
     >>> from setheory.numerics.floats import FLOAT64
@@ -145,8 +163,8 @@ def differentiate(ar: Any, formula: Formula, x: Number, order: int = 1) -> Numbe
 
 
 def partial_derivative(
-    ar: Any, formula: Callable[..., Number], arguments: Sequence[Number], orders: Sequence[int]
-) -> Number:
+    ar: Arithmetic[N], formula: Callable[..., Any], arguments: Sequence[N], orders: Sequence[int]
+) -> N:
     """A derivative of `formula(ar, *arguments)`, with an order for each argument.
 
     Unlike the constants of `with_slope`, the arguments may be dual numbers of an outer call.
@@ -154,32 +172,10 @@ def partial_derivative(
     if not any(orders):
         return formula(ar, *arguments)
     place = next(i for i, order in enumerate(orders) if order)
-    seeded = [
+    seeded: list[Any] = [
         Dual(x, ar.number(int(i == place))) if i == place or isinstance(x, Dual) else x
         for i, x in enumerate(arguments)
     ]
     rest = [order - (i == place) for i, order in enumerate(orders)]
     result = partial_derivative(Duals(ar), formula, seeded, rest)
     return result.slope if isinstance(result, Dual) else ar.number(0)
-
-
-def by_partials(
-    ar: Any,
-    partial: Callable[[Any, list[Number], tuple[int, ...]], Number],
-    arguments: Sequence[Number],
-    orders: tuple[int, ...] = (),
-) -> Number:
-    """A function that cannot take dual numbers, such as a quadrature, in an arithmetic of them.
-
-    `partial(ar, arguments, orders)` gives the function and its derivatives at plain numbers.
-    """
-    orders = orders or (0,) * len(arguments)
-    if not isinstance(ar, Duals):
-        return partial(ar, [ar.number(x) for x in arguments], orders)
-    values = [x.value if isinstance(x, Dual) else x for x in arguments]
-    slope = ar.number(0)
-    for place, x in enumerate(arguments):
-        if isinstance(x, Dual):
-            raised = tuple(order + (i == place) for i, order in enumerate(orders))
-            slope = slope + by_partials(ar.base, partial, values, raised) * x.slope
-    return Dual(by_partials(ar.base, partial, values, orders), slope)

@@ -62,7 +62,7 @@ def place_point(negative: bool, figures: str, exponent: int, *, pad: bool = Fals
         text = f"{integer.ljust(exponent + 1, '0')}.{fraction}".rstrip(".")
     else:
         text = f"{figures[0]}.{figures[1:]}".rstrip(".") + f"e{gmpy2.mpz(exponent)}"
-    return "-" * negative + text
+    return f"-{text}" if negative else text
 
 
 def log_of(value: Fraction) -> float:
@@ -97,34 +97,27 @@ def _decimal(text: str, value: Any, name: str) -> Fraction:
     return Fraction(int(number.numerator), int(number.denominator))
 
 
-def exact(value: Any, name: str) -> Fraction:
-    """The rational number that an argument stands for. A float stands for its shortest decimal.
+def _from_text(value: str, name: str) -> Fraction:
+    top, slash, bottom = value.replace("−", "-").partition("/")
+    if not slash:
+        return _decimal(top, value, name)
+    divisor = _decimal(bottom, value, name)
+    if divisor == 0:
+        raise _not_a_number(value, name)
+    return _decimal(top, value, name) / divisor
 
-    >>> exact(0.2, "delta") == exact("1/5", "delta") == exact("2e-1", "delta")
-    True
-    """
-    if type(value) is float and math.isfinite(value):  # the usual case, without the search below
-        return Fraction(*Decimal(repr(value)).as_integer_ratio())
-    if type(value) is int:
-        return Fraction(value)
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value[()]
-    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
-        return value
-    if isinstance(value, str):
-        top, slash, bottom = value.replace("−", "-").partition("/")
-        if not slash:
-            return _decimal(top, value, name)
-        divisor = _decimal(bottom, value, name)
-        if divisor == 0:
-            raise _not_a_number(value, name)
-        return _decimal(top, value, name) / divisor
-    if isinstance(value, float | np.floating | Decimal):
-        # numpy's own str() follows the caller's print options.
-        text = np.format_float_scientific(value) if isinstance(value, np.floating) else str(value)
-        return _decimal(text, value, name)
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
-        return Fraction(int(value.numerator), int(value.denominator))
+
+def _from_mpf(value: Any, name: str) -> Fraction:
+    sign, mantissa, power, size = value._mpf_
+    if mantissa == 0 and power != 0:  # infinity or NaN
+        raise _not_a_number(value, name)
+    if abs(power + size) > MAX_EXPONENT * math.log2(10) + 1:
+        raise _too_far("an mpf", name)
+    return (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
+
+
+def _from_other_library(value: Any, name: str) -> Fraction:
+    """A number of python-flint, sympy, gmpy2 or mpmath, which need not be imported to tell."""
     kind = type(value).__name__
     if kind in ("fmpq", "fmpz"):
         return Fraction(int(value.numerator), int(value.denominator))
@@ -138,13 +131,55 @@ def exact(value: Any, name: str) -> Fraction:
             "exact number: give its midpoint, or each of its ends"
         )
     if hasattr(value, "_mpf_") and not hasattr(value, "func"):  # mpmath.pi has no exact value
-        sign, mantissa, power, size = value._mpf_
-        if mantissa == 0 and power != 0:
-            raise _not_a_number(value, name)
-        if abs(power + size) > MAX_EXPONENT * math.log2(10) + 1:
-            raise _too_far("an mpf", name)
-        return (-1) ** sign * int(mantissa) * Fraction(2) ** int(power)
+        return _from_mpf(value, name)
     raise _not_a_number(value, name)
+
+
+def exact(value: Any, name: str) -> Fraction:
+    """The rational number that an argument stands for. A float stands for its shortest decimal.
+
+    >>> exact(0.2, "delta") == exact("1/5", "delta") == exact("2e-1", "delta")
+    True
+    """
+    if type(value) is float and math.isfinite(value):  # the usual case comes first, for speed
+        return Fraction(*Decimal(repr(value)).as_integer_ratio())
+    if type(value) is Fraction and type(value.numerator) is type(value.denominator) is int:
+        return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        refuse_masked(value, name)
+        value = value[()]
+    if isinstance(value, str):
+        return _from_text(value, name)
+    if isinstance(value, float | np.floating | Decimal):
+        # numpy's own str() follows the caller's print options.
+        text = np.format_float_scientific(value) if isinstance(value, np.floating) else str(value)
+        return _decimal(text, value, name)
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return Fraction(int(value.numerator), int(value.denominator))
+    return _from_other_library(value, name)
+
+
+def exact_row(values: Any, name: str) -> tuple[Fraction, ...]:
+    """A sequence of numbers, each as `exact` reads it."""
+    if isinstance(values, str) or not isinstance(values, Iterable):
+        raise InputError(f"{name} = {shown(values)} must be a sequence of numbers")
+    refuse_masked(values, name)
+    return tuple(exact(value, name) for value in values)
+
+
+def refuse_masked(values: Any, name: str) -> None:
+    """`np.asarray` drops a mask in silence, and would use the values under it."""
+    is_nested = (
+        isinstance(values, list | tuple) and values and isinstance(values[0], np.ndarray | list)
+    )
+    if is_nested:
+        for row in values:
+            refuse_masked(row, name)
+    elif hasattr(values, "mask") and isinstance(values, np.ndarray) and np.any(values.mask):
+        raise InputError(
+            f"{name} has masked entries: leave them out with .compressed(), or give them values "
+            "with .filled()"
+        )
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,8 @@ import numpy as np
 from scipy import special
 
 from setheory.numerics import chi
-from setheory.numerics.arithmetic import LogArithmetic, Number
+from setheory.numerics.arithmetic import Arithmetic
+from setheory.numerics.integral import Approximation, Integral, Orders
 
 _ROOT_TWO = math.sqrt(2)
 _SERIES_FROM = 12.0
@@ -23,50 +24,50 @@ def to_float(value: Any) -> float:
         return math.inf if value > 0 else -math.inf
 
 
-class Float64(LogArithmetic):
+class Float64(Arithmetic[Any]):
     """Fast, and with no account of its own error. Callers set `np.errstate`."""
 
     _log_peak = -math.log(2 * math.pi) / 2
 
-    def number(self, value: Any) -> Number:
+    def number(self, value: Any) -> Any:
         return value if isinstance(value, np.ndarray) else np.float64(to_float(value))
 
-    def sqrt(self, x: Number) -> Number:
+    def sqrt(self, x: Any) -> Any:
         return np.sqrt(x)
 
-    def exp(self, x: Number) -> Number:
+    def exp(self, x: Any) -> Any:
         return np.exp(x)
 
-    def log(self, x: Number) -> Number:
+    def log(self, x: Any) -> Any:
         return np.log(x)
 
-    def log1p(self, x: Number) -> Number:
+    def log1p(self, x: Any) -> Any:
         return np.log1p(x)
 
-    def pdf(self, x: Number) -> Number:
+    def pdf(self, x: Any) -> Any:
         return np.exp(self.log_pdf(x))
 
-    def tail(self, x: Number) -> Number:
+    def tail(self, x: Any) -> Any:
         return special.ndtr(-x)
 
-    def central(self, x: Number) -> Number:
+    def central(self, x: Any) -> Any:
         return special.erf(x / _ROOT_TWO)
 
-    def side(self, x: Number) -> Number:
+    def side(self, x: Any) -> Any:
         return np.where(x < 0, -1.0, 1.0)
 
-    def owen(self, h: Number, a: Number) -> Number:
+    def owen(self, h: Any, a: Any) -> Any:
         return special.owens_t(h, a)
 
-    def chi_moment(self, k: int, p: int, shift: Number) -> Number:
+    def chi_moment(self, k: int, p: int, shift: Any) -> Any:
         far = shift > 1e17 * k  # SciPy's series is of no use there, and S is √shift to the last bit
         near = special.hyp1f1(-p / 2, k / 2, np.where(far, 0, shift) / -2)
         return np.where(far, np.power(shift, p / 2), chi.central_moment(self, k, p) * near)[()]
 
-    def chi_tail(self, k: int, t2: Number) -> Number:
+    def chi_tail(self, k: int, t2: Any) -> Any:
         return special.gammaincc(k / 2, t2 / 2)
 
-    def chi_head(self, k: int, p: int, shift: Number, t2: Number) -> Number:
+    def chi_head(self, k: int, p: int, shift: Any, t2: Any) -> Any:
         """NaN where float64 cannot sum the series."""
         gap = np.sqrt(shift) - np.sqrt(t2)
         logs = ((k + p) * np.log(t2) - (k - 2) * math.log(2) - shift - t2) / 2
@@ -81,7 +82,17 @@ class Float64(LogArithmetic):
                 break
         return np.where(summed, total * np.exp(-lift), np.where(gap >= 40, 0.0, np.nan))[()]
 
-    def excess(self, x: Number) -> Number:
+    def approximation(self, function: Integral, orders: Orders, *arguments: Any) -> Approximation:
+        """An integral with its error, in the shape to which its arguments broadcast."""
+        arrays = np.broadcast_arrays(*arguments)
+        rows = (np.asarray(array, float).ravel() for array in arrays)
+        found = function.in_floats(orders or (0,) * len(arrays), *rows)
+        return Approximation(*(part.reshape(arrays[0].shape)[()] for part in found))
+
+    def integral(self, function: Integral, *arguments: Any, orders: Orders = ()) -> Any:
+        return self.approximation(function, orders, *arguments).value
+
+    def excess(self, x: Any) -> Any:
         near = 1 - x * math.sqrt(math.pi / 2) * special.erfcx(x / _ROOT_TWO)
         far = x > _SERIES_FROM
         if not np.any(far):

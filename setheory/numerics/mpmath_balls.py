@@ -27,7 +27,6 @@ from mpmath.libmp import (
     mpf_sub,
 )
 
-from setheory.numerics.arithmetic import Number
 from setheory.numerics.balls import Balls
 
 _UNKNOWN = libmp.fninf, libmp.finf
@@ -216,32 +215,32 @@ class MpmathBalls(Balls):
     def __exit__(self, *_: object) -> None:
         _LOCAL.bits = self._outer_bits
 
-    def number(self, value: Any) -> Number:
+    def number(self, value: Any) -> Any:
         return Interval(_ends(value, self.bits) or _ends(operator.index(value), 0), self.bits)
 
-    def dyadic(self, mantissa: int, exponent: int) -> Number:
+    def dyadic(self, mantissa: int, exponent: int) -> Any:
         return Interval((libmp.from_man_exp(mantissa, exponent),) * 2, self.bits)
 
-    def around(self, centre: Any, radius: Any) -> Number:
+    def around(self, centre: Any, radius: Any) -> Any:
         reach = self.number(radius).ends[1]
         return Interval((libmp.mpf_neg(reach), reach), self.bits) + centre
 
-    def _about(self, value: Any, spread: float = -math.inf) -> Number:
+    def _about(self, value: Any, spread: float = -math.inf) -> Any:
         """A value with guard bits, and a relative error below 2^(spread + 1) besides."""
         size = max(spread + 1, -self.bits) + 1
         reach = mpf_shift(libmp.fone, int(_size(value) + size)) if value[1] else fzero
         ends = mpf_sub(value, reach, self.bits, "f"), mpf_add(value, reach, self.bits, "c")
         return Interval(ends, self.bits)
 
-    def pi(self) -> Number:
+    def pi(self) -> Any:
         return Interval(libmpi.mpi_pi(self.bits), self.bits)
 
-    def legendre(self, degree: int) -> list[tuple[Number, Number]]:
+    def legendre(self, degree: int) -> list[tuple[Any, Any]]:
         level = max(math.ceil(math.log2(degree / 3)) + 1, 2)
         rule = GaussLegendre(_context(self.bits + _GUARD)).calc_nodes(level, self.bits + _GUARD)
         return [(self._about(x._mpf_), self._about(w._mpf_)) for x, w in rule]
 
-    def kummer(self, twice_a: int, twice_b: int, x: Number) -> Number:
+    def kummer(self, twice_a: int, twice_b: int, x: Any) -> Any:
         ctx = _context(self.bits + _GUARD)
         a, b, y = (twice_a, 2), (twice_b, 2), ctx.make_mpf(libmp.mpf_neg(x.ends[0]))
         limits = {"maxterms": 10**6, "maxprec": 10**6}
@@ -251,17 +250,17 @@ class MpmathBalls(Balls):
             value = ctx.hyp1f1(a, b, y, **limits)
         return self._about(value.real._mpf_)
 
-    def sqrt(self, x: Number) -> Number:
+    def sqrt(self, x: Any) -> Any:
         return Interval(libmpi.mpi_sqrt(x.ends, self.bits) if x >= 0 else _UNKNOWN, self.bits)
 
-    def exp(self, x: Number) -> Number:
+    def exp(self, x: Any) -> Any:
         self.rational = False
         spread = _width(x)
         if x.is_zero() or _size(spread) > -1:
             return Interval(libmpi.mpi_exp(x.ends, self.bits), self.bits)
         return self._about(libmp.mpf_exp(x.ends[0], self.bits + _GUARD), _size(spread))
 
-    def log(self, x: Number) -> Number:
+    def log(self, x: Any) -> Any:
         self.rational = False
         low = x.ends[0]
         if low[0] or not low[1]:
@@ -272,13 +271,13 @@ class MpmathBalls(Balls):
         value = libmp.mpf_log(low, self.bits + _GUARD)
         return self._about(value, _size(_width(x)) - _size(low) - _size(value) + 2)
 
-    def log1p(self, x: Number) -> Number:
+    def log1p(self, x: Any) -> Any:
         if abs(x) < self.dyadic(1, -self.bits):
             return x + self.around(0, abs(x * x))
         with MpmathBalls(2 * self.bits) as fine:
             return fine.log(1 + x)
 
-    def pdf(self, x: Number) -> Number:
+    def pdf(self, x: Any) -> Any:
         self.rational, low = False, x.ends[0]
         spread = _size(_width(x)) + max(_size(low), 0) + 1  # the logarithm has the slope −x
         if spread > -1 or not x.is_finite():
@@ -287,7 +286,7 @@ class MpmathBalls(Balls):
         height = libmp.mpf_exp(libmp.mpf_neg(mpf_shift(mpf_mul(low, low), -1)), bits)
         return self._about(mpf_mul(height, self._peak.ends[0], bits), spread)
 
-    def tail(self, x: Number) -> Number:
+    def tail(self, x: Any) -> Any:
         self.rational = False
         if not x.is_finite():
             return self.around(0.5, 0.5)
@@ -304,7 +303,7 @@ class MpmathBalls(Balls):
         value = libmp.mpf_erfc(mpf_mul(centre.ends[0], self._root_half, bits), bits - _GUARD)
         return self._about(mpf_shift(value, -1), _size(spread.ends[1]))
 
-    def central(self, x: Number) -> Number:
+    def central(self, x: Any) -> Any:
         low, bits = x.ends[0], self.bits + _GUARD
         spread = _size(_width(x)) - _size(low) + 1  # erf is concave
         if low[0] or not low[1] or _size(low) > 2 or spread > -1:

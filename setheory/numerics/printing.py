@@ -7,9 +7,9 @@ import gmpy2
 from mpmath import libmp
 
 from setheory.errors import ConvergenceError
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, bits_for, using
+from setheory.numerics.balls import Ball, Balls, using
 from setheory.numerics.exact import GuardedDigits, place_point
+from setheory.numerics.precision import bits_for
 
 GUARD_DIGITS = 10
 
@@ -43,13 +43,13 @@ def known_to(value: float, digits: int) -> Digits:
     return Digits(f"{value:.{digits}g}")
 
 
-def _decade(ar: Balls, ball: Number) -> int:
+def _decade(ar: Balls, ball: Ball) -> int:
     """⌊log₁₀⌋ of a positive ball, or one less near a power of ten."""
     logarithm = ar.log(ball) / ar.log(ar.number(10))
     return ar.floor(logarithm.mid() - 2 * logarithm.rad())
 
 
-def _upward(ar: Balls, ball: Number) -> Digits:
+def _upward(ar: Balls, ball: Ball) -> Digits:
     bound = ball.abs_upper()
     decade = _decade(ar, bound)
     figures = str(-ar.floor(-(bound * ar.number(10) ** (1 - decade)).abs_upper()))

@@ -1,18 +1,149 @@
-"""Roots. Every method stops on the size of its step, never on the size of the residual."""
+"""Roots. Every method stops on the size of its step, never on the size of the residual.
+
+| search, on float64 arrays | job |
+|---|---|
+| `newton` | small systems, from a rough start; it is quick, and may fail |
+| `rising_root`, `root_between` | one unknown, from a change of sign; slower, and cannot fail |
+
+| confirmation | job |
+|---|---|
+| `polish` | one unknown from a good start, where the derivative is at hand; in any numbers |
+| `enclose_root` | one unknown in balls, with a proof |
+| `refine` | small systems in balls, also of quadratures, with an estimate of the error |
+"""
 
 import math
 from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from setheory.errors import ConvergenceError
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError
+from setheory.numerics.balls import Ball, Balls, NeedsPrecisionError
+from setheory.types import Floats
 
-Equation = Callable[[Any, Number], tuple[Number, Number]]
-"""The value and the derivative of a function, in a given arithmetic."""
+OnRows = Callable[[Floats, Any], Floats]
+"""Many functions at once: from their arguments and their indices to their values."""
+Equation = Callable[[Balls, Ball], Sequence[Ball]]
+"""The value and the derivative of a function, at a given precision."""
 
-_MAX_STEPS = 12
+_NUDGE = 1e-7
+"""The step of a difference quotient in float64, which balances its bias against its rounding."""
+_LAST_STEP = 1e-6
+"""After so short a step Newton's method is within about 1e-12 of the root."""
+_LONGEST_STRIDE = 8.0
+_FLOAT_NUDGE_BITS, _FLOAT_FLOOR_BITS = 22, 42
+"""`refine`'s nudge and its shortest step, where a residual has only the digits of a float."""
+
+
+def solve_small(matrices: Floats, sides: Floats) -> Floats:
+    """Solve many small systems, which lie along the last axis. A singular one gives NaN."""
+    if len(matrices) == 1:
+        return sides / matrices[0, 0]
+    stack = np.moveaxis(matrices, -1, 0)
+    is_regular = np.isfinite(1 / np.linalg.det(stack)) & np.isfinite(stack).all(axis=(1, 2))
+    stack = np.where(is_regular[:, None, None], stack, np.eye(len(matrices)))
+    solutions = np.moveaxis(np.linalg.solve(stack, np.moveaxis(sides, -1, 0)), 0, -1)
+    return np.where(is_regular, solutions, np.nan)
+
+
+def linearise(function: OnRows, x: Floats, values: Floats | None = None) -> tuple[Floats, Floats]:
+    """The values at x, unless they are given, and their slopes[value, unknown, point]."""
+    size, count = x.shape
+    nudges = np.eye(size, size + (values is None)) * _NUDGE
+    nudged = x[:, None] + nudges[:, :, None]
+    found = function(nudged.reshape(size, -1), np.arange(nudged[0].size) % count)
+    found = found.reshape(len(found), -1, count)
+    values = found[:, size] if values is None else values
+    return values, (found[:, :size] - values[:, None]) / _NUDGE
+
+
+def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
+    """Newton's method on many small systems at once: a column of `start` for each.
+
+    The unknowns should be logarithms. A step is at first no longer than 1. That limit grows, but
+    halves for a system whose steps turn back. The result is NaN where the steps did not settle.
+    """
+    size, count = start.shape
+    roots, places = np.full(start.shape, np.nan), np.arange(count)
+    x, last_step, limit = start, np.zeros(start.shape), np.ones(count)
+    for _ in range(steps):
+        values, slopes = linearise(lambda x, at: residuals(x, places[at])[:size], x)  # noqa: B023
+        step = solve_small(slopes, values[:, None])[:, 0]
+        length = abs(step).max(axis=0)
+        is_done, is_lost = length < _LAST_STEP, ~np.isfinite(length)
+        if is_lost.any():  # the last step left the range of floats, so go half way back
+            step[:, is_lost] = -last_step[:, is_lost] / 2
+            length = abs(step).max(axis=0)
+        turns_back = ((step * last_step).sum(axis=0) < 0) & (length > limit / 2)
+        limit = np.where(turns_back, limit / 2, np.minimum(limit * 1.25, _LONGEST_STRIDE))
+        last_step = step * (limit / np.maximum(length, limit))
+        x = x - last_step
+        goes_on = length >= _LAST_STEP
+        if not goes_on.all():
+            roots[:, places[is_done]] = x[:, is_done]
+            if not goes_on.any():
+                break
+            x, last_step = x[:, goes_on], last_step[:, goes_on]
+            places, limit = places[goes_on], limit[goes_on]
+    return roots
+
+
+def root_between(function: OnRows, low: Floats, high: Floats, absolute: float = 1e-14) -> Floats:
+    """A root of each function between two points at which its signs differ, or NaN."""
+    from scipy.optimize.elementwise import find_root  # slow to import, and rarely needed
+
+    def bounded(x: Floats, places: Any) -> Floats:
+        return np.arcsinh(function(x, places).clip(-1e300, 1e300))
+
+    tolerances = {"xatol": absolute, "xrtol": 1e-14, "fatol": 0}
+    found = find_root(bounded, (low, high), args=(np.arange(len(low)),), tolerances=tolerances)
+    return np.where(found.success, found.x, np.nan)
+
+
+def rising_root(function: OnRows, start: Floats) -> Floats:
+    """A root of each function that is negative before it and positive after it, or NaN.
+
+    Strides that double lead from `start` to the first change of sign.
+    """
+    places = np.arange(len(start))
+    direction = np.where(function(start, places) > 0, -1.0, 1.0)
+    near, far = start.copy(), np.full(len(start), np.nan)
+    for power in range(25):
+        stop = near[places] + direction[places] * 2.0**power
+        beyond = function(stop, places) * direction[places]
+        far[places[beyond >= 0]] = stop[beyond >= 0]
+        places = places[beyond < 0]
+        near[places] = stop[beyond < 0]
+        if not len(places):
+            break
+    found = np.flatnonzero(np.isfinite(far))
+    if len(found):
+        ends = np.sort([near[found], far[found]], axis=0)
+        far[found] = root_between(lambda x, at: function(x, found[at]), *ends)
+    return far
+
+
+def one_at_a_time(function: Callable[[float], float]) -> OnRows:
+    """A function of one float, as the searches take it."""
+    return lambda x, _: np.array([function(entry) for entry in x.tolist()], float)
+
+
+def polish(equation: Callable[[Any], Sequence[Any]], x: Any, last_step: Any) -> Any:
+    """Newton's method for a float, an array or a ball, from a start near a nonzero root.
+
+    `equation` gives the value and the derivative. It stops after a step that is shorter than
+    `last_step` times the root, which leaves about the square of that as the relative error.
+    """
+    for _ in range(12):
+        value, slope = equation(x)
+        step = value / slope
+        x = x - step
+        is_short = abs(step) <= abs(x) * last_step
+        if is_short is True or np.all(is_short):
+            return x
+    raise NeedsPrecisionError("Newton's method did not converge")
 
 
 def _ladder(bits: int) -> list[int]:
@@ -23,49 +154,47 @@ def _ladder(bits: int) -> list[int]:
     return rungs[::-1]
 
 
-def _newton(ar: Balls, equation: Equation, x: Number, accuracy: int) -> tuple[Number, Number]:
-    """Newton steps, until the last is so short that it leaves `accuracy` bits; and its slope."""
-    for _ in range(_MAX_STEPS):
-        value, slope = equation(ar, x)
-        step = value / slope
-        if not step.is_finite():
-            break
-        x = (x - step).mid()
-        if abs(step) * (1 << (accuracy // 2 - 8)) <= abs(x):
-            return x, slope
-    raise NeedsPrecisionError("Newton's method did not converge")
-
-
 def enclose_root(
-    ar: Balls, equation: Equation, start: Number, halves: Sequence[Callable[..., Number]] = ()
-) -> Number:
+    ar: Balls,
+    equation: Equation,
+    start: Any,
+    value: Callable[[Balls, Ball], Ball] | None = None,
+    slope: Callable[[Balls, Ball], Ball] | None = None,
+) -> Ball:
     """A ball that provably holds a root, from a nonzero start good to about ten digits.
 
     If m − f(m)/f′(X) lies inside the ball X around m, then X holds exactly one root, and so does
-    that smaller ball. This interval step is also the last doubling of the accuracy. `halves` may
-    give the value and the derivative alone, where that is cheaper.
+    that smaller ball. This interval step is also the last doubling of the accuracy. `value` and
+    `slope` may give the two halves of `equation` alone, where that is cheaper.
     """
+
+    def enclose(guard: int) -> Ball:
+        x, slopes = ar.number(start).mid(), []
+        for rung in _ladder(ar.bits // 2 + 8):
+            with Balls(rung + guard) as coarse:
+
+                def at_midpoint(x: Ball, coarse: Balls = coarse) -> Sequence[Ball]:
+                    found = equation(coarse, x.mid())
+                    slopes.append(found[1])
+                    return found
+
+                x = polish(at_midpoint, x, coarse.dyadic(1, 8 - rung // 2)).mid()
+        residual = value(ar, x) if value else equation(ar, x)[0]
+        radius = 4 * (residual / slopes[-1]).abs_upper() + abs(x) * ar.dyadic(1, -ar.bits)
+        around = ar.around(x, radius)
+        with coarse:
+            all_slopes = slope(coarse, around) if slope else equation(coarse, around)[1]
+        root = x - residual / all_slopes
+        if not (root.is_finite() and around.contains(root)):
+            raise NeedsPrecisionError("the root could not be enclosed")
+        return root
+
     with suppress(NeedsPrecisionError):  # few equations cancel, so few guard bits are tried first
-        return _enclose(ar, equation, start, halves, 32)
-    return _enclose(ar, equation, start, halves, 32 + ar.bits // 4)
+        return enclose(32)
+    return enclose(32 + ar.bits // 4)
 
 
-def _enclose(ar: Balls, equation: Equation, start: Number, halves: Any, guard: int) -> Number:
-    x, half = ar.number(start).mid(), ar.bits // 2 + 8
-    for rung in _ladder(half):
-        with Balls(rung + guard) as coarse:
-            x, slope = _newton(coarse, equation, x, rung)
-    value = halves[0](ar, x) if halves else equation(ar, x)[0]
-    around = ar.around(x, 4 * (value / slope).abs_upper() + abs(x) * ar.dyadic(1, -ar.bits))
-    with coarse:
-        slope = halves[1](coarse, around) if halves else equation(coarse, around)[1]
-    root = x - value / slope
-    if not (root.is_finite() and around.contains(root)):
-        raise NeedsPrecisionError("the root could not be enclosed")
-    return root
-
-
-def _eliminate(rows: list[list[Number]]) -> list[Number]:
+def _eliminate(rows: list[list[Ball]]) -> list[Ball]:
     """The solution of a small linear system, whose last column is the right side."""
     for i in range(len(rows)):
         rows[i:] = sorted(rows[i:], key=lambda row: -abs(row[i]).mid())
@@ -75,66 +204,34 @@ def _eliminate(rows: list[list[Number]]) -> list[Number]:
     return [row[-1] for row in rows]
 
 
-def refine(
-    ar: Balls,
-    equations: Callable[[list[Number]], Sequence[Number]],
-    start: Sequence[Any],
-    in_floats: bool = False,
-    logarithms: bool = False,
-) -> list[Number]:
-    """The solution near `start` of a small system, by Newton's method.
+def _newton_steps(
+    ar: Balls, residuals: Callable[[list[Ball]], Sequence[Ball]], x: list[Ball]
+) -> list[Ball]:
+    here, columns = residuals(x), []
+    nudge = ar.dyadic(1, -_FLOAT_NUDGE_BITS if ar.float_integrals else -ar.bits // 3)
+    for i, entry in enumerate(x):
+        there = residuals([*x[:i], (entry + nudge).mid(), *x[i + 1 :]])
+        columns.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
+    return _eliminate([list(row) for row in zip(*columns, here, strict=True)])
 
-    No unknown may be zero, unless they are `logarithms`, whose errors count as absolute.
-    The radius is twice the last step: a checked estimate, and no certificate. If the equations are
-    `in_floats` whatever the precision, the steps must fall below 12 digits, and the radius is zero.
+
+def refine(
+    ar: Balls, residuals: Callable[[list[Ball]], Sequence[Ball]], start: Sequence[Any]
+) -> list[Ball]:
+    """The solution near `start` of a small system whose unknowns are logarithms, or of size 1.
+
+    The radius is what the errors of the residuals leave in doubt, and a share of the last step. It
+    is a checked estimate, and no certificate.
     """
     x = [ar.number(entry).mid() for entry in start]
-    floor = ar.dyadic(1, -40 if in_floats else -ar.bits)
     for _ in range(40):
-        here, columns = equations(x), []
-        for i, entry in enumerate(x):
-            nudge = (1 if logarithms else entry) * ar.dyadic(1, -22 if in_floats else -ar.bits // 3)
-            there = equations([*x[:i], (entry + nudge).mid(), *x[i + 1 :]])
-            columns.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
-        steps = _eliminate([list(row) for row in zip(*columns, here, strict=True)])
+        steps = _newton_steps(ar, residuals, x)
         if not all(step.is_finite() for step in steps):
-            if in_floats:
-                break
             raise NeedsPrecisionError("the equations are too ill-conditioned")
         x = [(entry - step).mid() for entry, step in zip(x, steps, strict=True)]
-        sizes = [1 if logarithms else abs(entry) for entry in x]
-        if all(abs(s.mid()) <= 8 * s.rad() + n * floor for n, s in zip(sizes, steps, strict=True)):
-            pairs = zip(x, steps, strict=True)
-            return x if in_floats else [ar.around(e, 2 * step.abs_upper()) for e, step in pairs]
+        floor = ar.dyadic(1, -_FLOAT_FLOOR_BITS if ar.float_integrals else 4 - ar.bits)
+        floor *= 1 + math.floor(max(abs(float(entry)) for entry in x) / 8)
+        if all(abs(step.mid()) <= 8 * step.rad() + floor for step in steps):
+            radii = ((step.rad() + abs(step.mid()) / 4).abs_upper() for step in steps)
+            return [*map(ar.around, x, radii)]
     raise ConvergenceError("Newton's method did not settle on a solution with all its digits")
-
-
-def root_between(function: Callable[[float], float], low: float, high: float) -> float:
-    """The root of a function that changes sign between two points, in float64."""
-    from scipy.optimize import brentq  # slow to import, and the transition never needs it
-
-    root, outcome = brentq(
-        function, low, high, xtol=1e-15, maxiter=400, full_output=True, disp=False
-    )
-    if not outcome.converged:
-        raise ConvergenceError(f"no root was found between {low} and {high}")
-    return float(root)
-
-
-def root_beyond(function: Callable[[float], float], start: float, direction: int) -> float:
-    """The first change of sign that doubling strides from `start` come across."""
-    above = function(start) > 0
-    for power in range(25):
-        stop = start + direction * 2.0**power
-        value = function(stop)
-        if math.isnan(value):
-            break
-        if (value > 0) != above:
-            return root_between(function, start, stop)
-        start = stop
-    raise ConvergenceError("no root was found")
-
-
-def rising_root(function: Callable[[float], float], start: float = 0.0) -> float:
-    """The root of a function that is negative before it and positive after it."""
-    return root_beyond(function, start, -1 if function(start) > 0 else 1)

@@ -4,16 +4,12 @@
 polynomials, which expanding decides; nothing rests on `simplify`.
 """
 
-import math
-from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 import sympy
-from mpmath import libmp
 
-from setheory.numerics.arithmetic import LogArithmetic, Number
+from setheory.numerics.arithmetic import Arithmetic
 
 Expr = Any
 
@@ -80,40 +76,40 @@ class Phi(_Normal):
         return sympy.erfc(-self.args[0] / sympy.sqrt(2), evaluate=False) / 2
 
 
-class Symbolic(LogArithmetic):
-    def number(self, value: Any) -> Number:
+class Symbolic(Arithmetic[Expr]):
+    def number(self, value: Any) -> Expr:
         if isinstance(value, Fraction):
             return sympy.Rational(value.numerator, value.denominator)
         return sympy.sympify(value, strict=True)
 
-    def sqrt(self, x: Number) -> Number:
+    def sqrt(self, x: Expr) -> Expr:
         return sympy.sqrt(x)
 
-    def exp(self, x: Number) -> Number:
+    def exp(self, x: Expr) -> Expr:
         return sympy.exp(x)
 
-    def log(self, x: Number) -> Number:
+    def log(self, x: Expr) -> Expr:
         return sympy.log(x)
 
-    def log1p(self, x: Number) -> Number:
+    def log1p(self, x: Expr) -> Expr:
         return sympy.log(1 + x)
 
-    def pdf(self, x: Number) -> Number:
+    def pdf(self, x: Expr) -> Expr:
         return phi(x)
 
-    def log_pdf(self, x: Number) -> Number:
+    def log_pdf(self, x: Expr) -> Expr:
         return sympy.log(phi(x))
 
-    def tail(self, x: Number) -> Number:
+    def tail(self, x: Expr) -> Expr:
         return Phi(-x)
 
-    def central(self, x: Number) -> Number:
+    def central(self, x: Expr) -> Expr:
         return 1 - 2 * Phi(-x)
 
-    def side(self, x: Number) -> Number:
+    def side(self, x: Expr) -> Expr:
         return 1
 
-    def owen(self, h: Number, a: Number) -> Number:
+    def owen(self, h: Expr, a: Expr) -> Expr:
         t = sympy.Dummy("t")
         return phi(h) * sympy.Integral(phi(h * t) / (1 + t * t), (t, 0, a))
 
@@ -187,89 +183,3 @@ def elementary(expression: Expr) -> Expr:
     """Φ and φ written with erf and exp, for sympy's own series and limits."""
     with_erf = expression.replace(Phi, lambda u: (1 + sympy.erf(u / sympy.sqrt(2))) / 2)
     return with_erf.replace(phi, lambda u: sympy.exp(-u * u / 2) / sympy.sqrt(2 * sympy.pi))
-
-
-def _hyperbolic(ar: Any, x: Number, sign: int) -> Number:
-    return (ar.exp(x) + sign * ar.exp(-x)) / 2
-
-
-def _tanh(ar: Any, x: Number) -> Number:
-    side = ar.side(x)
-    return side * (2 / (1 + ar.exp(-2 * side * x)) - 1)
-
-
-_FUNCTIONS: dict[Any, Callable[..., Number]] = {
-    sympy.Add: lambda ar, first, *others: sum(others, first),
-    sympy.Mul: lambda ar, first, *others: math.prod(others, start=first),
-    phi: lambda ar, x: ar.pdf(x),
-    Phi: lambda ar, x: ar.tail(-x),
-    sympy.exp: lambda ar, x: ar.exp(x),
-    sympy.log: lambda ar, x: ar.log(x),
-    sympy.erf: lambda ar, x: ar.central(x * ar.sqrt(ar.number(2))),
-    sympy.erfc: lambda ar, x: 2 * ar.tail(x * ar.sqrt(ar.number(2))),
-    sympy.sinh: lambda ar, x: _hyperbolic(ar, x, -1),
-    sympy.cosh: lambda ar, x: _hyperbolic(ar, x, 1),
-    sympy.tanh: _tanh,
-    sympy.Abs: lambda ar, x: ar.side(x) * x,
-    sympy.sign: lambda ar, x: ar.number(ar.side(x)),
-    sympy.Heaviside: lambda ar, x, *_: ar.number(1 + ar.side(x)) / 2,
-    sympy.Max: lambda ar, *xs: max(xs, key=lambda x: x.mid()),
-    sympy.Min: lambda ar, *xs: min(xs, key=lambda x: x.mid()),
-    sympy.And: lambda ar, *truths: all(truths),
-    sympy.Or: lambda ar, *truths: any(truths),
-    sympy.Not: lambda ar, truth: not truth,
-    sympy.Eq: lambda ar, a, b: False,
-    sympy.Ne: lambda ar, a, b: True,
-    **dict.fromkeys((sympy.Lt, sympy.Le), lambda ar, a, b: ar.side(a - b) < 0),
-    **dict.fromkeys((sympy.Gt, sympy.Ge), lambda ar, a, b: ar.side(b - a) < 0),
-}
-
-
-def translate(expression: Expr) -> Callable[[Any, dict[Expr, Number]], Number]:
-    """An expression as a function of balls, which takes the arithmetic and the symbols' values.
-
-    Midpoints choose among the branches. A function that balls do not have goes through sympy's
-    own evaluation at the midpoint.
-    """
-    if expression.is_Rational:
-        constant = Fraction(int(expression.p), int(expression.q))
-        return lambda ar, values: ar.number(constant)
-    if expression.is_Symbol:
-        return lambda ar, values: values[expression]
-    if expression in (sympy.true, sympy.false):
-        return lambda ar, values: bool(expression)
-    if isinstance(expression, sympy.Piecewise):
-        pieces = [(translate(value), translate(test)) for value, test in expression.args]
-
-        def branch(ar: Any, values: dict[Expr, Number]) -> Number:
-            chosen = next((value for value, test in pieces if test(ar, values)), None)
-            return ar.number(math.nan) if chosen is None else chosen(ar, values)
-
-        return branch
-    if expression == sympy.pi:
-        return lambda ar, values: ar.pi()
-    parts = [translate(part) for part in expression.args]
-    if expression.is_Pow:
-        base, power = parts
-        if expression.exp.is_Integer:
-            return lambda ar, values: base(ar, values) ** int(expression.exp)
-        return lambda ar, values: ar.exp(power(ar, values) * ar.log(base(ar, values)))
-    function = _FUNCTIONS.get(expression.func) or partial(_by_sympy, expression)
-    return lambda ar, values: function(ar, *(part(ar, values) for part in parts))
-
-
-def _by_sympy(expression: Expr, ar: Any, *arguments: Number) -> Number:
-    digits = ar.bits // 3 + 10
-    points = (tuple(map(int, x.mid().man_exp())) for x in arguments)
-    floats = [sympy.Float(libmp.from_man_exp(m, e), digits) for m, e in points]
-    value = (expression.func(*floats) if floats else expression).evalf(digits)
-    if not (value.is_Float or value.is_zero):
-        return ar.number(math.nan)
-    sign, mantissa, exponent, _ = sympy.Float(value, digits)._mpf_
-    centre = ar.dyadic(-int(mantissa) if sign else int(mantissa), int(exponent))
-    return ar.around(centre, 16 * sum(x.rad() for x in arguments) + abs(centre) / 2**ar.bits)
-
-
-def evaluate(ar: LogArithmetic, expression: Expr, values: dict[Expr, Number]) -> Number:
-    """An expression in balls."""
-    return translate(expression)(ar, values)

@@ -1,19 +1,24 @@
 """An arithmetic that records a formula, so that it can be written out as straight-line source.
 
-Equal subexpressions are shared, and zeros and ones fold away. The record also gives a formula's
-gradient and a bound on its rounding error in float64, as further formulas.
+Equal subexpressions are shared, and zeros and ones fold away. The record also gives a bound on a
+formula's rounding error in float64, as a further formula.
 """
 
+import math
 import operator
 from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from setheory.numerics.arithmetic import LogArithmetic, Number
+from setheory.numerics.arithmetic import Arithmetic
 from setheory.numerics.dual import Dual, Duals
+from setheory.numerics.floats import to_float
+from setheory.numerics.integral import Integral, Orders
 
 UNIT = Fraction(1, 2**53)
 _LEAST_NORMAL = Fraction(1, 2**1022)
+_FLUSHED = _LEAST_NORMAL * 2**40
+"""SciPy's tails drop to zero where they could have gone subnormal, and lose this many units."""
 _OPERATORS: dict[str, Callable[..., Any]] = {
     name: getattr(operator, name) for name in ("add", "sub", "mul", "truediv", "neg")
 }
@@ -86,7 +91,7 @@ def _primitive(name: str, whole: int = 0) -> Any:
     return method
 
 
-class Tracer(LogArithmetic):
+class Tracer(Arithmetic[Any]):
     """The arithmetic of `Node`s."""
 
     def __init__(self) -> None:
@@ -98,44 +103,74 @@ class Tracer(LogArithmetic):
             self.nodes[key] = Node(self, operation, arguments)
         return self.nodes[key]
 
-    def number(self, value: Any) -> Number:
+    def number(self, value: Any) -> Any:
+        if isinstance(value, float) and math.isinf(value):
+            return self.node("infinity") if value > 0 else -self.node("infinity")
         return value if isinstance(value, Node) else self.node("constant", Fraction(value))
 
     def combine(self, name: str, a: Node, b: Node) -> Any:
+        """The node of a + b, a − b, a·b or a/b, simplified so that equal terms get equal nodes."""
         if a.constant is not None and b.constant is not None:
             return self.number(_OPERATORS[name](a.constant, b.constant))
         if name in ("add", "mul") and (a.constant is None, a.index) < (b.constant is None, b.index):
-            a, b = b, a
-        if name in ("add", "sub"):
-            if b.constant == 0:
-                return a
-            if name == "sub" and (a is b or a.constant == 0):
-                return self.number(0) if a is b else -b
-            if b.operation == "neg":
-                return a - b.unsigned if name == "add" else a + b.unsigned
-            if a.operation == "neg":
-                return b - a.unsigned if name == "add" else -(a.unsigned + b)
-        elif a.constant == 0 or (b.constant == 0 and name == "mul"):
+            a, b = b, a  # a constant comes second
+        return {"add": self._add, "sub": self._subtract}.get(name, self._scale)(name, a, b)
+
+    def _add(self, name: str, a: Node, b: Node) -> Any:
+        if b.constant == 0:
+            return a
+        if b.operation == "neg":
+            return a - b.unsigned
+        if a.operation == "neg":
+            return b - a.unsigned
+        return self.node(name, a, b)
+
+    def _subtract(self, name: str, a: Node, b: Node) -> Any:
+        if a is b:
             return self.number(0)
-        elif b.constant in (1, -1):
+        if b.constant == 0:
+            return a
+        if a.constant == 0:
+            return -b
+        if b.operation == "neg":
+            return a + b.unsigned
+        if a.operation == "neg":
+            return -(a.unsigned + b)
+        return self.node(name, a, b)
+
+    def _scale(self, name: str, a: Node, b: Node) -> Any:
+        if a.constant == 0 or (b.constant == 0 and name == "mul"):
+            return self.number(0)
+        if b.constant in (1, -1):
             return a if b.constant == 1 else -a
-        elif a.operation == "neg":
+        if a.operation == "neg":
             return -self.combine(name, a.unsigned, b)
-        elif b.operation == "neg":
+        if b.operation == "neg":
             return -self.combine(name, a, b.unsigned)
         return self.node(name, a, b)
 
     sqrt, exp, log, log1p = map(_primitive, ("sqrt", "exp", "log", "log1p"))
-    tail, central, owen, log_pdf = map(_primitive, ("tail", "central", "owen", "log_pdf"))
+    central, owen, log_pdf = map(_primitive, ("central", "owen", "log_pdf"))
     chi_moment, chi_head = _primitive("chi_moment", 2), _primitive("chi_head", 2)
     chi_tail = _primitive("chi_tail", 1)
     inexact = _primitive("inexact")
     """(x, roundings): the input x, which may be off by that many rounding units."""
 
-    def pdf(self, x: Number) -> Number:
+    def pdf(self, x: Any) -> Any:
         return self.node("pdf", self.number(x).unsigned)
 
-    def side(self, x: Number) -> Number:
+    def tail(self, x: Any) -> Any:
+        x = self.number(x)
+        return self.number(Fraction(1, 2)) if x.constant == 0 else self.node("tail", x)
+
+    def integral(self, function: Integral, *arguments: Any, orders: Orders = ()) -> Any:
+        numbers = map(self.number, arguments)
+        return self.node("value", self.node("approximation", function, orders, *numbers))
+
+    def is_zero(self, x: Any) -> bool:
+        return bool(x.constant == 0)
+
+    def side(self, x: Any) -> Any:
         if x.constant is not None:
             return self.number(-1 if x.constant < 0 else 1)
         return self.node("side", x)
@@ -146,21 +181,35 @@ class Tracer(LogArithmetic):
         function = _OPERATORS.get(node.operation) or getattr(Duals(self), node.operation)
         return function(*arguments).slope
 
-    def adjoints(self, output: Node) -> dict[Node, Any]:
-        """The derivative of `output` with respect to each node that it depends on."""
+    def _adjoints(self, output: Node) -> dict[Node, Any]:
+        """The derivative of `output` with respect to each node that it depends on.
+
+        An integral answers for its own error, so nothing is traced back through its arguments.
+        """
         found: dict[Node, Any] = {output: self.number(1)}
         for node in ancestors([output])[::-1]:
-            if node not in found or node.operation == "side":
+            if node not in found or node.operation in ("side", "value", "inexact"):
                 continue
             for place, parent in enumerate(node.arguments):
-                if isinstance(parent, Node) and (node.operation, place) != ("inexact", 1):
-                    slope = 1 if node.operation == "inexact" else self._partial(node, place)
-                    found[parent] = found.get(parent, 0) + found[node] * slope
+                if isinstance(parent, Node):
+                    found[parent] = found.get(parent, 0) + found[node] * self._partial(node, place)
         return found
 
-    def gradient(self, output: Node, inputs: Sequence[Node]) -> list[Any]:
-        adjoints = self.adjoints(output)
-        return [adjoints.get(node, self.number(0)) for node in inputs]
+    def _own_error(self, node: Node) -> Any:
+        """The error that an operation adds in float64, in rounding units."""
+        name, size = node.operation, abs(node)
+        if name in ("input", "neg", "side", "infinity") or _is_float(node.constant):
+            return 0
+        if name == "value":
+            return self.node("error", *node.arguments) / UNIT
+        if name == "owen":  # SciPy's is accurate beside the tail that bounds it, not beside itself
+            h = node.arguments[0]
+            return self.tail(abs(h)) * (100 + 30 * h * h) + _FLUSHED
+        if name not in ("add", "sub", "inexact", "sqrt"):  # the rest can underflow
+            size = size + _LEAST_NORMAL
+        if name in _ROUNDINGS:
+            size = size * _ROUNDINGS[name](self, *node.arguments)
+        return size + _FLUSHED if name == "tail" else size
 
     def rounding(self, output: Node) -> Any:
         """A bound on the error of `output` in float64, to first order.
@@ -168,26 +217,12 @@ class Tracer(LogArithmetic):
         It is no proof. Its job is to find where digits cancelled or something left the range of
         floats, so that only those entries are computed again in balls.
         """
-        total = self.number(0)
-        for node, adjoint in self.adjoints(output).items():
-            name, size = node.operation, abs(node)
-            if name in ("input", "neg", "side") or _is_float(node.constant):
-                continue
-            if name not in ("add", "sub", "inexact", "sqrt"):  # the rest can underflow
-                size = size + _LEAST_NORMAL
-            if name in _ROUNDINGS:
-                size = size * _ROUNDINGS[name](self, *node.arguments)
-            if name == "tail":  # SciPy's drops to zero where it could have gone subnormal
-                size = size + _LEAST_NORMAL * 2**40
-            if name == "owen":  # SciPy's is accurate beside the tail that bounds it, not itself
-                h = node.arguments[0]
-                size = self.tail(abs(h)) * (100 + 30 * h * h) + _LEAST_NORMAL * 2**40
-            total = total + abs(adjoint) * size
-        return total * UNIT
+        adjoints = self._adjoints(output).items()
+        return self.total(abs(slope) * self._own_error(node) for node, slope in adjoints) * UNIT
 
 
 def _is_float(constant: Fraction | None) -> bool:
-    return constant is not None and abs(constant) < 1e300 and float(constant) == constant
+    return constant is not None and to_float(constant) == constant
 
 
 def ancestors(outputs: Sequence[Node]) -> list[Node]:

@@ -44,9 +44,7 @@ def require_proof(function: Any, **options: Any) -> Callable[..., Any]:
     """`function` as one that takes `digits`, if balls prove those digits."""
     se = getattr(function, "__self__", None)
     if isinstance(se, StateEvolution) and function.__name__ == "psi":
-        mse_map = se.map
-        searched = mse_map.policy is None or (mse_map.policy.target and not mse_map.channel.concave)
-        if searched or not mse_map.channel.closed_form:
+        if not se._single().has_proved_map:
             raise InputError(
                 f"Ψ of {se!r} rests on a quadrature or a search, which is checked but not proved"
             )
@@ -67,12 +65,8 @@ def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) ->
     >>> certify(rho_se, "0.5", digits=20)
     0.38568966618148091930 ± 1.9e-21
     """
-    if (
-        str(
-            options.get("engine") or getattr(getattr(function, "__self__", None), "engine", "arb")
-        ).lower()
-        != "arb"
-    ):
+    owner = getattr(function, "__self__", None)
+    if str(options.get("engine") or getattr(owner, "engine", "arb")).lower() != "arb":
         raise InputError(
             "a certificate needs engine = 'arb': mpmath checks its digits, but proves none"
         )

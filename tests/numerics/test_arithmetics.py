@@ -7,8 +7,9 @@ from hypothesis import strategies as strategy
 from scipy import special
 
 from setheory import ConvergenceError
-from setheory.numerics.balls import Balls, resolve
+from setheory.numerics.balls import Balls
 from setheory.numerics.floats import FLOAT64
+from setheory.numerics.precision import resolve
 from setheory.numerics.roots import enclose_root
 from tests.oracles import agree, context
 

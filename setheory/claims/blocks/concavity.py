@@ -11,7 +11,7 @@ from setheory.claims.comparison import MP, PRECISIONS, Comparison, calls, fields
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
 from setheory.claims.oracle import CURVE, EXAMPLES
 from setheory.model.block_rules import BlockSoft
-from setheory.numerics.balls import resolve
+from setheory.numerics.precision import resolve
 from setheory.numerics.symbolic import Expr, Symbolic, vanishes
 
 _B, _T, _SHIFT, _J, _HEAD, _INVERSE, _EDGE = sympy.symbols("B t xi j P m g", positive=True)

@@ -15,7 +15,8 @@ from setheory.claims.ledger import Misprint, Outcome, claim, proof
 from setheory.claims.lemmas import PROBLEMS, concavity_steps, limit_slope
 from setheory.claims.oracle import EXAMPLES
 from setheory.model.problems import SIGNED
-from setheory.model.risk import Pieces, point_error, point_risk, point_share, uniform_risk
+from setheory.model.risk import Pieces, point_error, point_risk, point_share
+from setheory.model.risk_of_laws import uniform_risk
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, at_infinity, phi, vanishes
 from setheory.theory.evolution.derivation import DELTA, MU, SIGMA2, TAU, X, Z
 from setheory.theory.transition.thresholds import FIGURE_TWO

@@ -15,6 +15,8 @@ from setheory.claims.lemmas import convexity_steps, risk_rises
 from setheory.claims.matrices.spectra import gaussian_spectrum, geometric
 from setheory.claims.noise.oracle import Squares, carried, linear_step, squares
 from setheory.claims.oracle import EXAMPLES, Oracle
+from setheory.model.measurements import VAMP, Estimate, Point
+from setheory.model.spectra import ORTHOGONAL
 from setheory.numerics.symbolic import SYMBOLIC, Expr, at_infinity, vanishes
 from setheory.theory.evolution.derivation import DELTA, MU, Z
 
@@ -63,7 +65,8 @@ def _evolutions() -> Iterator[Comparison]:
 )
 def vamp_transition(gain: Expr = 1 / DELTA - 1) -> Outcome:
     risk, slope, q, gamma = sympy.symbols("R a q gamma", positive=True)
-    code = st.StateEvolution(0.5, 0.2, algorithm="vamp", matrix="orthogonal").map.recursion
+    code, at = VAMP(ORTHOGONAL), Point(DELTA, EPS, sympy.S.Zero, (Z,))
+    estimate = Estimate(1, {"error": risk, "slope": slope}.__getitem__)
     # As γ₂ → 0 a nonzero q drops out of both of the linear step's means, whatever its size.
     first, second = (1 - DELTA + DELTA * (gamma / (q + gamma)) ** p for p in (1, 2))
     margin = (1 - DELTA) * (DELTA - risk) + (slope - DELTA) ** 2
@@ -71,7 +74,7 @@ def vamp_transition(gain: Expr = 1 / DELTA - 1) -> Outcome:
     steps = convexity_steps() | {
         "the projection": vanishes(carried(second, first, 1).subs(gamma, 0) - gain),
         "the code's step": vanishes(
-            code.gain(SYMBOLIC, DELTA) * code.following(risk, lambda: slope, 1) - factor
+            code.effective_noise(SYMBOLIC, at, 1) * code.next_state(estimate) - factor
         ),
         "the margin": vanishes(1 - factor - margin / (DELTA * (1 - slope) ** 2)),
         "the gain on AMP": vanishes(

@@ -22,7 +22,7 @@ from setheory.claims.oracle import CURVE, EXAMPLES, UNITS, on_curve
 from setheory.model.problems import SIGNED
 from setheory.numerics.symbolic import SYMBOLIC, Expr, at_infinity, decays_from_above, vanishes
 from setheory.theory.evolution.derivation import DELTA, MU, Z, point_formula
-from setheory.theory.transition import curve
+from setheory.theory.transition.curve import ScalarCurve
 
 
 def stability_results() -> Iterator[Comparison]:
@@ -133,10 +133,11 @@ def optimal_threshold(delta_of: ByKappa = formulas.curve_delta) -> Outcome:
         steps[f"the stated curve for {problem.name}"] = vanishes(stated) and vanishes(
             formulas.RHO - CURVE_RHO
         )
-        quick = curve.rho_without_tail(SYMBOLIC, problem.kappa, delta_of(problem.kappa), Z)
+        curve = ScalarCurve(problem.kappa)
+        quick = curve.rho_without_tail(SYMBOLIC, delta_of(problem.kappa), Z)
         steps[f"the quicker form of ρ for {problem.name}"] = vanishes(quick - CURVE_RHO)
         for log_odds in (curve.delta_log_odds, curve.eps_log_odds):
-            odds, slope = log_odds(SYMBOLIC, problem.kappa, Z)
+            odds, slope = log_odds(SYMBOLIC, Z)
             name = f"the derivative in {log_odds.__name__} for {problem.name}"
             steps[name] = vanishes(odds.diff(Z) - slope)
     return proof(

@@ -3,43 +3,49 @@
 import inspect
 from typing import Any
 
+from setheory.model.laws import resolve_law
+from setheory.model.measurements import AMP, VAMP, Point
 from setheory.model.problems import resolve_problem
+from setheory.model.signal import Signal
+from setheory.model.spectra import ORTHOGONAL
 from setheory.numerics.dual import with_slope
 from setheory.numerics.source import Formula, Traced
-from setheory.theory.evolution.recursion import Point
-from setheory.theory.evolution.state_evolution import StateEvolution
-from setheory.theory.transition import curve
+from setheory.theory.evolution import equations
+from setheory.theory.transition.curve import Share, curve_of
 
 PROBLEMS: tuple[Any, ...] = ("signed", "positive", "box", "complex")
 
 
 def _formulas(name: Any) -> dict[str, Formula]:
     problem = resolve_problem(name)
-    # A recursion is the same at every point, so any point gives it.
-    amp = StateEvolution(0.5, 0.2, name).map.recursion
-    vamp = StateEvolution(0.5, 0.2, name, algorithm="vamp", matrix="orthogonal").map.recursion
+    estimator = problem.rule.estimator(Signal(problem, resolve_law("unit", problem)))
+    amp, vamp = (equations.Model(estimator, m, is_noisy=True) for m in (AMP(), VAMP(ORTHOGONAL)))
 
     def start(ar: Any, eps: Any) -> list[Any]:
-        return [amp.start(ar, eps).mse]
+        return [equations.initial_mse(ar, amp, Point(1, eps, 0, ()))]
 
     def psi(ar: Any, delta: Any, eps: Any, v: Any, z: Any, sigma2: Any) -> Any:
-        return with_slope(ar, lambda ar, s: amp.step(ar, Point(delta, eps, v, (z,)), s), sigma2)
+        at = Point(delta, eps, v, (z,))
+        return with_slope(ar, lambda ar, state: equations.psi(ar, amp, at, state), sigma2)
 
     def slopes(ar: Any, delta: Any, eps: Any, z: Any) -> list[Any]:
         at = Point(delta, eps, 0, (z,))
-        return [amp.contraction(ar, at), amp.far_slope(ar, at), vamp.contraction(ar, at)]
+        return [
+            equations.factor_at_zero(ar, amp, at),
+            equations.factor_at_infinity(ar, amp, at),
+            equations.factor_at_zero(ar, vamp, at),
+        ]
 
     def vamp_step(ar: Any, delta: Any, eps: Any, v: Any, z: Any, state: Any) -> list[Any]:
         at = Point(delta, eps, v, (z,))
-        tau2 = vamp.tau2(ar, at, state)
-        return [vamp.observe(ar, at, tau2, "mse"), vamp.after(ar, at, tau2)]
+        return [equations.next_mse(ar, vamp, at, state), equations.psi(ar, vamp, at, state)]
 
-    def odds(log_odds: curve.LogOdds) -> Formula:
-        return lambda ar, z: log_odds(ar, curve.tails_of(problem), z)[:1]
+    def odds(share: Share) -> Formula:
+        return lambda ar, z: [curve_of(problem).log_odds(ar, share, z).value]
 
     formulas: dict[str, Formula] = {"start": start, "psi": psi, "slopes": slopes, "vamp": vamp_step}
     if problem.has_threshold:
-        formulas |= {"epsOdds": odds(curve.eps_log_odds), "deltaOdds": odds(curve.delta_log_odds)}
+        formulas |= {"epsOdds": odds("eps"), "deltaOdds": odds("delta")}
     return formulas
 
 

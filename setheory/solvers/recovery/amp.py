@@ -17,7 +17,7 @@ from setheory.solvers.recovery.iterative.attempt import Attempt, Task, attempt
 from setheory.solvers.recovery.iterative.conditioning import Conditioned, at_a_glance, thoroughly
 from setheory.solvers.recovery.iterative.diagnosis import HEADLINES, Status, describe_conditioning
 from setheory.solvers.recovery.wording import counted
-from setheory.theory.evolution.policy import resolve_policy, threshold_sd
+from setheory.theory.evolution.policy import resolve_policy, rule_and_threshold
 from setheory.types import DenoiserLike, Exact, ProblemLike, Units
 
 USUAL_ITERATIONS = 1000
@@ -62,8 +62,7 @@ def read_task(
     tolerance, condition = float(TOLERANCES.exact(tol, "tol")), flag(condition, "condition")
 
     def policy(delta: float) -> tuple[Denoiser, float]:
-        arguments = lam, units, delta, None, chosen, denoiser
-        return resolve_policy(*arguments).rule, float(threshold_sd(*arguments))
+        return rule_and_threshold(lam, units, delta, None, chosen, denoiser)
 
     # Bad arguments are refused before any work, and also where they go unused.
     is_optimal = isinstance(lam, str) and lam.strip().lower() == "optimal"

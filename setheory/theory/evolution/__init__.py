@@ -1,5 +1,5 @@
 """The MSE map, its fixed points and its trajectories."""
 
-from setheory.moved import finder
+from setheory.compatibility import finder
 
 __getattr__ = finder(__name__)

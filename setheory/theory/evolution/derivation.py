@@ -14,8 +14,8 @@ from setheory.model.denoisers import resolve_denoiser
 from setheory.model.problems import SIGNED, Problem, resolve_problem
 from setheory.model.risk import point_error
 from setheory.model.rules import PiecewiseLinear
-from setheory.numerics.balls import resolve
 from setheory.numerics.floats import FLOAT64
+from setheory.numerics.precision import resolve
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, phi, tails
 from setheory.theory.evolution import typesetting
 from setheory.types import DenoiserLike, ProblemLike
@@ -27,6 +27,8 @@ X = sympy.Symbol("x", real=True)
 _LEFT_SIDES = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
 _LATEX_WIDTH, _LATEX_LINES = 56, 12
 """The characters of plain text that fill a line when set, and the lines kept on one page."""
+_VISIBLE_BEND = 1e-10
+"""A smaller Ψ″ in float64 may be rounding, and is not worth trying as a counterexample."""
 
 
 def standardise(rule: PiecewiseLinear, expression: Expr) -> Expr:
@@ -93,7 +95,7 @@ def _convex_point(problem: Problem, rule: PiecewiseLinear) -> Counterexample | N
         mu = mu.round(2)[(mu > 0) | (problem == SIGNED)]
         with np.errstate(all="ignore"):
             curvature = point_error(FLOAT64, rule.pieces(FLOAT64, z), mu, 1.0, 2)
-        if mu.size and curvature.max() > 1e-10:
+        if mu.size and curvature.max() > _VISIBLE_BEND:
             top = float(mu[curvature.argmax()])
             exact = resolve(
                 lambda ar, z=z, top=top: point_error(  # type: ignore[misc]

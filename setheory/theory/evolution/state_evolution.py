@@ -4,26 +4,29 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache, wraps
-from typing import Any, Generic, Literal, TypedDict, TypeVar, Unpack, overload
+from functools import cache, partial, wraps
+from typing import Any, Generic, Literal, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
+from setheory.compatibility import Public, evolution_arguments
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
+from setheory.model.measurements import AMP, Point
 from setheory.model.rule import Denoiser
-from setheory.moved import evolution_arguments
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import ENGINE, ENGINES, Balls, resolve, using
-from setheory.numerics.elementwise import Argument, common_shape, tabulate
+from setheory.numerics.balls import ENGINE, ENGINES, using
+from setheory.numerics.evaluation import Argument, common_shape, evaluate, tabulate
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, check_digits, choice, shown, whole
+from setheory.numerics.points import Formula, Points
 from setheory.numerics.printing import brief
-from setheory.theory.evolution import answers
-from setheory.theory.evolution.fixed_points import FixedPoint, crossings
-from setheory.theory.evolution.in_floats import Batch
-from setheory.theory.evolution.mse_map import MseMap
+from setheory.theory.evolution import attractor, equations, iterations, trajectory
+from setheory.theory.evolution.at_zero import psi_or_limit
+from setheory.theory.evolution.equations import Model
+from setheory.theory.evolution.evolution import Evolution
+from setheory.theory.evolution.fixed_points import FixedPoint, NoLimitError, crossings
 from setheory.theory.evolution.setting import Setting
-from setheory.theory.evolution.trajectory import Trajectory
+from setheory.theory.evolution.trajectory import NAMES, Trajectory
 from setheory.types import (
     Algorithm,
     Amplitudes,
@@ -39,6 +42,11 @@ from setheory.types import (
     Value,
 )
 
+_FEW = 4
+"""So few trajectories are quicker one at a time, in balls, than as an array."""
+_ENTRIES_AT_ONCE = 2**20
+_SAME = 2e-12
+"""Two floats that each have 12 digits of one number differ by less."""
 _Method = TypeVar("_Method", bound=Callable[..., Any])
 
 
@@ -53,16 +61,46 @@ def _in_engine(method: _Method) -> _Method:
     return run  # type: ignore[return-value]
 
 
-class _Options(TypedDict, total=False):
-    amplitudes: Amplitudes
-    units: Units
-    denoiser: DenoiserLike | Literal["bayes"]
-    algorithm: Algorithm
-    matrix: MatrixLike
-    engine: Engine | None
+def _threshold_sd(ar: Any, model: Model, at: Point[Any]) -> Any:
+    return at.parameters[0]
 
 
-class StateEvolution(Generic[Value]):
+def _threshold_paper(ar: Any, model: Model, at: Point[Any]) -> Any:
+    return at.parameters[0] / ar.sqrt(at.delta)
+
+
+@cache
+def _penalty_for(measurements: int) -> Formula:
+    return lambda *arguments: equations.lasso_penalty(*arguments) / measurements
+
+
+def _lasso_penalty(points: Points[Model], measurements: int) -> NDArray[Any]:
+    log_states, within = attractor.attractor(points)
+    if not points.is_exact:  # balls then say why there is no penalty
+        log_states[log_states == np.inf] = np.nan
+    elif log_states == np.inf:
+        raise NoLimitError("the error diverges at this threshold: choose a larger lam")
+    return attractor.at_fixed_points(points, _penalty_for(measurements), log_states, within)
+
+
+def _column(setting: Setting, engine: str, steps: int, name: str) -> Floats:
+    """One observable of a trajectory in float64, with t along the first axis."""
+
+    def in_floats(part: slice) -> Any:
+        return setting.in_floats(partial(trajectory.column_in_floats, name=name, steps=steps), part)
+
+    def in_balls(index: int) -> Any:
+        return trajectory.column_in_balls(setting.evolution(index).points, name, steps)
+
+    size, block = math.prod(setting.shape), min(max(_ENTRIES_AT_ONCE // (steps + 1), 64), 4096)
+    with using(engine):
+        values = evaluate(
+            (steps + 1, size), in_floats if size > _FEW else None, in_balls, block=block
+        )
+    return values.reshape(steps + 1, *setting.shape)
+
+
+class StateEvolution(Public, Generic[Value]):
     """The recursion σ²ₜ₊₁ = Ψ(σ²ₜ) that predicts the error of AMP, or that of VAMP.
 
     Ψ(σ²) = E[η(X + τZ) − X]² with τ² = noise_variance + σ²/δ. A share ε = ρδ ≤ 1 of X has the law
@@ -70,9 +108,11 @@ class StateEvolution(Generic[Value]):
     `denoiser` is the name of a rule, "bayes", a `PiecewiseLinear` or a `Rule`. State evolution need
     not describe AMP for a rule that jumps, as "hard" does.
 
-    With `algorithm="vamp"` the `matrix` may have any spectrum, and δ may exceed 1. The prediction
-    assumes that its right singular vectors are random. `psi` then maps the variance τ₂² that enters
-    VAMP's linear step, and all other results are errors of the estimate, as for AMP.
+    δ may exceed 1. There every ρ can be recovered, and "optimal" stands for "minimax".
+
+    With `algorithm="vamp"` the `matrix` may have any spectrum. The prediction assumes that its
+    right singular vectors are random. `psi` then maps the variance τ₂² that enters VAMP's linear
+    step, and all other results are errors of the estimate, as for AMP.
 
     `delta`, `rho`, `lam` and `noise_variance` may be arrays. They broadcast, in float64, and so do
     the results. Setting an argument as an attribute gives the results of the new value.
@@ -99,54 +139,6 @@ class StateEvolution(Generic[Value]):
     _given: dict[str, Any]
     _setting: Setting
 
-    @overload
-    def __init__(
-        self: "StateEvolution[float]",
-        delta: Exact,
-        rho: Exact,
-        problem: ProblemLike = ...,
-        *,
-        lam: Exact | None = ...,
-        noise_variance: Exact = ...,
-        digits: None = ...,
-        **options: Unpack[_Options],
-    ) -> None: ...
-    @overload
-    def __init__(
-        self: "StateEvolution[Mpf]",
-        delta: Exact,
-        rho: Exact,
-        problem: ProblemLike = ...,
-        *,
-        lam: Exact | None = ...,
-        noise_variance: Exact = ...,
-        digits: int,
-        **options: Unpack[_Options],
-    ) -> None: ...
-    @overload
-    def __init__(
-        self: "StateEvolution[Floats]",
-        delta: Numbers,
-        rho: Numbers,
-        problem: ProblemLike = ...,
-        *,
-        lam: Numbers | None = ...,
-        noise_variance: Numbers = ...,
-        digits: None = ...,
-        **options: Unpack[_Options],
-    ) -> None: ...
-    @overload
-    def __init__(
-        self: "StateEvolution[Any]",
-        delta: Numbers,
-        rho: Numbers,
-        problem: ProblemLike = ...,
-        *,
-        lam: Numbers | None = ...,
-        noise_variance: Numbers = ...,
-        digits: int | None,
-        **options: Unpack[_Options],
-    ) -> None: ...
     def __init__(
         self,
         delta: Numbers,
@@ -175,17 +167,20 @@ class StateEvolution(Generic[Value]):
         given = {**given, "engine": engine, "digits": digits}
         with using(engine):
             setting = Setting(given)
-        delta, rho, noise, lam = setting.numbers
-        for array in (delta, rho, noise, lam, setting.eps) if setting.shape else ():
-            np.asarray(array).flags.writeable = False
-        given.update(delta=delta, rho=rho, noise_variance=noise, lam=setting.policy or lam)
+        numbers = {
+            name: getattr(setting, name) for name in ("delta", "rho", "noise_variance", "lam")
+        }
+        for array in (*numbers.values(), setting.eps):
+            if isinstance(array, np.ndarray):
+                array.flags.writeable = False
+        given.update(numbers)
         if not isinstance(given["amplitudes"], str):
-            given["amplitudes"] = setting.law  # the caller's array may change
+            given["amplitudes"] = setting.signal.law  # the caller's array may change
         vars(self).update(
             {name: given[name] for name in ("delta", "rho", "noise_variance", "digits", "engine")},
-            problem=setting.problem.name,
+            problem=setting.signal.problem.name,
             eps=setting.eps,
-            algorithm="vamp" if setting.spectrum else "amp",
+            algorithm=setting.measurements.name,
             shape=setting.shape,
             _given=given,
             _setting=setting,
@@ -202,27 +197,26 @@ class StateEvolution(Generic[Value]):
         else:
             vars(self)[name] = value
 
-    @property
-    def map(self) -> MseMap:
-        """The exact map of a single evolution."""
+    def _single(self) -> Evolution:
         if self.shape:
             raise InputError(
                 f"this is for one evolution, and not for an array of shape {self.shape}"
             )
-        return self._setting.first
+        return self._setting.evolution(0)
 
     @property
     def description(self) -> str:
         """The parameters, in a line."""
         setting, z = self._setting, self.threshold_sd
         text = brief if self.shape else shown
-        rule = setting.family.rule.name if setting.family else "bayes"
         threshold = "" if z is None else f" at {brief(z)} sd"
-        noise = f", noise variance {text(self.noise_variance)}" * bool(np.any(self.noise_variance))
-        matrix = f", VAMP, {setting.spectrum.name} matrix" if setting.spectrum else ""
+        noise = (
+            f", noise variance {text(self.noise_variance)}" if np.any(self.noise_variance) else ""
+        )
         return (
             f"{self.problem}, δ = {text(self.delta)}, ρ = {text(self.rho)}, "
-            f"{setting.law.name} amplitudes, {rule} rule{threshold}{noise}{matrix}"
+            f"{setting.signal.law.name} amplitudes, {setting.rule.name} rule{threshold}{noise}"
+            f"{setting.measurements.description}"
         )
 
     def __repr__(self) -> str:
@@ -233,97 +227,83 @@ class StateEvolution(Generic[Value]):
         return StateEvolution(**{**self._given, "digits": check_digits(digits)})
 
     @_in_engine
-    def _each(
-        self, fast: Callable[[Batch], Any] | None, formula: Callable[[Balls, MseMap], Number]
-    ) -> Any:
-        def slow(mse_map: MseMap) -> Any:
-            return resolve(lambda ar: formula(ar, mse_map), self.digits, mse_map.reach)
-
-        return self._setting.each(fast, slow)
+    def _values(self, formula: Formula) -> Any:
+        return self._setting.answer(lambda points: points.values(formula)[0])
 
     @property
     @_in_engine
     def rule(self) -> Denoiser | None:
         """The rule at threshold 1; None for the Bayes rule."""
-        policy = self._setting.first.policy
-        return None if policy is None else policy.rule.as_given()
-
-    def _threshold(self, paper: bool) -> Any:
-        family = self._setting.family
-        if family is None or not family.rule.has_threshold:
-            return None
-
-        def ball(ar: Balls, mse_map: Any) -> Number:
-            return mse_map.policy.threshold(ar) / ar.sqrt(ar.number(mse_map.delta if paper else 1))
-
-        return self._each(lambda b: b.numbers[3] / (b.numbers[0] ** 0.5 if paper else 1), ball)
+        return self._setting.evolution(0).policy.for_data()  # type: ignore[no-any-return]
 
     @property
     def threshold_sd(self) -> Any:
         """The threshold z in standard deviations (θ = zτ); None for a rule that has none."""
-        return self._threshold(False)
+        return self._values(_threshold_sd) if self._setting.rule.has_threshold else None
 
     @property
     def lam(self) -> Any:
         """The threshold λ = z/√δ in the paper's units (θ = λσ); None for a rule that has none."""
-        return self._threshold(True)
+        return self._values(_threshold_paper) if self._setting.rule.has_threshold else None
 
-    @overload
-    def psi(self, sigma2: Exact, derivative: int = ...) -> Value: ...
-    @overload
-    def psi(self, sigma2: Numbers, derivative: int = ...) -> Any: ...
     @_in_engine
     def psi(self, sigma2: Numbers, derivative: int = 0) -> Any:
         """Ψ(σ²), or its first or second derivative with respect to σ². At 0, their limits."""
-        order, setting = whole(derivative, "derivative", 0, 2), self._setting
-        argument = Argument(sigma2, "sigma2", NONNEGATIVE)
-        mse_map = lru_cache(maxsize=1)(setting.map) if self.shape else lambda _: setting.first
+        formula, setting = psi_or_limit(whole(derivative, "derivative", 0, 2)), self._setting
 
-        def exact(sigma2: Fraction, index: Any, digits: int | None) -> Any:
-            return answers.psi(mse_map(int(index)), sigma2, order, digits)
+        def values(points: Points[Model], sigma2: Any) -> Any:
+            return points.values(formula, sigma2)[0]
 
-        def fast(sigma2: Any, index: Any) -> Any:
-            batch: Any = setting.batch
-            return (batch.take(index.astype(int)) if self.shape else batch).psi(sigma2, order)
+        def in_balls(sigma2: Fraction, index: Fraction, _: int | None) -> Any:
+            return values(setting.evolution(int(index)).points, [sigma2]).item()
 
-        places = np.arange(math.prod(self.shape)).reshape(self.shape)
-        index = Argument(places if self.shape else 0, "the evolution", NONNEGATIVE)
-        return tabulate(exact, self.digits, argument, index, fast=fast if setting.batch else None)
+        def in_floats(sigma2: Floats, index: Floats) -> Any:
+            return setting.in_floats(values, index.astype(int), sigma2)
+
+        places = np.arange(math.prod(self.shape)).reshape(self.shape) if self.shape else 0
+        arguments = (
+            Argument(sigma2, "sigma2", NONNEGATIVE),
+            Argument(places, "the evolution", NONNEGATIVE),
+        )
+        return tabulate(in_balls, self.digits, *arguments, in_floats=in_floats)
 
     @property
     def initial_mse(self) -> Value:
         """EX², the error of the estimate x = 0. It is infinite for Cauchy amplitudes."""
-        return self._each(Batch.start, lambda ar, mse_map: mse_map.start(ar).mse)
+        return self._values(equations.initial_mse)  # type: ignore[no-any-return]
 
     @property
     def contraction(self) -> Value:
         """Ψ′(0): the factor by which a small error changes in one step."""
-        return self._each(Batch.contraction, lambda ar, mse_map: mse_map.psi(ar, ar.number(0), 1))
+        return self._values(equations.contraction)  # type: ignore[no-any-return]
 
     @property
     def rate(self) -> Value:
         """b = −log |Ψ′(0)|. Without noise a concave map gives σ²ₜ ≤ σ₀²·exp(−bt)."""
-        return self._each(Batch.rate, answers.rate)
+        return self._values(equations.rate)  # type: ignore[no-any-return]
 
     @_in_engine
     def fixed_points(self) -> list[FixedPoint]:
         """Every solution of Ψ(σ²) = σ², ascending. Zero is one of them unless there is noise."""
-        points = [crossing.point(self.map, self.digits) for crossing in crossings(self.map)]
-        batch = self._setting.batch
-        with np.errstate(all="ignore"):  # one number has one float, whichever way it is asked for
-            final = float(batch.final()) if batch else math.nan
+        points = self._single().points
+        with np.errstate(all="ignore"):
+            found = [attractor.fixed_point(points, crossing) for crossing in crossings(points)]
+            in_floats = self._setting.in_floats(attractor.final_mse, [0]) if not self.digits else 0
+        # One number has one float, whichever way it is asked for.
+        final = float(np.ravel(in_floats)[0])
         return [
-            replace(p, mse=final) if batch and math.isclose(p.mse, final, rel_tol=1e-12) else p
-            for p in points
+            replace(p, mse=final) if final and math.isclose(p.mse, final, rel_tol=_SAME) else p
+            for p in found
         ]
 
     @property
+    @_in_engine
     def final_mse(self) -> Value:
         """The fixed point that is reached from x = 0; infinite if the error diverges.
 
         VAMP's error can swing for ever. One evolution then raises, and an array has NaN.
         """
-        return self._each(Batch.final, answers.final_mse)
+        return self._setting.answer(attractor.final_mse)  # type: ignore[no-any-return]
 
     @property
     @_in_engine
@@ -332,18 +312,22 @@ class StateEvolution(Generic[Value]):
 
         With noise the error never reaches zero, so that is "II" however small the contraction.
         """
-        recovers = self._setting.each(Batch.recovers, answers.recovers)
+        recovers = self._setting.answer(attractor.recovers)
         return np.where(recovers, "I", "II") if self.shape else "I" if recovers else "II"
 
     @_in_engine
-    def trajectory(self, steps: int | None = None, *, iterations: int | None = None) -> Trajectory:
+    def trajectory(
+        self, steps: int | None = None, *, iterations: int | None = None
+    ) -> Trajectory[Any]:
         """MSE, MSEZ, MSENZ, MDR and FAR at t = 0, …, iterations, from x = 0."""
         if (steps is None) == (iterations is None):
             raise InputError("trajectory takes the number of iterations, once")
         count = whole(iterations if steps is None else steps, "iterations", 0, MAX_STEPS)
         check_total_digits(5 * count, self.digits or 0)
         common_shape({"the trajectory": (count + 1, *self.shape)})
-        return answers.trajectory(self._setting, count, self.engine)
+        if self.digits is not None:
+            return Trajectory(*trajectory.columns_in_balls(self._single().points, NAMES, count))
+        return trajectory.deferred(partial(_column, self._setting, self.engine, count))
 
     @_in_engine
     def iterations(self, tol: Exact = 1e-4) -> Any:
@@ -352,8 +336,7 @@ class StateEvolution(Generic[Value]):
         If there is none, a single evolution raises `ConvergenceError`, and an array has infinity.
         """
         floor = OPEN_UNIT.exact(tol, "tol") ** 2
-        fast = (lambda batch: batch.iterations(float(floor))) if floor > 1e-200 else None
-        steps = self._setting.each(fast, lambda mse_map: answers.iterations(mse_map, floor))
+        steps = self._setting.answer(partial(iterations.iterations, floor=floor))
         if self.shape or math.isfinite(steps):
             return steps if self.shape else int(steps)
         if self.region == "I":
@@ -367,36 +350,43 @@ class StateEvolution(Generic[Value]):
     def iteration_bound(self, tol: Exact = 1e-4) -> int:
         """⌈2 log(1/tol)/b⌉: the iterations that reach `tol` whatever the amplitudes are."""
         share = OPEN_UNIT.exact(tol, "tol")
+        points = self._single().points
         if (
-            not self.map.concave
-            or self.noise_variance
-            or not self._each(Batch.rate, answers.rate) > 0
+            not points.model.is_concave
+            or points.model.is_noisy
+            or not self._values(equations.rate) > 0
         ):
             raise ConvergenceError(f"the error of {self!r} has no exponential bound")
-        return answers.iteration_bound(self.map, share)
+        return iterations.iteration_bound(points, share)
 
+    @_in_engine
     def lasso_penalty(self, measurements: int = 1) -> Value:
         """The α at which ½‖y − Ax‖² + α‖x‖₁ has AMP's fixed point as its minimiser.
 
         α = zτ(1 − P(|X + τZ| > zτ)/δ). It is 0 where AMP recovers the signal exactly. Give the
         number of `measurements` for the `alpha` of scikit-learn's `Lasso`, which is α/n.
 
+        If the error diverges, or the threshold is too small for any LASSO, a single evolution
+        raises and an array has NaN.
+
         >>> se = StateEvolution(0.5, 0.2, lam=1.5, units="sd", noise_variance=0.04)
         >>> print(f"{se.lasso_penalty():.10f} {se.final_mse:.10f}")
         0.3052446142 0.0420680537
         """
         setting = self._setting
-        setting.problem.require_threshold("a LASSO penalty")
-        if not setting.first.concave:
+        setting.signal.problem.require_threshold("a LASSO penalty")
+        if setting.rule != setting.signal.problem.rule or setting.measurements != AMP():
             raise InputError(
                 "only denoiser = 'soft' in AMP solves the LASSO, so only it has a penalty; for "
                 "another matrix, use lasso(…, matrix=…)"
             )
         n = whole(measurements, "measurements", 1, MAX_SIZE)
-        alpha = self._each(None, lambda ar, mse_map: answers.penalty(ar, mse_map) / n)
-        if np.any(alpha < 0):
+        alpha = setting.answer(partial(_lasso_penalty, measurements=n))
+        if self.shape:
+            return np.where(alpha >= 0, alpha, np.nan)  # type: ignore[return-value]
+        if alpha < 0:
             raise InputError(
                 f"lam = {brief(self.threshold_sd)} sd is too small for any LASSO: it keeps more "
                 f"entries than there are measurements, and its penalty would be {brief(alpha)}"
             )
-        return alpha
+        return alpha  # type: ignore[no-any-return]

@@ -1,70 +1,81 @@
-"""The record of an evolution from x = 0, and the recursion in balls."""
+"""The record of an evolution from x = 0.
 
-import math
+Float64 runs many evolutions at once, and carries a bound on the error from step to step. Balls run
+one, for any digits, and take shortcuts once the map is at rest or linear.
+"""
+
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from itertools import islice
-from typing import Any
+from functools import cache
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from setheory.display import Plottable
 from setheory.errors import InputError
 from setheory.extras import require
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, NeedsPrecisionError, is_settled, resolve_all
-from setheory.numerics.checked import traced
+from setheory.model.measurements import Point
+from setheory.numerics.balls import Ball, Balls, NeedsPrecisionError
+from setheory.numerics.integral import Approximation
+from setheory.numerics.points import Formula, InBalls, Points, accurate, at_point
+from setheory.numerics.precision import is_settled, resolve_all
 from setheory.numerics.printing import brief
-from setheory.theory.evolution.mse_map import MseMap
-from setheory.theory.evolution.recursion import Observables, Point, Recursion
+from setheory.numerics.source import traced
+from setheory.progress import watched
+from setheory.theory.evolution import equations
+from setheory.theory.evolution.at_zero import has_no_noise, observable_at_zero, psi_or_limit
+from setheory.theory.evolution.equations import Model, Observables
+from setheory.types import Floats
 
 NAMES = Observables._fields
+Column = TypeVar("Column", covariant=True)
+_NUDGE = 2.0**-24
+"""The relative step of the difference quotient by which an error is carried forward."""
+_AT_REST, _LINEAR = 2.0**-76, 2.0**-64
+"""A relative change this small, or this near its limit, no longer shows in a float."""
+_OUT_OF_RANGE = 2300
+"""Outside 2^±2300 every observable is 0, infinite or constant in float64, even one of size σ."""
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Trajectory(Plottable):
+class Trajectory(Plottable, Generic[Column]):
     """The observables at t = 0, 1, …: arrays along a first axis, or with `digits` lists of mpf."""
 
-    mse: Any
-    msez: Any
+    mse: Column
+    msez: Column
     """The MSE on the ordinary entries: the zeros, or for `box` those at ±1."""
-    msenz: Any
+    msenz: Column
     """The MSE on the special entries."""
-    mdr: Any
+    mdr: Column
     """The share of special entries that the estimate takes for ordinary."""
-    far: Any
+    far: Column
     """The share of ordinary entries that it takes for special."""
 
     def __len__(self) -> int:
-        return len(self.mse)
+        return len(self.mse)  # type: ignore[arg-type]
 
     def __repr__(self) -> str:
-        first, last = brief(self.mse[0]), brief(self.mse[-1])
+        first, last = brief(self.mse[0]), brief(self.mse[-1])  # type: ignore[index]
         return f"<Trajectory of {len(self) - 1} steps: mse from {first} to {last}>"
 
     def to_pandas(self) -> Any:
         """A DataFrame of float64 columns, indexed by t, and then by the place in an array."""
         pandas = require("pandas", "pandas", "to_pandas")
         columns = {name: np.array(getattr(self, name), dtype=float).ravel() for name in NAMES}
-        frame, shape = pandas.DataFrame(columns).rename_axis("t"), np.shape(self.mse)
+        frame, shape = pandas.DataFrame(columns).rename_axis("t"), np.array(self.mse).shape
         if len(shape) > 1:
             names = ["t", *(f"axis {i}" for i in range(len(shape) - 1))]
             frame.index = pandas.MultiIndex.from_product([*map(range, shape)], names=names)
         return frame
 
 
-def deferred(column: Callable[[str], Any]) -> Trajectory:
+class _Deferred(Trajectory[Any]):
     """A trajectory whose columns after the MSE are computed when they are first read.
 
-    A tiny MDR has its digits only in balls, which most callers should not have to wait for.
+    A tiny MDR has its digits only in balls, which most callers should not have to wait for. To
+    `vars`, `pickle` and `dataclasses` it is a plain record.
     """
-    record = object.__new__(_Deferred)
-    object.__setattr__(record, "_column", column)
-    record.mse  # noqa: B018
-    return record
 
-
-class _Deferred(Trajectory):
     def __getattr__(self, name: str) -> Any:
         if name not in NAMES:
             raise AttributeError(f"a Trajectory has no attribute {name!r}")
@@ -82,116 +93,145 @@ class _Deferred(Trajectory):
 _Deferred.__name__ = Trajectory.__name__
 
 
-def finite_start(ar: Balls, mse_map: MseMap) -> Observables:
-    """The observables at x = 0, where their MSE is finite."""
-    start = mse_map.start(ar)
-    if not start.mse.is_finite():
-        raise InputError(
-            f"amplitudes = {mse_map.channel.law.name} have no finite second moment, so the "
-            "evolution has no starting MSE. psi() and fixed_points() work; a trajectory needs "
-            "another law"
-        )
-    return start
+def deferred(column: Callable[[str], Any]) -> Trajectory[Any]:
+    record = object.__new__(_Deferred)
+    object.__setattr__(record, "_column", column)
+    object.__setattr__(record, "mse", column("mse"))
+    return record
 
 
-def _formula(ar: Any, recursion: Recursion, name: str | None, *numbers: Number) -> list[Number]:
-    delta, eps, noise, *parameters, state = numbers
-    at = Point(delta, eps, noise, tuple(parameters))
-    tau2 = recursion.tau2(ar, at, state)
-    return [recursion.observe(ar, at, tau2, name) if name else recursion.after(ar, at, tau2)]
+def _start(ar: Any, model: Model, at: Point[Any]) -> list[Any]:
+    return [*equations.at_start(ar, model, at)]
 
 
-def _bound(ar: Balls, mse_map: MseMap, name: str | None = None) -> Callable[[Number], Number]:
-    """Ψ, or an observable, as a function of the state. A traced one does its fixed part once."""
+@cache
+def _step(names: tuple[str, ...]) -> Formula:
+    """The next state, and the named observables of the estimate that leads to it."""
 
-    def plain(state: Number) -> Number:
-        return mse_map.observe(ar, state, name) if name else mse_map.psi(ar, state)
+    def formula(ar: Any, model: Model, at: Point[Any], state: Any) -> list[Any]:
+        if has_no_noise(ar, model, state):
+            observed = [observable_at_zero(ar, model, at, name) for name in names]
+        else:
+            tau2 = model.measurements.effective_noise(ar, at, state)
+            observed = [equations.observable(ar, model, at, tau2, name) for name in names]
+        return [psi_or_limit(0)(ar, model, at, state), *observed]
 
-    if not mse_map.recursion.traceable or mse_map.is_solved:
-        return plain
-    *numbers, parameters = mse_map.at(ar)
-    formula = traced(_formula, 4 + len(parameters), 1, mse_map.recursion, name)
-    run = formula.bind(ar, *numbers, *parameters)
-    return lambda state: plain(state) if state.is_zero() else run(state)[0]
+    return formula
 
 
-def _advance(ar: Balls, mse_map: MseMap, psi: Callable[[Number], Number], state: Number) -> Number:
-    """Ψ of a ball, no wider than it must be: plain ball arithmetic would lose bits at each step."""
+def column_in_floats(points: Points[Model], name: str, steps: int) -> Floats:
+    """An observable at t = 0, …, steps, with NaN where it may lack its digits."""
+    column, step = np.full((steps + 1, len(points)), np.nan), _step((name,))
+    start = points.approximate(_start)
+    column[0] = accurate(start)[NAMES.index(name)]
+    state, error = start.value[0], start.error[0]
+    for t in range(1, steps + 1):
+        values, own_errors = points.approximate(step, state)
+        slopes = (points.rough(step, state * (1 + _NUDGE)) - values) / (_NUDGE * state)
+        found = Approximation(values, own_errors + abs(slopes) * error)
+        following, column[t] = accurate(found)
+        if np.all(np.isnan(following) | (found.value[0] == state)):  # lost, or at rest
+            column[t + 1 :] = np.where(np.isnan(following), np.nan, column[t])
+            break
+        state, error = following, found.error[0]
+    return column + 0.0  # and not −0
+
+
+def require_finite_start(points: InBalls[Model]) -> None:
+    with Balls(64) as ar:
+        at = points.model.point(*points.numbers(ar)[:3])
+        if ar.is_infinite(equations.initial_mse(ar, points.model, at)):
+            raise InputError(
+                f"amplitudes = {points.model.estimator.signal.law.name} have no finite second "
+                "moment, so the evolution has no starting MSE. psi() and fixed_points() work; a "
+                "trajectory needs another law"
+            )
+
+
+def _bound(ar: Balls, points: InBalls[Model], formula: Formula) -> Callable[[Ball], list[Ball]]:
+    """A formula as a function of the state. Once traced, it does its fixed part only once."""
+    model, numbers = points.model, points.numbers(ar)
+    if model.is_solved or not model.estimator.is_worth_tracing:
+        return lambda state: points.balls(ar, formula, state)
+    run = traced(at_point, len(numbers) + 1, 1, formula, model, len(numbers)).bind(ar, *numbers)
+    return lambda state: points.balls(ar, formula, state) if state.is_zero() else run(state)
+
+
+def _advance(
+    ar: Balls, model: Model, step: Callable[[Ball], list[Ball]], state: Ball
+) -> list[Ball]:
+    """`step` on a ball, no wider than it must be: plain ball arithmetic would lose bits each time."""
     centre = state.mid()
-    image = psi(centre)
-    if not (is_settled(ar, image, 16) and is_settled(ar, state, 12)):
+    images = step(centre)
+    if ar.float_integrals:
+        # Each step has its 12 digits. What the quadratures' errors add up to is not bounded.
+        if not is_settled(ar, images[0], None):
+            raise NeedsPrecisionError("a quadrature lost its digits")
+        return [images[0].mid(), *images[1:]]
+    if not (is_settled(ar, images[0], 16) and is_settled(ar, state, 12)):
         raise NeedsPrecisionError("the MSE cancelled")
-    if mse_map.float_only:
-        return image.mid()
     if state.is_exact():
-        return image
-    if mse_map.concave:  # an increasing concave map does not amplify a relative error
-        return image * ar.around(1, (state.rad() / centre).abs_upper())
-    nudge = centre * ar.dyadic(1, -24)
-    return image + (psi((centre + nudge).mid()) - image) / nudge * (state - centre)
+        return images
+    if model.is_concave and len(images) == 1:  # such a map does not amplify a relative error
+        return [images[0] * ar.around(1, (state.rad() / centre).abs_upper())]
+    nudge = centre * _NUDGE
+    pairs = zip(images, step((centre + nudge).mid()), strict=True)
+    return [image + (nudged - image) / nudge * (state - centre) for image, nudged in pairs]
 
 
-def _slope(ar: Balls, mse_map: MseMap) -> Number:
-    """Ψ′(0) if the error can vanish by that factor a step, and else 1."""
-    has_one = mse_map.keeps_zero and mse_map.channel.scales
-    return mse_map.psi(ar, ar.number(0), 1) if has_one else ar.number(1)
+def _linear_factor(ar: Balls, points: InBalls[Model]) -> Ball | None:
+    """Ψ′(0), if a result in float64 may use it for the steps of a vanishing error."""
+    model = points.model
+    if points.digits or model.is_noisy or model.is_solved or not model.estimator.has_limits:
+        return None
+    (factor,) = points.balls(ar, equations.factor_at_zero)
+    return factor if factor < 1 else None
 
 
-def _rows(
-    ar: Balls, mse_map: MseMap, names: tuple[str, ...], digits: int | None
-) -> Iterator[list[Number]]:
-    """Ends early, in float64, when all later rows would be the same."""
-    start = finite_start(ar, mse_map)
+def _rows(ar: Balls, points: InBalls[Model], names: tuple[str, ...]) -> Iterator[list[Ball]]:
+    """The observables at t = 0, 1, …. In float64 they end when all later rows would be the same."""
+    model, start = points.model, Observables(*points.balls(ar, _start))
     yield [getattr(start, name) for name in names]
-    state, is_amp = start.mse, mse_map.recursion.spectrum is None
-    # Outside these errors every observable is 0, infinite or constant, even one of size σ.
-    negligible, overflowed = ar.dyadic(1, -2300), ar.dyadic(1, 2300)
-    psi, slope = _bound(ar, mse_map), _slope(ar, mse_map)
-    observers = [None if is_amp and name == "mse" else _bound(ar, mse_map, name) for name in names]
-    is_linear, flat = False, (1 - slope).mid() * 2.0**-64 if digits is None and slope < 1 else 0
+    is_state = model.is_concave and names == ("mse",)
+    step, factor = _bound(ar, points, _step(() if is_state else names)), _linear_factor(ar, points)
+    tiny, huge = ar.dyadic(1, -_OUT_OF_RANGE - points.input_bits), ar.dyadic(1, _OUT_OF_RANGE)
+    state, is_linear = start.mse, False
     while True:
-        following = state * slope if is_linear else _advance(ar, mse_map, psi, state)
-        is_linear = is_linear or abs((following - state * slope).mid()) < flat * state
-        row = [observe(state) if observe else following for observe in observers]
-        if not all(is_settled(ar, ball, digits) for ball in row):
+        if is_linear and factor is not None:
+            following, row = state * factor, [state * factor]
+        else:
+            following, *row = _advance(ar, model, step, state)
+            row = row or [following]
+            if is_state and factor is not None:
+                is_linear = abs((following - state * factor).mid()) < _LINEAR * (1 - factor) * state
+        if not all(is_settled(ar, ball, points.digits) for ball in row):
             raise NeedsPrecisionError("an observable cancelled")
         yield row
-        at_rest = abs(following.mid() - state.mid()) <= state.mid() * 2.0**-76
-        vanished = state < negligible and following < state and mse_map.tau2(ar, state) < negligible
-        if digits is None and (at_rest or vanished or (state > overflowed and following > state)):
+        is_at_rest = abs(following.mid() - state.mid()) <= state.mid() * _AT_REST
+        has_left = following < state < tiny or huge < state < following
+        if points.digits is None and (is_at_rest or has_left):
             return
         state = following
 
 
-def columns(mse_map: MseMap, steps: int, names: tuple[str, ...], digits: int | None) -> list[Any]:
-    """The named observables at t = 0, …, steps."""
+@np.errstate(all="ignore")
+def columns_in_balls(points: InBalls[Model], names: tuple[str, ...], steps: int) -> list[Any]:
+    """The named observables at t = 0, …, steps: arrays, or with digits lists."""
+    require_finite_start(points)
 
-    def balls(ar: Balls) -> list[Number]:
+    def balls(ar: Balls) -> list[Ball]:
+        times = watched(range(steps + 1), "iterations")
         return [
-            ball for row in islice(_rows(ar, mse_map, names, digits), steps + 1) for ball in row
+            ball for _, row in zip(times, _rows(ar, points, names), strict=False) for ball in row
         ]
 
-    values = resolve_all(balls, digits, mse_map.reach + steps)
+    cancelled = steps if points.model.is_closed_form else 0  # the state may halve at each step
+    values = resolve_all(balls, points.digits, points.input_bits + cancelled)
     found = [values[i :: len(names)] for i in range(len(names))]
-    if digits is not None:
+    if points.digits is not None:
         return found
-    return [np.pad(column, (0, steps + 1 - len(column)), mode="edge") for column in found]
+    return [np.array(column + column[-1:] * (steps + 1 - len(column))) for column in found]
 
 
-def steps_to(ar: Balls, mse_map: MseMap, floor: Number, limit: int) -> Number:
-    """The least t with an MSE of at most floor·EX²; infinite after `limit` nonlinear steps."""
-    state = mse = finite_start(ar, mse_map).mse
-    goal, slope = (floor * mse).mid(), _slope(ar, mse_map)
-    psi, observe = _bound(ar, mse_map), _bound(ar, mse_map, "mse")
-    for done in range(limit + 1):
-        if mse.mid() <= goal:
-            return ar.number(done)
-        following = _advance(ar, mse_map, psi, state)
-        mse = following if mse_map.recursion.spectrum is None else observe(state)
-        factor = following / state
-        if slope < 1 and mse > goal and abs(factor - slope) < 2.0**-50 * (1 - slope):
-            return ar.number(done + 1 - ar.floor(-ar.log(goal / mse) / ar.log(slope)))
-        if abs(factor.mid() - 1) < 2.0**-60 and mse > goal:
-            break
-        state = following
-    return ar.number(math.inf)
+def column_in_balls(points: InBalls[Model], name: str, steps: int) -> Any:
+    return columns_in_balls(points, (name,), steps)[0]

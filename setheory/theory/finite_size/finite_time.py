@@ -1,106 +1,139 @@
 """The transition that a finite number of iterations reaches."""
 
 import math
-from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from typing import Any
 
+import numpy as np
+
 from setheory.limits import MAX_STEPS
-from setheory.model.channel import Channel
 from setheory.model.laws import resolve_law
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, resolve_all
+from setheory.model.measurements import Point
+from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.chebyshev import Interpolant
-from setheory.numerics.checked import traced
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.evaluation import Argument, evaluate, tabulate
 from setheory.numerics.exact import OPEN_UNIT, UNIT, log_of, whole
-from setheory.numerics.roots import root_between
-from setheory.theory.evolution.mse_map import MseMap
+from setheory.numerics.integral import ROUNDING, Approximation
+from setheory.numerics.points import Formula, InBalls
+from setheory.numerics.roots import one_at_a_time, root_between
+from setheory.theory.evolution import equations
+from setheory.theory.evolution.equations import Model
 from setheory.theory.evolution.state_evolution import StateEvolution
-from setheory.theory.evolution.trajectory import finite_start
-from setheory.types import Amplitudes, Exact, Numbers, ProblemLike
+from setheory.theory.evolution.trajectory import require_finite_start
+from setheory.types import Amplitudes, Exact, Floats, Numbers, ProblemLike
 
 _ALMOST_ZERO = 2.0**-80
+_STEADY = 1e-14
+"""A factor this near its limit, or this near 1, stays the same in all later steps."""
+_LINEAR_BELOW = 100
+"""So far below the law's smallest size, in log τ², the risk has reached its limit."""
+_LEAST_BOX_DELTA = 0.01
+"""Below this, the first step of the box problem already ends above its start."""
 
 
-def _ratio(ar: Any, seen: Channel, which: str, z: Number, log_tau2: Number) -> list[Number]:
-    tau2 = ar.exp(log_tau2)
-    return [getattr(seen, which)(ar, "error", tau2, z) / tau2]
+def _special_risk(ar: Arithmetic[N], model: Model, at: Point[N], log_tau2: N) -> N:
+    return equations.observable(ar, model, at, ar.exp(log_tau2), "msenz") / ar.exp(log_tau2)
 
 
-def _risk(mse_map: MseMap, which: str) -> Callable[[float], float]:
-    """The error over τ² on the ordinary or the special entries, as a function of log τ².
-
-    It does not depend on ρ, so a quadrature is interpolated once for the whole search.
-    """
-    seen, z = mse_map.channel, mse_map.policy.floats()[0]  # type: ignore[union-attr]
-    if (
-        seen.traceable
-        and seen.in_range
-        and hasattr(seen.law, "values")
-        and seen.problem.block == 1
-        and z < 4
-    ):
-        formula = traced(_ratio, 2, 1, seen, which).scalar(z)
-        return lambda log_tau2: formula(log_tau2)[0]
-
-    def value(log_tau2: float) -> float:
-        return float(
-            resolve(lambda ar: _ratio(ar, seen, which, ar.number(z), ar.number(log_tau2))[0], None)
-        )
-
-    return Interpolant(value, 8.0)
+def _ordinary_factor(ar: Arithmetic[N], model: Model, at: Point[N], log_tau2: N) -> N:
+    risk = equations.observable(ar, model, at, ar.exp(log_tau2), "msez") / ar.exp(log_tau2)
+    return risk / at.delta
 
 
-def _largest_rho(mse_map: MseMap, steps: int, floor: Fraction) -> float:
-    """`mse_map` is that of ρ = 1."""
-    seen, goal = mse_map.channel, log_of(floor)
-    delta, is_box = float(mse_map.delta), seen.problem.ordinary
+def _constants(ar: Arithmetic[N], model: Model, at: Point[N]) -> list[N]:
+    """Ψ′(0) at ρ = 0, the risk of a special entry as τ → 0, and its log EX² or for the box EX²."""
+    estimator, moment = model.estimator, equations.at_start(ar, model, at).msenz
+    empty = estimator.in_small_noise(ar, at._replace(eps=ar.number(0))).mse
+    full = estimator.in_small_noise(ar, at._replace(eps=ar.number(1))).mse
+    share = ar.number(estimator.signal.special_share or 1)
+    is_box = not estimator.signal.problem.has_threshold
+    has_logarithm = not (is_box or ar.is_zero(moment))
+    return [
+        empty / at.delta,
+        empty + (full - empty) / share,
+        ar.log(moment) if has_logarithm else moment,
+    ]
 
-    def constants(ar: Balls) -> list[Number]:
-        at, moment = mse_map.at(ar), finite_start(ar, mse_map).msenz
-        ends = [seen.limit(ar, "error", ar.number(eps), *at.parameters) for eps in (0, 1)]
-        return [
-            ends[0] / at.delta,
-            ends[1],
-            moment if is_box or moment.is_zero() else ar.log(moment),
-        ]
 
-    empty, far, moment = resolve_all(constants, None, mse_map.reach)
-    special, ordinary = _risk(mse_map, "special"), _risk(mse_map, "ordinary")
-    lowest = 2 * seen.law.sizes()[0] - 100
+def _interpolated(points: InBalls[Model], formula: Formula) -> Interpolant:
+    """A function of log τ² that does not depend on ρ is learned once for the whole search."""
 
-    @cache
-    def shortfall(rho: float) -> float:
-        """log(σ²/σ₀²) after the steps, less the goal. Past the goal the last factor is kept."""
-        eps, fallen = rho * delta, 0.0
-        start = (
-            math.log((1 - eps + eps * moment or 1) / delta) if is_box else math.log(rho) + moment
-        )
-        slope = (1 - eps) * empty + rho * far
-        for left in range(steps, 0, -1):
-            log_tau2 = max(start + fallen, lowest)
-            factor = (1 - eps) * (ordinary(log_tau2) / delta if is_box else empty) + rho * special(
-                log_tau2
+    def function(log_tau2: Floats) -> Approximation:
+        def in_floats(part: slice) -> Any:
+            copies = np.zeros(len(log_tau2[part]), int)
+            return (
+                points.floats.take(copies).values(formula, log_tau2[part])
+                if points.floats
+                else np.nan
             )
-            if fallen < goal - 1 or abs(factor - slope) < 1e-14 or abs(factor - 1) < 1e-15:
-                return fallen + left * math.log(factor) - goal
-            fallen += math.log(factor)
-        return fallen - goal
 
-    # Ψ′(0) is linear in ρ. By concavity every ρ with Ψ′(0)^steps ≤ floor succeeds.
-    if (empty >= 1 and seen.is_identity) or (is_box and delta < 0.01):  # the error never falls
+        values = evaluate(
+            log_tau2.shape, in_floats, lambda i: points.values(formula, log_tau2[[i]]).item()
+        )
+        return Approximation(values, 400 * ROUNDING * values)
+
+    return Interpolant(function, 4.0)
+
+
+class _Budget:
+    """What some steps achieve at one δ, as a function of ρ. `points` are those of ρ = 1."""
+
+    def __init__(self, points: InBalls[Model], delta: float, steps: int, floor: Fraction) -> None:
+        require_finite_start(points)
+        signal = points.model.estimator.signal
+        self.delta, self.steps, self.goal = delta, steps, log_of(floor)
+        self.is_box, self.share = not signal.problem.has_threshold, float(signal.special_share)
+        self.empty, self.special_limit, self.moment = points.values(_constants)[:, 0].tolist()
+        self.special, self.ordinary = (
+            _interpolated(points, f) for f in (_special_risk, _ordinary_factor)
+        )
+        self.lowest = 2 * signal.law.log_sizes()[0] - _LINEAR_BELOW
+        self.shortfall = cache(self._shortfall)
+
+    def rho_with_contraction(self, factor: float) -> float:
+        """Ψ′(0) is linear in ρ."""
+        return (
+            (factor - self.empty)
+            / (self.special_limit - self.delta * self.empty)
+            / (self.share or 1)
+        )
+
+    def _shortfall(self, rho: float) -> float:
+        """log(σ²/σ₀²) after the steps, less the goal. Past the goal the last factor is kept."""
+        rho *= self.share
+        eps, fallen = rho * self.delta, 0.0
+        if self.is_box:
+            start = math.log((1 - eps + eps * self.moment or 1) / self.delta)
+        else:
+            start = math.log(rho or 1) + self.moment
+        contraction = (1 - eps) * self.empty + rho * self.special_limit
+        for left in range(self.steps, 0, -1):
+            log_tau2 = max(start + fallen, self.lowest)
+            ordinary = self.ordinary.at(log_tau2) if self.is_box else self.empty
+            factor = (1 - eps) * ordinary + rho * self.special.at(log_tau2)
+            is_steady = abs(factor - contraction) < _STEADY or abs(factor - 1) < _STEADY / 10
+            if fallen < self.goal - 1 or is_steady:
+                return fallen + left * math.log(factor) - self.goal
+            fallen += math.log(factor)
+        return fallen - self.goal
+
+
+def _largest_rho(points: InBalls[Model], delta: float, steps: int, floor: Fraction) -> float:
+    budget = _Budget(points, delta, steps, floor)
+    never_falls = budget.empty >= 1 and points.model.estimator.is_identity
+    if never_falls or (budget.is_box and delta < _LEAST_BOX_DELTA):
         return 0.0
-    safe, critical = ((c - empty) / (far - delta * empty) for c in (math.exp(goal / steps), 1))
-    low = min(max(safe * (1 - 1e-9), _ALMOST_ZERO), 1.0)
-    if shortfall(low) > 0:
+    # By concavity every ρ with Ψ′(0)^steps ≤ floor succeeds.
+    safe, critical = map(budget.rho_with_contraction, (math.exp(budget.goal / steps), 1))
+    low = min(max(safe * 0.999_999, _ALMOST_ZERO), 1.0)
+    if budget.shortfall(low) > 0:
         return 0.0
-    for high in (low + (critical - low) / 4, critical, 1.0):
-        if high > low:
-            if shortfall(min(high, 1.0)) > 0:
-                return root_between(shortfall, low, min(high, 1.0))
-            low = min(high, 1.0)
+    for high in np.minimum([low + (critical - low) / 4, critical, 1], 1).tolist():
+        if high > low and budget.shortfall(high) > 0:
+            shortfall = one_at_a_time(budget.shortfall)
+            return float(root_between(shortfall, np.array([low]), np.array([high]), 0).item())
+        low = max(low, high)
     return 1.0
 
 
@@ -126,6 +159,7 @@ def rho_finite_time(
     def at(delta: Fraction, _: None) -> float:
         if delta == 0:
             return 0.0
-        return _largest_rho(StateEvolution(delta, 1, problem, amplitudes=law).map, steps, floor)
+        evolution = StateEvolution(delta, 1, problem, amplitudes=law)._single()
+        return _largest_rho(evolution.points, float(delta), steps, floor)
 
     return tabulate(at, None, Argument(delta, "delta", UNIT))

@@ -3,27 +3,29 @@
 import math
 from bisect import bisect_left
 from fractions import Fraction
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtri
 
 from setheory.limits import MAX_SIZE
 from setheory.model.problems import Problem, resolve_problem
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, export, resolve, settle
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.balls import Ball, Balls
+from setheory.numerics.evaluation import Argument, tabulate
 from setheory.numerics.exact import UNIT, Range, exact, log_of, whole
+from setheory.numerics.precision import bits_for, export, resolve, settle
 from setheory.theory.finite_size.volumes import recovery_ball
-from setheory.types import Exact, Floats, Mpf, Numbers, ProblemLike
+from setheory.types import Numbers, ProblemLike
 
 _LENGTHS = Range(1, MAX_SIZE)
 _COUNTS = Range(0, MAX_SIZE)
 _TIE_DIGITS = 30
 """A probability that agrees with its target to so many digits counts as equal to it."""
+_LEAST_FLOAT = 1e-300
+"""Below this a probability may be subnormal, and is compared exactly."""
 
 
-def _ball(ar: Balls, N: int, n: int, k: int, problem: Problem) -> Number:
+def _ball(ar: Balls, N: int, n: int, k: int, problem: Problem) -> Ball:
     # Logarithms of size N must be right to the last bit, and each of the √N giant steps of the
     # power sums may cost a complex ball half a bit.
     guard = 32 + 2 * N.bit_length() + math.isqrt(math.isqrt(N * ar.bits))
@@ -42,22 +44,6 @@ def _sizes(N: Any, k: Any) -> tuple[int, int]:
     return N, whole(k, "k", 0, N)
 
 
-@overload
-def success_probability(
-    N: Exact, n: Exact, k: Exact, problem: ProblemLike = ..., *, digits: None = ...
-) -> float: ...
-@overload
-def success_probability(
-    N: Exact, n: Exact, k: Exact, problem: ProblemLike = ..., *, digits: int
-) -> Mpf: ...
-@overload
-def success_probability(
-    N: Numbers, n: Numbers, k: Numbers, problem: ProblemLike = ..., *, digits: None = ...
-) -> Floats: ...
-@overload
-def success_probability(
-    N: Numbers, n: Numbers, k: Numbers, problem: ProblemLike = ..., *, digits: int | None
-) -> Any: ...
 def success_probability(
     N: Numbers,
     n: Numbers,
@@ -96,10 +82,13 @@ def success_probability(
 def _reaches(N: int, n: int, k: int, problem: Problem, target: Fraction) -> bool:
     rounded = float(target)
     # A float is compared as a float, so that this inverts `success_probability` exactly.
-    as_float = rounded > 1e-300 and target in (Fraction(rounded), exact(rounded, "probability"))
+    as_float = rounded > _LEAST_FLOAT and target in (
+        Fraction(rounded),
+        exact(rounded, "probability"),
+    )
     digits = None if as_float else _TIE_DIGITS - math.floor(log_of(1 - target) / math.log(10))
     (ball,) = settle(lambda ar: [_ball(ar, N, n, k, problem)], digits)
-    with Balls(ball.bits() + 64) as ar:
+    with Balls(bits_for(digits) + 128) as ar:
         return export(ball, None) >= rounded if as_float else not ball < ar.number(target)
 
 

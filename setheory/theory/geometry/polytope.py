@@ -7,52 +7,52 @@ A share ν of the N coordinates spans a face, and γ = ε/ν of those are the si
 angle brings a saddle point x, and the internal one a saddle point s.
 """
 
-from collections.abc import Callable
 from fractions import Fraction
-from functools import cache, partial
-from typing import Any, Literal, overload
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 
 from setheory.model.problems import resolve_problem
-from setheory.numerics.arithmetic import LogArithmetic, Number
-from setheory.numerics.balls import Balls, resolve, size_in_bits
-from setheory.numerics.checked import solve
-from setheory.numerics.dual import with_slope
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.balls import Ball, Balls
+from setheory.numerics.evaluation import Argument, tabulate
 from setheory.numerics.exact import UNIT, choice
-from setheory.numerics.roots import enclose_root, rising_root
-from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike
+from setheory.numerics.points import InBalls, Plain, Points, plain
+from setheory.numerics.precision import resolve, size_in_bits
+from setheory.types import Engine, Floats, Numbers, ProblemLike
 
 KINDS = ("weak", "strong")
+_FLOATS_SUFFICE = 1e-300, 0.999
+"""Within these, the rounding of δ to a float does not mislead the search for the saddle points."""
 
 
-def entropy(ar: LogArithmetic, p: Number) -> Number:
+def entropy(ar: Arithmetic[N], p: N) -> N:
     return -p * ar.log(p) - (1 - p) * ar.log1p(-p)
 
 
-def log_cover(ar: LogArithmetic, kappa: int, x: Number) -> Number:
+def log_cover(ar: Arithmetic[N], kappa: int, x: N) -> N:
     """log G(x): G = erf for the cross-polytope, (1 + erf)/2 for the simplex."""
     return ar.log1p(-kappa * ar.tail(x * ar.sqrt(ar.number(2))))
 
 
-def external(ar: LogArithmetic, kappa: int, nu: Number, x: Number) -> Number:
+def external(ar: Arithmetic[N], kappa: int, nu: N, x: N) -> N:
     """The exponent of the external angle is the least value of this over x."""
     return nu * x * x - (1 - nu) * log_cover(ar, kappa, x)
 
 
-def external_balance(ar: LogArithmetic, kappa: int, nu: Number, x: Number) -> Number:
+def external_balance(ar: Arithmetic[N], kappa: int, nu: N, x: N) -> N:
     """log(2νx) − log((1 − ν)G′/G), which rises through zero at that minimum."""
     y = x * ar.sqrt(ar.number(2))
     return ar.log(nu * y / (kappa * (1 - nu))) + log_cover(ar, kappa, x) - ar.log_pdf(y)
 
 
-def signal_share(ar: LogArithmetic, s: Number) -> Number:
+def signal_share(ar: Arithmetic[N], s: N) -> N:
     """The γ whose internal saddle point is s."""
     return 1 - s * ar.tail(s) / ar.pdf(s)
 
 
-def inner_exponent(ar: LogArithmetic, kappa: int, s: Number) -> Number:
+def inner_exponent(ar: Arithmetic[N], kappa: int, s: N) -> N:
     """(com − H(ν) − int)/ν: the part of the net exponent that depends on γ alone."""
     gamma = signal_share(ar, s)
     y = gamma * s / (1 - gamma)
@@ -62,74 +62,75 @@ def inner_exponent(ar: LogArithmetic, kappa: int, s: Number) -> Number:
     return ar.log(ar.number(kappa)) + entropy(ar, gamma) - internal
 
 
-def net(ar: LogArithmetic, kappa: int, nu: Number, x: Number, s: Number) -> Number:
+def net(ar: Arithmetic[N], kappa: int, nu: N, x: N, s: N) -> N:
     """com − int − ext: the exponent of the number of faces that the projection loses."""
     return nu * inner_exponent(ar, kappa, s) + entropy(ar, nu) - external(ar, kappa, nu, x)
 
 
-def net_slope(ar: LogArithmetic, kappa: int, nu: Number, x: Number, s: Number) -> Number:
+def net_slope(ar: Arithmetic[N], kappa: int, nu: N, x: N, s: N) -> N:
     """∂net/∂ν at fixed ε."""
     counting = ar.log(kappa * (1 - nu) / nu) - ar.log1p(-signal_share(ar, s))
     return counting - x * x - log_cover(ar, kappa, x) + s * s / 2 + ar.log(ar.tail(s))
 
 
-def faces(ar: LogArithmetic, kappa: int, eps: Number) -> Number:
+def faces(ar: Arithmetic[N], kappa: int, eps: N) -> N:
     """The exponent of the number of all faces with εN vertices."""
     return eps * ar.log(ar.number(kappa)) + entropy(ar, eps)
 
 
-def _root(
-    function_at: Callable[[Balls], Callable[[Any, Number], Number]], reach: int
-) -> Callable[[Balls], Number]:
-    """The positive root of a rising function, as a ball at any precision."""
-
-    def rough(log_x: float) -> float:
-        return float(resolve(lambda ar: function_at(ar)(ar, ar.exp(ar.number(log_x))), 6, reach))
-
-    log_start = rising_root(rough)
-
-    @cache
-    def at(bits: int) -> Number:
-        with Balls(bits) as ar:
-            function = function_at(ar)
-            start = ar.exp(ar.number(log_start))
-            return enclose_root(ar, lambda ar, x: with_slope(ar, function, x), start)
-
-    return lambda ar: at(ar.bits)
+def _external(ar: Arithmetic[N], model: Plain, at: tuple[N], log_x: N) -> list[N]:
+    kappa, _ = model.settings
+    return [external_balance(ar, kappa, *at, ar.exp(log_x))]
 
 
-def _threshold(kappa: int, kind: str, delta: Fraction, digits: int | None) -> Any:
-    if delta == 0 or (delta == 1 and kind == "weak"):
-        return resolve(lambda ar: ar.number(delta), digits)
-    reach = size_in_bits(delta)
-
-    def balance(ar: Balls) -> Callable[[Any, Number], Number]:
-        nu = ar.number(delta)
-        return lambda ar, x: external_balance(ar, kappa, nu, x)
-
-    def condition(ar: Balls) -> Callable[[Any, Number], Number]:
-        if x_at is None:  # at ν = 1 the external angle and the choice of the face drop out
-            return lambda ar, s: -inner_exponent(ar, kappa, s)
-        nu, x = ar.number(delta), x_at(ar)
-        if kind == "weak":
-            return lambda ar, s: -net_slope(ar, kappa, nu, x, s)
-        return lambda ar, s: -net(ar, kappa, nu, x, s) / nu
-
-    x_at = _root(balance, reach) if delta < 1 else None
-    s_at = _root(condition, reach)
-    return resolve(lambda ar: signal_share(ar, s_at(ar)), digits, reach)
+def _internal(ar: Arithmetic[N], model: Plain, at: tuple[N], log_s: N, log_x: N) -> list[N]:
+    """The condition of the threshold, which rises through zero with s."""
+    (kappa, kind), (nu,), s = model.settings, at, ar.exp(log_s)
+    if kind == "strong at one":  # the external angle and the choice of the face drop out
+        return [-inner_exponent(ar, kappa, s)]
+    if kind == "weak":
+        return [-net_slope(ar, kappa, nu, ar.exp(log_x), s)]
+    return [-net(ar, kappa, nu, ar.exp(log_x), s) / nu]
 
 
-def _equations(ar: Any, kappa: int, kind: str, nu: Number, *logs: Number) -> list[Number]:
-    x, s = map(ar.exp, logs)
-    condition = net_slope(ar, kappa, nu, x, s) if kind == "weak" else net(ar, kappa, nu, x, s) / nu
-    return [external_balance(ar, kappa, nu, x), condition, signal_share(ar, s)]
+def _both(ar: Arithmetic[N], model: Plain, at: tuple[N], log_x: N, log_s: N) -> list[N]:
+    residuals = _external(ar, model, at, log_x) + _internal(ar, model, at, log_s, log_x)
+    return [*residuals, signal_share(ar, ar.exp(log_s))]
+
+
+def _saddle_points(points: Points[Plain], delta: Floats) -> Floats:
+    """log x and log s. The external angle does not depend on s, so x comes first."""
+    kappa, kind = points.model.settings
+    guess = 0.75 * np.sqrt(-np.log(delta)) * (1 - delta) ** (1 / kappa - 0.5)
+    log_x = np.zeros(len(delta))
+    if kind != "strong at one":
+        log_x = points.search_rising(_external, np.log(guess))
+    guess = 1.4 * np.exp(log_x) if kind == "weak" else 1.7 + 1.5 * np.exp(log_x)
+    return np.array([log_x, points.search_rising(_internal, np.log(guess), log_x)])
 
 
 def _in_floats(kappa: int, kind: str, delta: Floats) -> Floats:
-    x = np.sqrt(-np.log(delta)) * (1 - delta) ** (1 / kappa - 0.5) * 0.75
-    s = 1.4 * x if kind == "weak" else 1.7 + 1.5 * x
-    return solve(_equations, (kappa, kind), [delta], np.log([x, s]))[1][0]  # type: ignore[no-any-return]
+    points = plain((kappa, kind), delta)
+    return points.confirm(_both, _saddle_points(points, delta))[0]  # type: ignore[no-any-return]
+
+
+@np.errstate(all="ignore")
+def _in_balls(kappa: int, kind: str, delta: Fraction, digits: int | None) -> Any:
+    """Each of the two roots is enclosed, which proves the result."""
+    if delta == 0 or (delta == 1 and kind == "weak"):
+        return resolve(lambda ar: ar.number(delta), digits)
+    model = Plain((kappa, kind if delta < 1 else "strong at one"))
+    nearest = np.clip([float(delta)], *_FLOATS_SUFFICE)
+    floats = plain(model.settings, nearest) if nearest == float(delta) else None
+    points = InBalls(model, lambda ar: [ar.number(delta)], size_in_bits(delta), digits, floats)
+    log_x, log_s = _saddle_points(points, nearest)[:, 0].tolist()
+
+    def rho(ar: Balls) -> Ball:
+        (x,) = points.root(ar, _external, [log_x]) if delta < 1 else [ar.number(0)]
+        (s,) = points.root(ar, lambda *given: _internal(*given, x), [log_s])  # type: ignore[call-arg]
+        return signal_share(ar, ar.exp(s))
+
+    return resolve(rho, digits, points.input_bits)
 
 
 def cube_threshold(delta: Any) -> Any:
@@ -141,42 +142,6 @@ def cube_threshold(delta: Any) -> Any:
     return (1 - 2 * (1 - delta)) / delta
 
 
-@overload
-def rho_cg(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    kind: Literal["weak", "strong"] = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def rho_cg(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    kind: Literal["weak", "strong"] = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def rho_cg(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    kind: Literal["weak", "strong"] = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def rho_cg(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    kind: Literal["weak", "strong"] = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def rho_cg(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -196,11 +161,13 @@ def rho_cg(
     chosen, which = resolve_problem(problem), choice(kind, "kind", KINDS)
     chosen.require_scalar("face counts")
 
-    def exact(delta: Fraction, digits: int | None) -> Any:
+    def in_balls(delta: Fraction, digits: int | None) -> Any:
         if chosen.has_threshold:
-            return _threshold(chosen.kappa, which, delta, digits)
+            return _in_balls(chosen.kappa, which, delta, digits)
         rho = max(cube_threshold(delta), 0) if delta and which == "weak" else 0
         return resolve(lambda ar: ar.number(rho), digits)
 
-    fast = partial(_in_floats, chosen.kappa, which) if chosen.has_threshold else None
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
+    in_floats = partial(_in_floats, chosen.kappa, which) if chosen.has_threshold else None
+    return tabulate(
+        in_balls, digits, Argument(delta, "delta", UNIT), in_floats=in_floats, engine=engine
+    )

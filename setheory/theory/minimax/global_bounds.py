@@ -9,14 +9,15 @@ from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from scipy.optimize import brentq
 
 from setheory.model.laws import Discrete
+from setheory.model.mmse import mmse
 from setheory.model.posterior import posterior_mean
 from setheory.model.problems import resolve_problem
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.evaluation import Argument, tabulate
 from setheory.numerics.exact import UNIT
-from setheory.theory.bayes.mmse import bottleneck, mmse
+from setheory.numerics.roots import one_at_a_time, root_between
+from setheory.theory.bayes.threshold import bottleneck
 from setheory.theory.minimax.game import solve_game
 from setheory.theory.minimax.risk import minimax_risk, minimax_threshold
 from setheory.theory.transition.thresholds import rho_se
@@ -58,7 +59,7 @@ def witnesses(eps: float, problem: Any) -> Witnesses:
         return witnesses(_DENSEST, problem)
     signed = problem == "signed"
     if eps < _SPARSEST:
-        _, tau = bottleneck(posterior_mean("unit", eps, problem))
+        tau = np.exp(bottleneck(posterior_mean("unit", eps, problem)).place)
         amplitudes, weights, risks = np.array([1 / tau]), np.ones(1), (1.0, 1.0)
     else:
         rule, amplitudes, weights = solve_game(eps, signed, minimax_threshold(eps, problem))
@@ -95,7 +96,8 @@ def _transition_bounds(delta: float, problem: Any) -> tuple[float, float]:
 
     if surplus(1) <= 0:
         return low, 1.0
-    return low, min(brentq(surplus, low, 1, xtol=1e-300, rtol=1e-8) * (1 + 2e-8), 1.0)
+    (high,) = root_between(one_at_a_time(surplus), np.array([low]), np.ones(1), _MARGIN * low)
+    return low, min(float(high) * (1 + 2 * _MARGIN), 1.0)
 
 
 def _elementwise(

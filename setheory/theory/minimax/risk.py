@@ -3,25 +3,27 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
 from setheory.errors import InputError
+from setheory.model.block_rules import JamesStein
 from setheory.model.denoisers import FreeFirm, resolve_denoiser
 from setheory.model.problems import resolve_problem
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, resolve_all, size_in_bits, using
-from setheory.numerics.checked import checked
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.balls import Ball, Balls, using
+from setheory.numerics.evaluation import Argument, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, check_digits
+from setheory.numerics.points import Plain, plain
+from setheory.numerics.precision import resolve, resolve_all, size_in_bits
 from setheory.numerics.printing import brief
 from setheory.theory.minimax.saddle import Saddle, find_saddle
 from setheory.theory.minimax.worst_case import Family, Target, worst_amplitude
-from setheory.theory.transition import curve
+from setheory.theory.transition import solving
+from setheory.theory.transition.curve import curve_of, soft_worst_risk
 from setheory.theory.transition.thresholds import rho_se
-from setheory.types import DenoiserLike, Engine, Exact, Floats, Mpf, Numbers, ProblemLike
+from setheory.types import DenoiserLike, Engine, Exact, Floats, Numbers, ProblemLike
 
 
 def resolve_family(problem: Any, denoiser: Any, digits: int | None, free: bool = True) -> Family:
@@ -30,42 +32,46 @@ def resolve_family(problem: Any, denoiser: Any, digits: int | None, free: bool =
     rule = resolve_denoiser(denoiser, problem)
     if free and isinstance(denoiser, str) and rule.name == "firm":
         rule = FreeFirm(problem)
-    if digits is not None and rule.float_only:
+    if digits is not None and not rule.has_digits:
         raise InputError(
             f"the rule {rule.name} is a function, which works in float64 only, so digits = "
             f"{digits} must be None; a sympy expression gives any number of digits"
         )
-    return Family(problem, rule.in_floats() if digits is None else rule)
+    return Family(problem, rule)
 
 
-def is_standard(family: Family) -> bool:
-    """Whether the rule is the paper's own for the problem."""
-    return bool(family.rule == family.problem.rule)
+def _without_threshold(ar: Balls, family: Family, target: Target) -> Saddle:
+    """There is nothing to choose. The risk of James–Stein's rule is known to rise to 1."""
+    one = ar.number(1)
+    if isinstance(family.rule, JamesStein):
+        worst, amplitude = one, ar.number(math.inf)
+    else:
+        worst, amplitude = worst_amplitude(ar, family, [one])
+    loss = target.loss(ar, family.risk(ar, [one], 0), worst) if target.share else ar.number(0)
+    return Saddle(ar.number(0) if target.is_delta and loss > 0 else loss, [one], amplitude)
 
 
 def optimum(ar: Balls, family: Family, target: Target) -> Saddle:
     """The best parameters of a family. At a share of 0 or 1, their limit."""
     infinity, one = ar.number(math.inf), ar.number(1)
-    if not family.rule.has_threshold:  # James–Stein, whose risk rises to 1
-        loss = target.loss(ar, family.risk(ar, [one], 0), one) if target.share else 0 * one
-        return Saddle(0 * one if target.is_delta and loss > 0 else loss, [one], infinity)
-    standard, kappa = is_standard(family), curve.tails_of(family.problem)
-    if not standard:
-        family.require_bounded()
+    if not family.rule.has_threshold:
+        return _without_threshold(ar, family, target)
+    family.require_bounded()
     if target.share == 0:
         return Saddle(ar.number(0), [infinity], infinity)
-    free = standard or isinstance(family.rule, FreeFirm) or kappa == 1
-    if target.share == 1 and (free or not target.is_delta):
+    # With no zeros nothing beats the identity. At δ = 1 the same holds for these families.
+    is_best_at_one = family.is_standard or family.is_free_firm or family.problem.kappa == 1
+    if target.share == 1 and (is_best_at_one or not target.is_delta):
         return Saddle(-one if target.is_delta else one, [ar.number(0)], infinity)
-    if not standard:
+    if not family.is_standard:
         return find_saddle(ar, family, target)
-    log_odds = curve.delta_log_odds if target.is_delta else curve.eps_log_odds
-    z = curve.threshold(ar, log_odds, kappa, target.share)
-    rho = curve.rho_at(ar, kappa, z)  # on the curve ε = ρδ and δ = M*
+    curve = curve_of(family.problem)
+    z = solving.threshold(ar, curve, target.given, target.share)
+    rho = curve.rho(ar, z)  # on the curve ε = ρδ and δ = M*
     return Saddle(-rho if target.is_delta else 1 / rho, [z], infinity)
 
 
-def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Number:
+def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Ball:
     if not family.problem.has_threshold:
         return ar.number((1 + eps) / 2)
     if not (family.rule.has_threshold or eps):
@@ -73,42 +79,6 @@ def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Number:
     return optimum(ar, family, Target(eps, False)).loss * ar.number(eps)
 
 
-@overload
-def minimax_risk(
-    eps: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def minimax_risk(
-    eps: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def minimax_risk(
-    eps: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def minimax_risk(
-    eps: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def minimax_risk(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -127,57 +97,19 @@ def minimax_risk(
     """
     family = resolve_family(problem, denoiser, digits)
 
-    def exact(eps: Fraction, digits: int | None) -> Any:
+    def in_balls(eps: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: minimax_ball(ar, family, eps), digits, size_in_bits(eps))
 
-    def fast(eps: Floats) -> Floats:
+    def in_floats(eps: Floats) -> Floats:
         if not family.problem.has_threshold:
             return (1 + eps) / 2
-        kappa = curve.tails_of(family.problem)
-        return np.where(
-            eps > 0, eps / curve.in_floats(curve.rho_at, curve.eps_log_odds, kappa, eps), 0
-        )
+        rho = solving.in_floats(curve_of(family.problem), "rho", "eps", eps)
+        return np.where(eps > 0, eps / rho, 0)
 
-    quick = fast if is_standard(family) else None
-    return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
+    quick = in_floats if family.is_standard else None
+    return tabulate(in_balls, digits, Argument(eps, "eps", UNIT), in_floats=quick, engine=engine)
 
 
-@overload
-def minimax_threshold(
-    eps: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def minimax_threshold(
-    eps: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def minimax_threshold(
-    eps: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def minimax_threshold(
-    eps: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def minimax_threshold(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -196,54 +128,17 @@ def minimax_threshold(
     if not family.rule.has_threshold:
         raise InputError(f"the rule {family.rule.name} has no threshold; it has a minimax_risk")
 
-    def exact(eps: Fraction, digits: int | None) -> Any:
-        target, reach = Target(eps, False), size_in_bits(eps)
-        return resolve(lambda ar: optimum(ar, family, target).parameters[0], digits, reach)
+    def in_balls(eps: Fraction, digits: int | None) -> Any:
+        target, input_bits = Target(eps, False), size_in_bits(eps)
+        return resolve(lambda ar: optimum(ar, family, target).parameters[0], digits, input_bits)
 
-    def fast(eps: Floats) -> Floats:
-        kappa = curve.tails_of(family.problem)
-        return curve.in_floats(curve.threshold_at, curve.eps_log_odds, kappa, eps)
+    def in_floats(eps: Floats) -> Floats:
+        return solving.in_floats(curve_of(family.problem), "threshold", "eps", eps)
 
-    quick = fast if is_standard(family) else None
-    return tabulate(exact, digits, Argument(eps, "eps", UNIT), fast=quick, engine=engine)
+    quick = in_floats if family.is_standard else None
+    return tabulate(in_balls, digits, Argument(eps, "eps", UNIT), in_floats=quick, engine=engine)
 
 
-@overload
-def rho_mm(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def rho_mm(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def rho_mm(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def rho_mm(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def rho_mm(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -260,7 +155,7 @@ def rho_mm(
     [0.1724, 0.2433, 0.2641]
     """
     family = resolve_family(problem, denoiser, digits)
-    if is_standard(family):
+    if family.is_standard:
         return rho_se(delta, problem, digits=digits, engine=engine)
     if not family.rule.scales:
         raise InputError(
@@ -268,56 +163,16 @@ def rho_mm(
             "depends on the size of the amplitudes: ask StateEvolution(…).region for given ones"
         )
 
-    def exact(delta: Fraction, digits: int | None) -> Any:
+    def in_balls(delta: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: -optimum(ar, family, Target(delta, True)).loss, digits)
 
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT), engine=engine)
+    return tabulate(in_balls, digits, Argument(delta, "delta", UNIT), engine=engine)
 
 
-def _soft_worst(ar: Any, kappa: curve.Tails, eps: Number, z: Number) -> list[Number]:
-    return [curve.soft_worst_risk(ar, kappa, eps, z)]
+def _soft_worst_risk(ar: Arithmetic[N], model: Plain, at: tuple[N, N]) -> N:
+    return soft_worst_risk(ar, model.settings, *at)
 
 
-@overload
-def worst_case_risk(
-    eps: Exact,
-    threshold: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def worst_case_risk(
-    eps: Exact,
-    threshold: Exact,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def worst_case_risk(
-    eps: Numbers,
-    threshold: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def worst_case_risk(
-    eps: Numbers,
-    threshold: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    denoiser: DenoiserLike = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def worst_case_risk(
     eps: Numbers,
     threshold: Numbers,
@@ -329,32 +184,37 @@ def worst_case_risk(
 ) -> Any:
     """M(ε, z): the largest risk at a threshold z in standard deviations, over all ε-sparse laws.
 
-    For soft thresholding it is ε(1 + z²) + (1 − ε)κT(z).
+    For soft thresholding it is ε(1 + z²) + (1 − ε)κT(z). It is infinite unless η(u) − u is bounded.
 
     >>> print(f"{worst_case_risk(0.05, 2):.10f}")
     0.2609605808
     """
     family = resolve_family(problem, denoiser, digits, free=False)
-    kappa, is_box = curve.tails_of(family.problem), not family.problem.has_threshold
-    family.require_bounded()
+    curve = curve_of(family.problem)
 
-    def ball(ar: Balls, eps: Fraction, z: Fraction) -> Number:
+    def ball(ar: Balls, eps: Fraction, z: Fraction) -> Ball:
         share, at = ar.number(eps), [ar.number(z)]
         if not family.rule.has_threshold:
             return minimax_ball(ar, family, eps)
-        if not is_standard(family):
-            worst = worst_amplitude(ar, family, at)[0] if eps else 0
-            return (1 - share) * family.risk(ar, at, 0) + share * worst
-        if eps == 1 or z == 0:  # rational, and so possibly a tie in rounding
+        if family.is_standard and (eps == 1 or z == 0):  # rational, so it may be a tie in rounding
             return ar.number(eps * (1 + z * z) + (1 - eps) * family.problem.kappa / 2)
-        return curve.soft_worst_risk(ar, kappa, share, *at)
+        if family.is_standard:
+            return soft_worst_risk(ar, curve, share, *at)
+        chosen = family if z else Family(family.problem, family.rule.at_zero())
+        worst = worst_amplitude(ar, chosen, at)[0] if eps else ar.number(0)
+        if ar.is_infinite(worst):
+            return worst
+        return (1 - share) * chosen.risk(ar, at, 0) + share * worst
 
-    def exact(eps: Fraction, z: Fraction, digits: int | None) -> Any:
+    def in_balls(eps: Fraction, z: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: ball(ar, eps, z), digits, size_in_bits(eps, z))
 
-    fast = partial(checked, _soft_worst, (kappa,)) if is_standard(family) and not is_box else None
+    def in_floats(eps: Floats, z: Floats) -> Floats:
+        return plain(curve, eps, z).values(_soft_worst_risk)[0]  # type: ignore[no-any-return]
+
+    quick = in_floats if family.is_standard and family.rule.has_threshold else None
     arguments = Argument(eps, "eps", UNIT), Argument(threshold, "threshold", NONNEGATIVE)
-    return tabulate(exact, digits, *arguments, fast=fast, engine=engine)
+    return tabulate(in_balls, digits, *arguments, in_floats=quick, engine=engine)
 
 
 @dataclass(frozen=True, repr=False)
@@ -391,11 +251,11 @@ def minimax_rule(
     share = UNIT.exact(eps, "eps")
     digits = digits if digits is None else check_digits(digits)
 
-    def balls(ar: Balls) -> list[Number]:
+    def balls(ar: Balls) -> list[Ball]:
         loss, (z, *gain), amplitude = optimum(ar, family, Target(share, False))
         risk = loss * ar.number(share) if share else minimax_ball(ar, family, share)
         return [risk, z, amplitude, *(z + z / g for g in gain)]
 
-    with using(engine):
+    with using(engine), np.errstate(all="ignore"):
         risk, z, *others = resolve_all(balls, digits, size_in_bits(share))
     return MinimaxRule(risk, z if family.rule.has_threshold else None, *others)

@@ -1,5 +1,5 @@
 """Noisy measurements: the LASSO and the sensitivity to noise."""
 
-from setheory.moved import finder
+from setheory.compatibility import finder
 
 __getattr__ = finder(__name__)

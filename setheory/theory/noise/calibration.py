@@ -7,95 +7,144 @@ The unknowns are log τ and log γ₂: as the noise vanishes, the penalty sweeps
 z = αg/τ hardly moves.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, Generic, NamedTuple
 
-from setheory.model.channel import Channel
-from setheory.model.denoisers import Shrunk
-from setheory.model.spectra import SpectralLaw
-from setheory.numerics.arithmetic import Number
+from setheory.model.estimator import Estimator
+from setheory.model.measurements import Point
+from setheory.model.spectra import Coupling, SpectralLaw
+from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.dual import Dual, Duals
 
-RESULTS = ("penalty", "threshold_sd", "mse", "mdr", "far", "tpp", "fdp")
+
+class LassoPoint(NamedTuple, Generic[N]):
+    delta: N
+    eps: N
+    noise_variance: N
+    ridge: N
+    penalty: N
+    """α. It is not used in the search for the best one."""
+
+
+class Results(NamedTuple, Generic[N]):
+    penalty: N
+    threshold_sd: N
+    mse: N
+    mdr: N
+    far: N
+    tpp: N
+    fdp: N
 
 
 @dataclass(frozen=True, eq=False)
 class Calibration:
-    """`known` stands for δ, ε, the noise variance and β, and `logs` for those of τ, γ₂ and α."""
+    """What some LASSO problems share. In the formulas, `logs` are those of τ, γ₂ and α."""
 
-    channel: Channel
+    estimator: Estimator
     spectrum: SpectralLaw
+    has_ridge: bool
+    is_best: bool
+    """Whether α is to be found."""
 
     @property
-    def float_only(self) -> bool:
-        return self.channel.float_only or not self.spectrum.closed_form
-
-    def _rule(self, ar: Any, known: Sequence[Number], logs: Sequence[Number]) -> tuple[Any, Any]:
-        """The coupling, and τ² with the rule's parameters."""
-        log_tau, log_gamma, log_alpha = logs
-        coupling = self.spectrum.coupling(ar, known[0], ar.exp(log_gamma))
-        length = ar.sqrt(ar.number(self.channel.problem.group))  # of a block whose RMS is 1
-        at = [ar.exp(2 * log_tau), coupling.gain * ar.exp(log_alpha - log_tau) / length]
-        if isinstance(self.channel.rule, Shrunk):
-            at.append(1 / (1 + known[3] * coupling.gain))
-        return coupling, at
-
-    def balances(self, ar: Any, known: Sequence[Number], least: Any, *logs: Number) -> list[Number]:
-        """The residuals of the slope and of the noise, and log MSE.
-
-        A slope within `least` of 0 or 1 changes no digit, and would only send γ₂ out of range.
-        """
-        coupling, at = self._rule(ar, known, logs)
-        slope, mse = (self.channel.mean(ar, name, known[1], *at) for name in ("slope", "error"))
-        flat = 1 - slope
-        if self.channel.problem.block == 1:  # the same, where the slope is too near 1 to subtract
-            factor = at[2] if len(at) > 2 else 1
-            flat = (1 - factor) + factor * self.channel.mean(ar, "silent", known[1], *at)
-        odds = (slope + least * known[0]) / (flat + least)  # the matrix asks for 1/(g·γ₂)
-        tau2 = coupling.noise_gain * known[2] + coupling.error_gain * mse
-        return [ar.log(odds * coupling.gain) + logs[1], ar.log(at[0] / tau2), ar.log(mse)]
-
-    def tilt(self, ar: Any, known: Sequence[Number], least: Any, *logs: Number) -> Number:
-        """The derivative of log MSE in log α, as both balances are kept, over the mean slope.
-
-        Both die out as the threshold grows, and their ratio does not.
-        """
-
-        def column(place: int) -> list[Number]:
-            seeded = [Dual(x, ar.number(int(i == place))) for i, x in enumerate(logs)]
-            return [entry.slope for entry in self.balances(Duals(ar), known, least, *seeded)]
-
-        (a, b, p), (c, d, q), (e, f, r) = map(column, range(3))
-        slope = self.channel.mean(ar, "slope", known[1], *self._rule(ar, known, logs)[1])
-        return (r + (p * (c * f - d * e) + q * (b * e - a * f)) / (a * d - b * c)) / slope
-
-    def results(self, ar: Any, known: Sequence[Number], *logs: Number) -> list[Number]:
-        """`RESULTS`."""
-        eps, at, seen = known[1], self._rule(ar, known, logs)[1], self.channel
-        far, tpp = seen.ordinary(ar, "active", *at), seen.special(ar, "active", *at)
-        false = (1 - eps) * far
-        return [
-            ar.exp(logs[2]),
-            at[1],
-            seen.mean(ar, "error", eps, *at),
-            seen.special(ar, "silent", *at),
-            far,
-            tpp,
-            false / (false + eps * tpp),
-        ]
-
-    def residuals(
-        self, ar: Any, known: Sequence[Number], least: Any, logs: Any, best: bool
-    ) -> list[Number]:
-        two = self.balances(ar, known, least, *logs)[:2]
-        return [*two, self.tilt(ar, known, least, *logs)] if best else two
+    def is_closed_form(self) -> bool:
+        return self.estimator.is_closed_form and self.spectrum.is_closed_form
 
     @property
-    def traceable(self) -> bool:
-        return self.channel.traceable and self.spectrum.closed_form
+    def least_slope(self) -> Fraction:
+        """A mean slope within this of 0 or 1 changes no digit, and would send γ₂ out of range.
+
+        The best penalty in strong noise is decided by a far smaller one.
+        """
+        return Fraction(1, 2**3000 if self.is_best else 2**200)
+
+    def point(self, *numbers: Any) -> LassoPoint[Any]:
+        return LassoPoint(*numbers)
 
 
-calibration = lru_cache(maxsize=64)(Calibration)
+shared_calibration = lru_cache(maxsize=64)(Calibration)
 """One object for equal parts, so that its formulas are traced once."""
+
+
+class _Equivalent(NamedTuple, Generic[N]):
+    """The denoising problem that stands for the LASSO."""
+
+    coupling: Coupling[N]
+    point: Point[N]
+    tau2: N
+
+
+def _equivalent(
+    ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N
+) -> _Equivalent[N]:
+    log_tau, log_gamma, log_alpha = logs
+    coupling = model.spectrum.coupling(ar, at.delta, ar.exp(log_gamma))
+    length = ar.sqrt(ar.number(model.estimator.signal.problem.group))  # of a block whose RMS is 1
+    z = coupling.gain * ar.exp(log_alpha - log_tau) / length
+    parameters = (z, 1 / (1 + at.ridge * coupling.gain)) if model.has_ridge else (z,)
+    point = Point(at.delta, at.eps, at.noise_variance, parameters)
+    return _Equivalent(coupling, point, ar.exp(2 * log_tau))
+
+
+def slope_balance(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> N:
+    """The log odds of the rule's mean slope, less those that the matrix asks for: 1/(g·γ₂)."""
+    coupling, point, tau2 = _equivalent(ar, model, at, *logs)
+    slope = model.estimator.mean(ar, "slope", point, tau2)
+    rest = 1 - slope
+    if model.estimator.signal.problem.block == 1:  # the same, where the slope is too near 1
+        factor = point.parameters[1] if model.has_ridge else ar.number(1)
+        rest = (1 - factor) + factor * model.estimator.mean(ar, "undetected", point, tau2)
+    least = ar.number(model.least_slope)
+    return ar.log((slope + least * at.delta) / (rest + least) * coupling.gain) + logs[1]
+
+
+def mse(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> N:
+    _, point, tau2 = _equivalent(ar, model, at, *logs)
+    return model.estimator.mean(ar, "error", point, tau2)
+
+
+def noise_balance(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> N:
+    """log τ², less the logarithm of the noise that the matrix makes of v and of the MSE."""
+    coupling, _, tau2 = _equivalent(ar, model, at, *logs)
+    made = coupling.noise_gain * at.noise_variance + coupling.error_gain * mse(ar, model, at, *logs)
+    return ar.log(tau2 / made)
+
+
+def balances(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> list[N]:
+    return [slope_balance(ar, model, at, *logs), noise_balance(ar, model, at, *logs)]
+
+
+def tilt(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> N:
+    """The derivative of log MSE in log α, as both balances are kept, over the mean slope.
+
+    Both die out as the threshold grows, and their ratio does not.
+    """
+
+    def derivatives(place: int) -> list[N]:
+        """Of the two balances and of log MSE, in one of the logarithms."""
+        duals, moving = Duals(ar), [Dual(x, ar.number(int(i == place))) for i, x in enumerate(logs)]
+        found = [*balances(duals, model, at, *moving), duals.log(mse(duals, model, at, *moving))]
+        return [entry.slope for entry in found]
+
+    (a, b, p), (c, d, q), (e, f, r) = map(derivatives, range(3))
+    _, point, tau2 = _equivalent(ar, model, at, *logs)
+    along_balances = r + (p * (c * f - d * e) + q * (b * e - a * f)) / (a * d - b * c)
+    return along_balances / model.estimator.mean(ar, "slope", point, tau2)
+
+
+def results(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> Results[N]:
+    estimator, (_, point, tau2) = model.estimator, _equivalent(ar, model, at, *logs)
+    far = estimator.on_ordinary(ar, "detected", point, tau2)
+    tpp = estimator.on_special(ar, "detected", point, tau2)
+    eps = estimator.special_share(ar, point)
+    return Results(
+        penalty=ar.exp(logs[-1]),
+        threshold_sd=point.parameters[0],
+        mse=mse(ar, model, at, *logs),
+        mdr=estimator.on_special(ar, "undetected", point, tau2),
+        far=far,
+        tpp=tpp,
+        fdp=(1 - eps) * far / ((1 - eps) * far + eps * tpp),
+    )

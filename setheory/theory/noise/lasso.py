@@ -1,33 +1,26 @@
 """What the LASSO and the elastic net achieve, and the best penalty."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
-from fractions import Fraction
-from functools import partial
-from typing import Any, Generic, TypedDict, Unpack, overload
+from typing import Any, Generic
 
 import numpy as np
 
 from setheory.display import Tabular
-from setheory.errors import ConvergenceError, InputError
+from setheory.errors import InputError
 from setheory.limits import MAX_EVOLUTIONS, MAX_SIZE
-from setheory.model.channel import channel
-from setheory.model.denoisers import Shrunk
 from setheory.model.laws import resolve_law
 from setheory.model.matrices.resolve import resolve_matrix
-from setheory.model.problems import Problem, resolve_problem
-from setheory.model.spectra import ORTHOGONAL, SpectralLaw
-from setheory.numerics.checked import BLOCK
-from setheory.numerics.elementwise import Argument, as_array, common_shape, is_single
+from setheory.model.problems import resolve_problem
+from setheory.model.signal import Signal
+from setheory.model.spectra import ORTHOGONAL
+from setheory.numerics.evaluation import Argument, as_array, common_shape, is_single
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, exact, whole
 from setheory.numerics.floats import to_float
 from setheory.numerics.printing import brief
-from setheory.theory.evolution.setting import sparsity
-from setheory.theory.noise.calibration import RESULTS, Calibration, calibration
-from setheory.theory.noise.in_balls import solve_balls
-from setheory.theory.noise.in_floats import scan, solve_floats
-from setheory.types import Amplitudes, Exact, Floats, MatrixLike, Numbers, ProblemLike, Value
+from setheory.theory.noise.calibration import Results
+from setheory.theory.noise.prediction import Problems, as_floats, at_best_penalties, at_penalties
+from setheory.types import Amplitudes, Floats, MatrixLike, Numbers, ProblemLike, Value
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,125 +49,57 @@ class Lasso(Tabular, Generic[Value]):
         vars(self).update({**state, "tpp": state.get("tpp", 1 - state["mdr"])})
 
     def __repr__(self) -> str:
-        names = ("penalty", "lam", *RESULTS[1:])
+        names = ("penalty", "lam", *Results._fields[1:])
         return f"Lasso({', '.join(f'{name}={brief(getattr(self, name))}' for name in names)})"
 
 
-class _Options(TypedDict, total=False):
-    amplitudes: Amplitudes
-    matrix: MatrixLike
-    measurements: int
-
-
-def _solve(
-    model: Calibration, known: list[Floats], alpha: Floats | None, exactly: Callable[[int], Any]
-) -> Floats:
-    """`RESULTS` at some points. `exactly(i)` gives the numbers of one of them as Fractions."""
-    if alpha is None:
-        start, ceiling = scan(model, known)
-        hints, found = solve_floats(model, known, None, start)
-        strayed = ~(abs(hints - start).max(axis=0) < 4) | (found[2] > ceiling * (1 + 1e-6))
-        hints[:2, strayed], hints[2, strayed] = np.nan, start[2, strayed]
-        found[:, strayed | (found[1] > 10)] = np.nan  # so far out, only balls see the MSE's slope
-    else:
-        hints, found = solve_floats(model, known, alpha)
-    for i in np.flatnonzero(np.isnan(found).any(axis=0)).tolist():
-        numbers = exactly(i)
-        found[:, i] = solve_balls(
-            model, numbers[:4], None if alpha is None else numbers[4], hints[:, i]
-        )
-    if alpha is None and np.any(found[2] > ceiling * (1 + 1e-6)):
-        raise ConvergenceError("the MSE has several minima, and the search missed the least")
-    return found
-
-
-def _check(problem: Problem, spectrum: SpectralLaw, arrays: list[Any]) -> None:
-    delta, rho, noise, ridge, *alpha = arrays
-    problem.require_threshold("a LASSO penalty")
-    spectrum.check(delta)
-    if np.any(ridge > 0):
-        problem.require_scalar("the elastic net")
-    if np.any((rho == 0) & (noise == 0)):
+def _check(problems: Problems) -> None:
+    signal, is_noiseless = problems.signal, problems.noise_variance == 0
+    signal.problem.require_threshold("a LASSO penalty")
+    problems.spectrum.check(problems.delta)
+    if np.any(problems.ridge > 0):
+        signal.problem.require_scalar("the elastic net")
+    if np.any(((problems.rho == 0) | (signal.special_share == 0)) & is_noiseless):
         raise InputError(
-            "with rho = 0 and noise_variance = 0, y is zero: every penalty gives x = 0"
+            "with no nonzero entry and noise_variance = 0, y is zero: every penalty gives x = 0"
         )
-    if alpha and np.any((alpha[0] == 0) & (ridge == 0)):
-        raise InputError("penalty = 0 is out of range: without a ridge it must be in (0, ∞)")
-    if spectrum == ORTHOGONAL and np.any((delta == 1) & (noise == 0)):
+    if problems.spectrum == ORTHOGONAL and np.any((problems.delta == 1) & is_noiseless):
         raise InputError(
             "with delta = 1, orthogonal rows and no noise, the LASSO just thresholds the signal "
             "itself: give a noise_variance above 0"
         )
 
 
-@np.errstate(all="ignore")
-def _predict(
+def _problems(
     arguments: list[Argument], problem: Any, amplitudes: Any, matrix: Any, measurements: Any
-) -> Lasso:
-    """The arguments are δ, ρ, the noise variance, β and, unless it is to be the best, α."""
+) -> tuple[Problems, tuple[int, ...]]:
+    """The checked problems in a row, and the shape that they came in."""
     problem, n = resolve_problem(problem), whole(measurements, "measurements", 1, MAX_SIZE)
-    law, spectrum = resolve_law(amplitudes, problem), resolve_matrix(matrix).spectrum
-    given = {
-        a.name: np.array(a.allowed.exact(a.value, a.name)) if is_single(a.value) else as_array(a)
-        for a in arguments
-    }
-    shape = common_shape({name: x.shape for name, x in given.items()}, MAX_EVOLUTIONS)
-    arrays = list(given.values())
-    _check(problem, spectrum, arrays)
-    floats = (np.vectorize(to_float, "d")(x) if x.dtype == object else x for x in arrays)
-    delta, rho, noise, ridge, *alpha = (np.broadcast_to(x, shape).ravel() for x in floats)
-    known = [delta, sparsity(delta, rho), noise, ridge * n]
-    # Without a threshold the penalty has no effect, and 1 can stand for it.
-    is_ridge = np.broadcast_to(bool(alpha) and arrays[4] == 0, shape).ravel()
-
-    def exactly(part: Any, i: int) -> list[Fraction]:
-        index = part[i]
-        d, r, v, b, *a = (exact(np.broadcast_to(x, shape).flat[index], "a number") for x in arrays)
-        return [d, sparsity(d, r), v, b * n, *(x * n or Fraction(1) for x in a)]
-
-    results = np.empty((len(RESULTS), len(delta)))
-    for flag in np.unique(is_ridge).tolist():
-        rule, places = (
-            problem.rule.at_zero() if flag else problem.rule,
-            np.flatnonzero(is_ridge == flag),
-        )
-        seen = channel(problem, Shrunk(rule) if np.any(arrays[3] > 0) else rule, law, True)
-        model = calibration(seen, spectrum.in_floats())
-        for part in np.array_split(places, len(places) // (BLOCK if alpha else BLOCK // 8) + 1):
-            penalty = alpha[0][part] * n + flag if alpha else None
-            results[:, part] = _solve(
-                model, [x[part] for x in known], penalty, partial(exactly, part)
-            )
-    results[0], results[1, is_ridge] = alpha[0] if alpha else results[0] / n, 0
-    if np.isinf(results[:3]).any():
-        raise ConvergenceError("the penalty, the threshold or the MSE is too large for float64")
-    results[-1, np.isinf(results[-1])] = np.nan
-    table = np.insert(results, 1, results[1] / np.sqrt(delta), axis=0) + 0.0
-    return Lasso(*(table.reshape(8, *shape) if shape else table[:, 0].tolist()))
+    signal = Signal(problem, resolve_law(amplitudes, problem))
+    arrays = {a.name: np.array(a.exact()) if is_single(a.value) else as_array(a) for a in arguments}
+    shape = common_shape({name: x.shape for name, x in arrays.items()}, MAX_EVOLUTIONS)
+    rows = {name: np.broadcast_to(_compact(x), shape).ravel() for name, x in arrays.items()}
+    problems = Problems(signal, resolve_matrix(matrix).spectrum, n, **rows)
+    _check(problems)
+    return problems, shape
 
 
-@overload
-def lasso(
-    delta: Exact,
-    rho: Exact,
-    problem: ProblemLike = ...,
-    *,
-    penalty: Exact,
-    ridge: Exact = ...,
-    noise_variance: Exact = ...,
-    **options: Unpack[_Options],
-) -> Lasso[float]: ...
-@overload
-def lasso(
-    delta: Numbers,
-    rho: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    penalty: Numbers,
-    ridge: Numbers = ...,
-    noise_variance: Numbers = ...,
-    **options: Unpack[_Options],
-) -> Lasso[Floats]: ...
+def _compact(array: Any) -> Any:
+    """A number as the float that stands for it, if there is one, since Fractions are slow."""
+    if array.dtype != object or array.ndim:
+        return array
+    nearest = to_float(array.item())
+    is_same = math.isfinite(nearest) and exact(nearest, "a number") == array.item()
+    return np.array(nearest) if is_same else array
+
+
+def _record(found: Results[Floats], problems: Problems, shape: tuple[int, ...]) -> Lasso[Any]:
+    lam = found.threshold_sd / np.sqrt(as_floats(problems.delta))
+    found = found._replace(fdp=np.where(np.isinf(found.fdp), np.nan, found.fdp))
+    table = np.array([found.penalty, lam, *found[1:]]) + 0.0  # and not −0
+    return Lasso(*(table.reshape(len(table), *shape) if shape else table[:, 0].tolist()))
+
+
 def lasso(
     delta: Numbers,
     rho: Numbers,
@@ -186,12 +111,13 @@ def lasso(
     amplitudes: Amplitudes = "unit",
     matrix: MatrixLike = "gaussian",
     measurements: int = 1,
-) -> Lasso:
+) -> Lasso[Any]:
     """The errors of the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁ + ½·ridge·‖x‖². Arrays broadcast.
 
     For blocks, ‖x‖₁ is the sum of their Euclidean lengths. With `measurements`, the penalty and
     the ridge are in scikit-learn's scaling, which divides them by n. A `matrix` is scaled so that
     its columns have a mean squared norm of 1, and its right singular vectors must be random.
+    `penalty=0` gives the end of the path, which is the limit as the penalty falls to 0.
 
     >>> fit = lasso(0.5, 0.2, penalty=0.3, ridge=0.1, noise_variance=0.04)
     >>> print(f"{fit.mse:.10f} {fit.tpp:.4f} {fit.fdp:.4f}")
@@ -204,29 +130,11 @@ def lasso(
         Argument(ridge, "ridge", NONNEGATIVE),
         Argument(penalty, "penalty", NONNEGATIVE),
     ]
-    return _predict(arguments, problem, amplitudes, matrix, measurements)
+    problems, shape = _problems(arguments, problem, amplitudes, matrix, measurements)
+    with np.errstate(all="ignore"):
+        return _record(at_penalties(problems), problems, shape)
 
 
-@overload
-def best_lasso(
-    delta: Exact,
-    rho: Exact,
-    problem: ProblemLike = ...,
-    *,
-    noise_variance: Exact,
-    ridge: Exact = ...,
-    **options: Unpack[_Options],
-) -> Lasso[float]: ...
-@overload
-def best_lasso(
-    delta: Numbers,
-    rho: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    noise_variance: Numbers,
-    ridge: Numbers = ...,
-    **options: Unpack[_Options],
-) -> Lasso[Floats]: ...
 def best_lasso(
     delta: Numbers,
     rho: Numbers,
@@ -237,8 +145,8 @@ def best_lasso(
     amplitudes: Amplitudes = "unit",
     matrix: MatrixLike = "gaussian",
     measurements: int = 1,
-) -> Lasso:
-    """The penalty with the least MSE, with the arguments of `lasso`.
+) -> Lasso[Any]:
+    """The penalty with the least MSE, with the arguments of `lasso`. It may be 0.
 
     >>> print(f"{best_lasso(0.5, 0.2, noise_variance=0.04).penalty:.4f}")
     0.1474
@@ -248,5 +156,8 @@ def best_lasso(
         Argument(rho, "rho", POSITIVE),
         Argument(noise_variance, "noise_variance", POSITIVE),
         Argument(ridge, "ridge", NONNEGATIVE),
+        Argument(1, "penalty", NONNEGATIVE),  # its place is kept for the one that is found
     ]
-    return _predict(arguments, problem, amplitudes, matrix, measurements)
+    problems, shape = _problems(arguments, problem, amplitudes, matrix, measurements)
+    with np.errstate(all="ignore"):
+        return _record(at_best_penalties(problems), problems, shape)

@@ -11,7 +11,7 @@ z, which is reverted.
 
 from fractions import Fraction
 from functools import cache
-from typing import Any, Literal, overload
+from typing import Any, Literal
 
 import sympy
 from sympy.polys.ring_series import (
@@ -23,13 +23,14 @@ from sympy.polys.ring_series import (
 )
 
 from setheory.model.problems import Problem, resolve_problem
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, size_in_bits
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.balls import Ball, Balls
+from setheory.numerics.evaluation import Argument, tabulate
 from setheory.numerics.exact import UNIT, Range, choice, whole
-from setheory.numerics.symbolic import SYMBOLIC, Expr, evaluate, exponential, phi
-from setheory.theory.transition import curve
-from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike
+from setheory.numerics.precision import resolve, size_in_bits
+from setheory.numerics.symbolic import SYMBOLIC, Expr, exponential, phi
+from setheory.numerics.translation import translate
+from setheory.theory.transition.curve import ScalarCurve
+from setheory.types import Engine, Numbers, ProblemLike
 
 U, ELL, H = sympy.symbols("u ell h", positive=True)
 MAX_TERMS = 8
@@ -70,7 +71,7 @@ def _near_one(kappa: int, terms: int) -> Expr:
             expression = sympy.expand(expression.diff(z) / (k + 1))
         return series
 
-    odds = taylor(exponential(curve.delta_log_odds(SYMBOLIC, kappa, z)[0]))
+    odds = taylor(exponential(ScalarCurve(kappa).delta_log_odds(SYMBOLIC, z).value))
     gap = rs_trunc(odds * rs_series_inversion(1 + odds, y, order), y, order)  # 1 − δ
     if kappa == 2:  # 1 − δ starts as z²
         gap = y * rs_nth_root(gap.quo(y * y), 2, y, order)
@@ -110,17 +111,17 @@ def _series(name: str, problem: Problem, terms: int) -> Expr:
     return _near_zero(name == "minimax", terms)
 
 
-def series_value(ar: Balls, name: str, problem: Problem, terms: int, share: Fraction) -> Number:
+def series_value(ar: Balls, name: str, problem: Problem, terms: int, share: Fraction) -> Ball:
     """A series at δ or ε, as a ball."""
     formula = _series(name, problem, terms)
     if name == "transition-at-one":
         gap = ar.number(1 - share)
-        return evaluate(ar, formula, {H: ar.sqrt(gap) if problem.kappa == 2 else gap})
+        return translate(formula)(ar, {H: ar.sqrt(gap) if problem.kappa == 2 else gap})
     if share == 0:
         return ar.number(0)
     u, minimax = -2 * ar.log(ar.number(share)), name == "minimax"
     ell = ar.log(2 * ar.pi() * u ** (3 if minimax else 1) / problem.kappa**2)
-    return evaluate(ar, formula, {U: u, ELL: ell}) * ar.number(share if minimax else 1)
+    return translate(formula)(ar, {U: u, ELL: ell}) * ar.number(share if minimax else 1)
 
 
 def _tabulate(
@@ -128,53 +129,13 @@ def _tabulate(
 ) -> Any:
     problem, terms = _checked(problem, terms)
 
-    def exact(share: Fraction, digits: int | None) -> Any:
-        reach = size_in_bits(share)
-        return resolve(lambda ar: series_value(ar, name, problem, terms, share), digits, reach)
+    def in_balls(share: Fraction, digits: int | None) -> Any:
+        input_bits = size_in_bits(share)
+        return resolve(lambda ar: series_value(ar, name, problem, terms, share), digits, input_bits)
 
-    return tabulate(exact, digits, argument, engine=engine)
+    return tabulate(in_balls, digits, argument, engine=engine)
 
 
-@overload
-def rho_asymptotic(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    at: Literal[0, 1] = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def rho_asymptotic(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    at: Literal[0, 1] = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def rho_asymptotic(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    at: Literal[0, 1] = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def rho_asymptotic(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    at: Literal[0, 1] = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def rho_asymptotic(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -198,42 +159,6 @@ def rho_asymptotic(
     )
 
 
-@overload
-def minimax_risk_asymptotic(
-    eps: Exact,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def minimax_risk_asymptotic(
-    eps: Exact,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def minimax_risk_asymptotic(
-    eps: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def minimax_risk_asymptotic(
-    eps: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    terms: int = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def minimax_risk_asymptotic(
     eps: Numbers,
     problem: ProblemLike = "signed",

@@ -1,6 +1,6 @@
 """The soft-threshold transition as a curve in the threshold z.
 
-At the optimal threshold, with D(z) = 1 − κΦ(−z) the chance that an ordinary entry stays silent,
+At the optimal threshold, with D(z) = 1 − κΦ(−z) the chance that an ordinary entry is set to zero,
 
     (1 − δ)/δ = z·D(z)/(κφ(z)),     ρ = 1 − zΦ(−z)/φ(z),     (1 − ε)/ε = z/(κφ(z)·ρ).
 
@@ -11,204 +11,157 @@ L = E(R − z)₊, and a = E[R(R − z)₊] the mean slope of the rule on noise.
     (1 − δ)/δ = z(1 − a)/(L + za),     (1 − ρ)/ρ = za/L,     (1 − ε)/ε = z/L.
 """
 
-import math
-from collections.abc import Callable
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Generic, Literal, NamedTuple
 
 import numpy as np
 
-from setheory.errors import ConvergenceError
 from setheory.model.block_rules import BlockSoft
 from setheory.model.problems import Problem
-from setheory.numerics.arithmetic import Arithmetic, LogArithmetic, Number
-from setheory.numerics.balls import Balls, roughly, size_in_bits
-from setheory.numerics.checked import solve, traced
-from setheory.numerics.chi import LONGEST_SUM
-from setheory.numerics.floats import FLOAT64
-from setheory.numerics.roots import enclose_root, rising_root
+from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.types import Floats
 
-Tails = int | BlockSoft
-"""What the curve depends on: κ, or the rule for blocks."""
-LogOdds = Callable[[LogArithmetic, Tails, Number], tuple[Number, Number]]
+Share = Literal["delta", "eps", "rho"]
 
 
-def tails_of(problem: Problem) -> Tails:
-    return problem.kappa if problem.block == 1 else problem.rule
+class LogOdds(NamedTuple, Generic[N]):
+    """log((1 − p)/p) for a share p on the curve, and its derivative in z."""
+
+    value: N
+    slope: N
 
 
-def false_alarm_risk(ar: Arithmetic, kappa: Tails, z: Number) -> Number:
-    """κT(z) = κ[(1 + z²)Φ(−z) − zφ(z)]: the risk of soft thresholding on an entry that is zero."""
-    if isinstance(kappa, BlockSoft):
-        return kappa.on_noise(ar, "error", z)
-    return kappa * ((1 + z * z) * ar.tail(z) - z * ar.pdf(z))
+class Curve(ABC):
+    """The formulas of the curve for one kind of entry. This class has those that hold for all."""
+
+    @abstractmethod
+    def false_alarm_risk(self, ar: Arithmetic[N], z: N) -> N:
+        """The risk of soft thresholding on an entry that is zero."""
+
+    @abstractmethod
+    def moments(self, ar: Arithmetic[N], z: N) -> tuple[N, N, N]:
+        """L, a and P(R > z) = −L′."""
+
+    @abstractmethod
+    def thresholds(self, share: Share) -> Floats:
+        """A grid of z on which float64 can compute the log odds."""
+
+    def cancels(self, share: Share) -> bool:
+        """Whether the log odds can lose digits in float64."""
+        return True
+
+    def delta_log_odds(self, ar: Arithmetic[N], z: N) -> LogOdds[N]:
+        """Of the δ whose optimal threshold is z."""
+        excess, slope, detected = self.moments(ar, z)
+        fall, total = excess + z * detected, excess + z * slope
+        rise = 1 / z + fall / (1 - slope) + (detected - slope + z * fall) / total
+        return LogOdds(ar.log(z * (1 - slope) / total), rise)
+
+    def eps_log_odds(self, ar: Arithmetic[N], z: N) -> LogOdds[N]:
+        """Of the ε whose minimax threshold is z."""
+        excess, _, detected = self.moments(ar, z)
+        return LogOdds(ar.log(z / excess), 1 / z + detected / excess)
+
+    def rho_log_odds(self, ar: Arithmetic[N], z: N) -> LogOdds[N]:
+        excess, slope, detected = self.moments(ar, z)
+        rise = 1 / z + detected / excess - (excess + z * detected) / slope
+        return LogOdds(ar.log(z * slope / excess), rise)
+
+    def log_odds(self, ar: Arithmetic[N], share: Share, z: N) -> LogOdds[N]:
+        of = {"delta": self.delta_log_odds, "eps": self.eps_log_odds, "rho": self.rho_log_odds}
+        return of[share](ar, z)
+
+    def delta(self, ar: Arithmetic[N], z: N) -> N:
+        return 1 / (1 + ar.exp(self.delta_log_odds(ar, z).value))
+
+    def rho(self, ar: Arithmetic[N], z: N) -> N:
+        excess, slope, _ = self.moments(ar, z)
+        return excess / (excess + z * slope)
+
+    def rho_given(self, ar: Arithmetic[N], delta: Fraction, z: N) -> N:
+        """`rho`, where δ is known too."""
+        return self.rho(ar, z)
 
 
-def soft_worst_risk(ar: Arithmetic, kappa: Tails, eps: Number, z: Number) -> Number:
-    """M(ε, z) = ε(1 + z²) + (1 − ε)κT(z)."""
-    return eps * (1 + z * z) + (1 - eps) * false_alarm_risk(ar, kappa, z)
+@dataclass(frozen=True)
+class ScalarCurve(Curve):
+    """For real entries, which raise false alarms in κ = 1 or 2 tails."""
 
+    kappa: int
 
-def stable_sparsity(ar: Arithmetic, kappa: Tails, delta: Number, z: Number) -> Number:
-    """The ρ at which M(ρδ, z) = δ. The paper's ρ_SE is its maximum over z."""
-    risk = false_alarm_risk(ar, kappa, z)
-    return (1 - risk / delta) / (1 + z * z - risk)
+    def false_alarm_risk(self, ar: Arithmetic[N], z: N) -> N:
+        """κT(z) = κ[(1 + z²)Φ(−z) − zφ(z)]."""
+        return self.kappa * ((1 + z * z) * ar.tail(z) - z * ar.pdf(z))
 
+    def moments(self, ar: Arithmetic[N], z: N) -> tuple[N, N, N]:
+        detected = self.kappa * ar.tail(z)
+        return self.kappa * ar.pdf(z) - z * detected, detected, detected
 
-def _moments(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number, Number]:
-    """L, a and P(R > z) = −L′."""
-    if isinstance(kappa, BlockSoft):
-        return kappa.excess(ar, z)
-    active = kappa * ar.tail(z)
-    return kappa * ar.pdf(z) - z * active, active, active
+    def thresholds(self, share: Share) -> Floats:
+        z = np.exp(np.r_[np.linspace(-40, -5, 100, endpoint=False), np.linspace(-5, 8.5, 2000)])
+        return z[z < 30] if self.cancels(share) else z  # type: ignore[no-any-return]
 
+    def cancels(self, share: Share) -> bool:
+        return share == "rho"
 
-def delta_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number]:
-    """log((1 − δ)/δ) at the optimal threshold z, and its derivative."""
-    if isinstance(kappa, BlockSoft):
-        excess, slope, active = _moments(ar, kappa, z)
-        fall, total = excess + z * active, excess + z * slope
-        rise = 1 / z + fall / (1 - slope) + (active - slope + z * fall) / total
-        return ar.log(z * (1 - slope) / total), rise
-    silent = ar.central(z) if kappa == 2 else (1 + ar.central(z)) / 2
-    return ar.log(z * silent / kappa) - ar.log_pdf(z), 1 / z + z + kappa * ar.pdf(z) / silent
+    def delta_log_odds(self, ar: Arithmetic[N], z: N) -> LogOdds[N]:
+        D = ar.central(z) if self.kappa == 2 else (1 + ar.central(z)) / 2
+        slope = 1 / z + z + self.kappa * ar.pdf(z) / D
+        return LogOdds(ar.log(z * D / self.kappa) - ar.log_pdf(z), slope)
 
+    def eps_log_odds(self, ar: Arithmetic[N], z: N) -> LogOdds[N]:
+        rho = self.rho(ar, z)
+        return LogOdds(ar.log(z / (self.kappa * rho)) - ar.log_pdf(z), 1 / (z * rho))
 
-def eps_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number]:
-    """log((1 − ε)/ε) at the minimax threshold z, and its derivative."""
-    if isinstance(kappa, BlockSoft):
-        excess, _, active = _moments(ar, kappa, z)
-        return ar.log(z / excess), 1 / z + active / excess
-    rho = ar.excess(z)
-    return ar.log(z / (kappa * rho)) - ar.log_pdf(z), 1 / (z * rho)
-
-
-def rho_log_odds(ar: LogArithmetic, kappa: Tails, z: Number) -> tuple[Number, Number]:
-    """log((1 − ρ)/ρ) on the curve, and its derivative."""
-    excess, slope, active = _moments(ar, kappa, z)
-    return ar.log(z * slope / excess), 1 / z + active / excess - (excess + z * active) / slope
-
-
-def rho_at(ar: LogArithmetic, kappa: Tails, z: Number) -> Number:
-    """ρ at the point of the curve whose threshold is z."""
-    if isinstance(kappa, int):
+    def rho(self, ar: Arithmetic[N], z: N) -> N:
+        """1 − zΦ(−z)/φ(z)."""
         return ar.excess(z)
-    excess, slope, _ = _moments(ar, kappa, z)
-    return excess / (excess + z * slope)
+
+    def rho_without_tail(self, ar: Arithmetic[N], delta: N, z: N) -> N:
+        """The same on the curve. It saves the costly Φ, but cancels as many digits as 1/δ has."""
+        return 1 / delta - z / (self.kappa * ar.pdf(z))
+
+    def rho_given(self, ar: Arithmetic[N], delta: Fraction, z: N) -> N:
+        cancels_little = delta.denominator < delta.numerator << 8
+        return self.rho_without_tail(ar, ar.number(delta), z) if cancels_little else self.rho(ar, z)
 
 
-def delta_at(ar: LogArithmetic, kappa: Tails, z: Number) -> Number:
-    return 1 / (1 + ar.exp(delta_log_odds(ar, kappa, z)[0]))
+@dataclass(frozen=True)
+class BlockCurve(Curve):
+    """For complex entries and blocks."""
 
+    rule: BlockSoft
 
-def threshold_at(ar: LogArithmetic, kappa: Tails, z: Number) -> Number:
-    return z
+    def false_alarm_risk(self, ar: Arithmetic[N], z: N) -> N:
+        """E(R − z)₊²."""
+        return self.rule.on_noise(ar, "error", z)
+
+    def moments(self, ar: Arithmetic[N], z: N) -> tuple[N, N, N]:
+        return self.rule.excess(ar, z)
+
+    def thresholds(self, share: Share) -> Floats:
+        """R is 1 to within 1/√B, so the curve turns there."""
+        near_one = 1 + np.linspace(-6, 30, 360) / self.rule.block**0.5
+        below_one = np.geomspace(1e-5, 1, 150)
+        return np.union1d(below_one, near_one[near_one > below_one[0]])
 
 
 @lru_cache(maxsize=64)
-def _inverse_table(log_odds: LogOdds, kappa: Tails) -> tuple[Floats, Floats]:
-    """Log odds against log z, for starting points, as far as float64 can tell them."""
-    if isinstance(kappa, BlockSoft):
-        z = np.union1d(np.geomspace(1e-5, 1, 150), 1 + np.linspace(-6, 30, 360) / kappa.block**0.5)
-        log_z = np.log(z[z >= 1e-5])
-    else:
-        log_z = np.r_[np.linspace(-40, -5, 100, endpoint=False), np.linspace(-5, 8.5, 2000)]
-        log_z = log_z[log_z < 3.4] if log_odds is rho_log_odds else log_z
-    with np.errstate(all="ignore"):
-        odds = log_odds(FLOAT64, kappa, np.exp(log_z))[0]
-    known = np.isfinite(odds) & (isinstance(kappa, int) | (odds < 500))
-    return odds[known], log_z[known]
+def curve_of(problem: Problem) -> Curve:
+    if problem.block == 1:
+        return ScalarCurve(problem.kappa)
+    return BlockCurve(BlockSoft(problem.block))
 
 
-def _newton(log_odds: LogOdds, kappa: Tails, target: Any) -> Any:
-    z = np.exp(np.interp(target, *_inverse_table(log_odds, kappa)))
-    for _ in range(8):
-        value, slope = log_odds(FLOAT64, kappa, z)
-        step = (value - target) / slope
-        z = z - step
-        if np.count_nonzero(abs(step) <= 1e-8 * z) == z.size:  # all() is slow on a scalar
-            return z
-    raise ConvergenceError("the threshold was not found in float64")
+def soft_worst_risk(ar: Arithmetic[N], curve: Curve, eps: N, z: N) -> N:
+    """M(ε, z) = ε(1 + z²) + (1 − ε)κT(z)."""
+    return eps * (1 + z * z) + (1 - eps) * curve.false_alarm_risk(ar, z)
 
 
-def float_threshold(log_odds: LogOdds, kappa: Tails, target: float) -> float:
-    """`_newton` for one value of the log odds, which Python's own floats do sooner."""
-    if abs(target) < 100 and (isinstance(kappa, int) or kappa.block <= LONGEST_SUM):
-        equation = traced(_part, 2, 1, log_odds, kappa, None).scalar(target)
-        z = math.exp(np.interp(target, *_inverse_table(log_odds, kappa)))
-        for _ in range(8):
-            value, slope = equation(z)
-            z -= value / slope
-            if abs(value) <= 1e-8 * z * slope:
-                return z
-    with np.errstate(all="ignore"):
-        return float(_newton(log_odds, kappa, target))
-
-
-def _equation(
-    ar: Any, log_odds: LogOdds, result: Any, kappa: Tails, share: Number, log_z: Number
-) -> list[Number]:
-    z = ar.exp(log_z)
-    return [log_odds(ar, kappa, z)[0] - ar.log((1 - share) / share), result(ar, kappa, z)]
-
-
-def in_floats(result: Any, log_odds: LogOdds, kappa: Tails, share: Any) -> Floats:
-    """`result(ar, κ, z)` for each δ, ε or ρ, or NaN. Callers set `np.errstate`."""
-    inside = (share > 0) & (share < 1)
-    safe = np.where(inside, share, 0.5)
-    target = np.log(1 - safe) - np.log(safe)
-    if isinstance(kappa, int) and log_odds is not rho_log_odds:  # nothing cancels in these
-        z = np.where(inside, _newton(log_odds, kappa, target), np.where(share == 0, np.inf, 0.0))
-        return result(FLOAT64, kappa, z)  # type: ignore[no-any-return]
-    start = np.interp(target, *_inverse_table(log_odds, kappa))[None]
-    values = solve(_equation, (log_odds, result, kappa), [safe], start)[1][0]
-    return np.where(inside, values, np.nan)
-
-
-def _part(
-    ar: Any, log_odds: LogOdds, kappa: Tails, part: int | None, target: Number, z: Number
-) -> Any:
-    """The equation of a threshold. Once traced, it computes nothing twice and nothing unused."""
-    value, slope = log_odds(ar, kappa, z)
-    return [value - target, slope] if part is None else [(value - target, slope)[part]]
-
-
-def threshold(ar: Balls, log_odds: LogOdds, kappa: Tails, share: Fraction) -> Number:
-    """The threshold for δ, ε or ρ in [0, 1], enclosed in a ball."""
-    top, bottom = share.as_integer_ratio()
-    if top in (0, bottom):
-        return ar.number(0 if top else math.inf)
-    target = ar.log(ar.number(bottom - top) / top)
-    odds, rough = _inverse_table(log_odds, kappa)[0], float(target)
-    if odds[0] <= rough <= odds[-1]:
-        start = ar.number(float_threshold(log_odds, kappa, rough))
-    else:
-
-        def gap(log_z: float) -> float:
-            return roughly(
-                lambda ar: log_odds(ar, kappa, ar.exp(ar.number(log_z)).mid())[0] - rough,
-                size_in_bits(share),
-            )
-
-        start = ar.exp(ar.number(rising_root(gap)))
-
-    both, value, slope = (traced(_part, 2, 0, log_odds, kappa, part) for part in (None, 0, 1))
-    halves = [lambda ar, z, half=half: half.bind(ar, target, z)()[0] for half in (value, slope)]
-    return enclose_root(ar, lambda ar, z: both.bind(ar, target, z)(), start, halves)  # type: ignore[arg-type,return-value]
-
-
-def rho_without_tail(ar: Arithmetic, kappa: int, delta: Number, z: Number) -> Number:
-    """ρ at a point of the curve. It saves the costly Φ, but cancels as many digits as 1/δ has."""
-    return 1 / delta - z / (kappa * ar.pdf(z))
-
-
-def rho_on_curve(ar: Balls, kappa: Tails, delta: Fraction) -> Number:
-    """ρ_SE(δ) in either engine."""
-    if delta in (0, 1):
-        return ar.number(delta)
-    z = threshold(ar, delta_log_odds, kappa, delta)
-    if isinstance(kappa, int) and delta.denominator < 256 * delta.numerator:
-        return rho_without_tail(ar, kappa, ar.number(delta), z)
-    return rho_at(ar, kappa, z)
+def stable_sparsity(ar: Arithmetic[N], curve: Curve, delta: N, z: N) -> N:
+    """ρ_LS: the ρ at which M(ρδ, z) = δ. The paper's ρ_SE is its maximum over z."""
+    risk = curve.false_alarm_risk(ar, z)
+    return (1 - risk / delta) / (1 + z * z - risk)

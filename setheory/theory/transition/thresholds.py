@@ -1,18 +1,20 @@
 """The phase transition of state evolution, and the threshold that attains it."""
 
 from fractions import Fraction
-from typing import Any, overload
+from typing import Any
 
 import numpy as np
 
 from setheory.model.problems import BOX, POSITIVE, SIGNED, Problem, resolve_problem
-from setheory.numerics.arithmetic import Number
-from setheory.numerics.balls import Balls, resolve, size_in_bits
-from setheory.numerics.checked import bounded, is_accurate
-from setheory.numerics.elementwise import Argument, tabulate
+from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.balls import Ball, Balls
+from setheory.numerics.evaluation import Argument, tabulate
 from setheory.numerics.exact import NONNEGATIVE, UNIT, choice
-from setheory.theory.transition import curve
-from setheory.types import Engine, Exact, Floats, Mpf, Numbers, ProblemLike, Units
+from setheory.numerics.points import Plain, is_accurate, plain
+from setheory.numerics.precision import resolve, size_in_bits
+from setheory.theory.transition import solving
+from setheory.theory.transition.curve import curve_of, stable_sparsity
+from setheory.types import Engine, Floats, Numbers, ProblemLike, Units
 
 UNITS = ("paper", "sd")
 FIGURE_TWO = [
@@ -20,6 +22,8 @@ FIGURE_TWO = [
     *((BOX, Fraction(delta)) for delta in ("0.55", "0.75")),
 ]
 """The problem and the δ of each panel of the paper's Figure 2, column by column."""
+_LEAST_RHO = 1e-4
+"""δ is near exp(−1/2ρ) or less, so for a smaller ρ it is 0 in float64."""
 
 
 def in_paper_units(units: Any) -> bool:
@@ -33,22 +37,6 @@ def box_transition(delta: Any) -> Any:
     return np.maximum(2 * delta - 1, 0) / np.maximum(delta, 0.5)
 
 
-@overload
-def rho_se(
-    delta: Exact, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
-) -> float: ...
-@overload
-def rho_se(
-    delta: Exact, problem: ProblemLike = ..., *, digits: int, engine: Engine | None = ...
-) -> Mpf: ...
-@overload
-def rho_se(
-    delta: Numbers, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
-) -> Floats: ...
-@overload
-def rho_se(
-    delta: Numbers, problem: ProblemLike = ..., *, digits: int | None, engine: Engine | None = ...
-) -> Any: ...
 def rho_se(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -59,7 +47,8 @@ def rho_se(
     """The largest ρ = k/n from which optimally tuned AMP recovers the signal, at δ = n/N.
 
     ρ_SE = max over z of (1 − κT(z)/δ) / (1 + z² − κT(z)), with T(z) = (1 + z²)Φ(−z) − zφ(z).
-    For `box` it is (2 − 1/δ)₊. For blocks κT(z) is E(χ_B/√B − z)₊².
+    The maximum is where δ = κφ(z)/(z + κ(φ(z) − zΦ(−z))), and there ρ_SE = 1 − zΦ(−z)/φ(z), which
+    is how it is computed. For `box` it is (2 − 1/δ)₊. For blocks κT(z) is E(χ_B/√B − z)₊².
 
     >>> import mpmath
     >>> mpmath.nstr(rho_se("1/2", digits=25), 25)
@@ -68,37 +57,23 @@ def rho_se(
     array([0.      , 0.240976, 1.      ])
     """
     chosen = resolve_problem(problem)
-    kappa = curve.tails_of(chosen)
+    curve = curve_of(chosen)
 
-    def exact(delta: Fraction, digits: int | None) -> Any:
+    def in_balls(delta: Fraction, digits: int | None) -> Any:
         if not chosen.has_threshold:
             return resolve(lambda ar: ar.number(box_transition(delta)), digits)
-        return resolve(lambda ar: curve.rho_on_curve(ar, kappa, delta), digits, size_in_bits(delta))
+        return resolve(lambda ar: solving.rho_se(ar, curve, delta), digits, size_in_bits(delta))
 
-    def fast(delta: Floats) -> Floats:
+    def in_floats(delta: Floats) -> Floats:
         if not chosen.has_threshold:
             return box_transition(delta)
-        return curve.in_floats(curve.rho_at, curve.delta_log_odds, kappa, delta)
+        return solving.in_floats(curve, "rho", "delta", delta)
 
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
+    return tabulate(
+        in_balls, digits, Argument(delta, "delta", UNIT), in_floats=in_floats, engine=engine
+    )
 
 
-@overload
-def delta_se(
-    rho: Exact, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
-) -> float: ...
-@overload
-def delta_se(
-    rho: Exact, problem: ProblemLike = ..., *, digits: int, engine: Engine | None = ...
-) -> Mpf: ...
-@overload
-def delta_se(
-    rho: Numbers, problem: ProblemLike = ..., *, digits: None = ..., engine: Engine | None = ...
-) -> Floats: ...
-@overload
-def delta_se(
-    rho: Numbers, problem: ProblemLike = ..., *, digits: int | None, engine: Engine | None = ...
-) -> Any: ...
 def delta_se(
     rho: Numbers,
     problem: ProblemLike = "signed",
@@ -114,62 +89,28 @@ def delta_se(
     0.500000000000
     """
     chosen = resolve_problem(problem)
-    kappa = curve.tails_of(chosen)
+    curve = curve_of(chosen)
 
-    def ball(ar: Balls, rho: Fraction) -> Number:
+    def ball(ar: Balls, rho: Fraction) -> Ball:
         if not chosen.has_threshold or rho in (0, 1):
             return ar.number(rho if chosen.has_threshold else 1 / (2 - rho))
-        return curve.delta_at(ar, kappa, curve.threshold(ar, curve.rho_log_odds, kappa, rho))
+        return curve.delta(ar, solving.threshold(ar, curve, "rho", rho))
 
-    def exact(rho: Fraction, digits: int | None) -> Any:
-        if digits is None and chosen.has_threshold and rho < 1e-4:
-            return 0.0  # δ is near exp(−1/2ρ), or less
+    def in_balls(rho: Fraction, digits: int | None) -> Any:
+        if digits is None and chosen.has_threshold and rho < _LEAST_RHO:
+            return 0.0
         return resolve(lambda ar: ball(ar, rho), digits, size_in_bits(rho))
 
-    def fast(rho: Floats) -> Floats:
+    def in_floats(rho: Floats) -> Floats:
         if not chosen.has_threshold:
             return 1 / (2 - rho)
-        return curve.in_floats(curve.delta_at, curve.rho_log_odds, kappa, rho)
+        return solving.in_floats(curve, "delta", "rho", rho)
 
-    return tabulate(exact, digits, Argument(rho, "rho", UNIT), fast=fast, engine=engine)
+    return tabulate(
+        in_balls, digits, Argument(rho, "rho", UNIT), in_floats=in_floats, engine=engine
+    )
 
 
-@overload
-def optimal_lambda(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def optimal_lambda(
-    delta: Exact,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def optimal_lambda(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def optimal_lambda(
-    delta: Numbers,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def optimal_lambda(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -186,24 +127,27 @@ def optimal_lambda(
     """
     chosen = resolve_problem(problem)
     chosen.require_threshold("an optimal lambda")
-    paper, kappa = in_paper_units(units), curve.tails_of(chosen)
+    paper, curve = in_paper_units(units), curve_of(chosen)
 
-    def ball(ar: Balls, delta: Fraction) -> Number:
-        z = curve.threshold(ar, curve.delta_log_odds, kappa, delta)
+    def ball(ar: Balls, delta: Fraction) -> Ball:
+        z = solving.threshold(ar, curve, "delta", delta)
         return z / ar.sqrt(ar.number(delta)) if paper and delta else z
 
-    def exact(delta: Fraction, digits: int | None) -> Any:
+    def in_balls(delta: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: ball(ar, delta), digits, size_in_bits(delta))
 
-    def fast(delta: Floats) -> Floats:
-        z = curve.in_floats(curve.threshold_at, curve.delta_log_odds, kappa, delta)
+    def in_floats(delta: Floats) -> Floats:
+        z = solving.in_floats(curve, "threshold", "delta", delta)
         return z / np.sqrt(abs(delta)) if paper else z
 
-    return tabulate(exact, digits, Argument(delta, "delta", UNIT), fast=fast, engine=engine)
+    return tabulate(
+        in_balls, digits, Argument(delta, "delta", UNIT), in_floats=in_floats, engine=engine
+    )
 
 
-def _stable(ar: Any, kappa: curve.Tails, paper: bool, delta: Number, lam: Number) -> list[Number]:
-    return [curve.stable_sparsity(ar, kappa, delta, lam * ar.sqrt(delta) if paper else lam)]
+def _rho_ls(ar: Arithmetic[N], model: Plain, numbers: tuple[N, ...]) -> N:
+    (curve, paper), (delta, lam) = model.settings, numbers
+    return stable_sparsity(ar, curve, delta, lam * ar.sqrt(delta) if paper else lam)
 
 
 def _rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fraction | None:
@@ -217,46 +161,6 @@ def _rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fracti
     return None
 
 
-@overload
-def rho_ls(
-    delta: Exact,
-    lam: Exact | None,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> float: ...
-@overload
-def rho_ls(
-    delta: Exact,
-    lam: Exact | None,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: int,
-    engine: Engine | None = ...,
-) -> Mpf: ...
-@overload
-def rho_ls(
-    delta: Numbers,
-    lam: Numbers | None,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: None = ...,
-    engine: Engine | None = ...,
-) -> Floats: ...
-@overload
-def rho_ls(
-    delta: Numbers,
-    lam: Numbers | None,
-    problem: ProblemLike = ...,
-    *,
-    units: Units = ...,
-    digits: int | None,
-    engine: Engine | None = ...,
-) -> Any: ...
 def rho_ls(
     delta: Numbers,
     lam: Numbers | None,
@@ -274,24 +178,24 @@ def rho_ls(
     0.283559673616
     """
     chosen = resolve_problem(problem)
-    settings = curve.tails_of(chosen), in_paper_units(units)
+    settings = curve_of(chosen), in_paper_units(units)
 
-    def ball(ar: Balls, delta: Fraction, lam: Fraction) -> Number:
+    def ball(ar: Balls, delta: Fraction, lam: Fraction) -> Ball:
         rational = _rational_rho_ls(chosen, delta, lam)
         if rational is not None:
             return ar.number(rational)
-        (rho,) = _stable(ar, *settings, ar.number(delta), ar.number(lam))
+        rho = _rho_ls(ar, Plain(settings), (ar.number(delta), ar.number(lam)))
         return ar.number(0) if rho < 0 else rho
 
-    def exact(delta: Fraction, lam: Fraction, digits: int | None) -> Any:
+    def in_balls(delta: Fraction, lam: Fraction, digits: int | None) -> Any:
         return resolve(lambda ar: ball(ar, delta, lam), digits, size_in_bits(delta, lam))
 
-    def fast(delta: Floats, lam: Floats) -> Floats:
+    def in_floats(delta: Floats, lam: Floats) -> Floats:
         if not chosen.has_threshold:
             return box_transition(delta)
-        (rho,), (error,) = bounded(_stable, settings, delta, lam)
+        (rho,), (error,) = plain(settings, delta, lam).approximate(_rho_ls)
         return np.where(is_accurate(rho, error) | (rho < -2 * error), np.maximum(rho, 0), np.nan)
 
     lam = lam if chosen.has_threshold or lam is not None else 0
     arguments = Argument(delta, "delta", UNIT), Argument(lam, "lam", NONNEGATIVE)
-    return tabulate(exact, digits, *arguments, fast=fast, engine=engine)
+    return tabulate(in_balls, digits, *arguments, in_floats=in_floats, engine=engine)

@@ -9,8 +9,9 @@ from hypothesis import strategies as st
 
 from setheory.errors import ConvergenceError, InputError
 from setheory.model.laws import Discrete
+from setheory.model.mmse import conditional_errors, mmse
 from setheory.model.posterior import posterior_mean
-from setheory.theory.bayes.mmse import bayes_threshold, conditional_errors, mmse
+from setheory.theory.bayes.threshold import bayes_threshold
 
 PROBLEMS = ["signed", "positive", "box"]
 UNEVEN = Discrete([-1, 0.25, 3], [1, 2, 1])

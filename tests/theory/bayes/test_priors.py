@@ -5,8 +5,8 @@ import pytest
 from scipy import stats
 
 import setheory as st
+from setheory.model.mmse import mmse
 from setheory.model.posterior import posterior_mean
-from setheory.theory.bayes.mmse import mmse
 from tests.oracles import panels
 
 SAMPLES = np.random.default_rng(0).laplace(size=3000)

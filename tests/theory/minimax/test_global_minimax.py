@@ -3,7 +3,7 @@ import pytest
 from scipy.stats import norm
 
 from setheory.errors import InputError
-from setheory.theory.bayes.mmse import bayes_threshold
+from setheory.theory.bayes.threshold import bayes_threshold
 from setheory.theory.minimax.game import Rule, solve_game
 from setheory.theory.minimax.global_bounds import (
     global_minimax_risk,

@@ -1,11 +1,12 @@
-"""Where version 1.0.0 kept its classes, so that what users pickled with it still loads."""
+"""What earlier releases offered, or pickled, and today's code no longer needs."""
 
 import importlib
 import math
 import sys
+from abc import ABCMeta
 from collections.abc import Callable
-from types import ModuleType, SimpleNamespace
-from typing import Any
+from types import MethodType, ModuleType, SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 _MOVED = {
     "model.closed_laws": {
@@ -33,7 +34,7 @@ _MOVED = {
     "theory.trajectory": {"Trajectory": "theory.evolution.trajectory"},
     "theory.worst_case": {"Target": "theory.minimax.worst_case", "Family": None},
 }
-"""For each old module, the module of each of its classes. None keeps only the fields."""
+"""For each module of 1.0.0, the module of each of its classes. None keeps only the fields."""
 _PACKAGES = ("theory.evolution", "theory.minimax", "theory.noise")
 """These names are still in use, so their `__init__.py` calls `finder`."""
 
@@ -77,3 +78,72 @@ def evolution_arguments(state: dict[str, Any]) -> dict[str, Any]:
     units = next(units for units, root in roots.items() if root * root == squares[units])
     rule = "soft" if policy.rule.name == "soft" and not policy.square else policy.rule
     return {**arguments, "lam": roots[units], "units": units, "denoiser": rule}
+
+
+def _itself(part: Any, *_: Any) -> Any:
+    return part
+
+
+def _terms(law: Any, rule: Any) -> int:
+    count = len({abs(x) for x in law.values}) if rule.is_odd else len(law.values)
+    return count if rule.is_closed_form else 0
+
+
+def _on_points(rule: Any, quantity: str, x: Any, weights: Any, at: Any, orders: Any) -> Any:
+    from setheory.numerics.dual import partial_derivative
+    from setheory.numerics.floats import FLOAT64
+
+    name = {"silent": "undetected", "active": "detected"}.get(quantity, quantity)
+    return partial_derivative(FLOAT64, lambda ar, *at: rule.mean(ar, name, x, *at), at, orders)
+
+
+_RETIRED: dict[str, Any] = {
+    "Discrete.in_floats": _itself,
+    "Discrete.sizes": lambda law: law.log_sizes(),
+    "Discrete.terms": _terms,
+    "Discrete.touches": lambda law, points: law.has_density_at(points),
+    "PiecewiseLinear.silent": property(lambda rule: rule._undetected),
+    "Rule.closed_form": property(lambda rule: rule.is_closed_form),
+    "Rule.float_only": property(lambda rule: not rule.has_digits),
+    "Rule.in_floats": _itself,  # a stored experiment may call it as it loads
+    "Rule.is_bounded": property(lambda rule: rule.has_bounded_risk(1)),
+    "Rule.on_points": _on_points,
+    "Spectrum.closed_form": property(lambda spectrum: spectrum.is_closed_form),
+    "Spectrum.in_floats": _itself,
+    "StateEvolution.map": property(lambda evolution: evolution._single()),
+}
+"""Inner members that version 1.1.0 pinned by mistake, and that have no successor of their name."""
+
+
+def _retired(kind: type, name: str) -> Any:
+    for base in kind.__mro__:
+        if member := _RETIRED.get(f"{base.__name__}.{name}"):
+            return member
+    raise AttributeError(f"{kind.__name__!r} has no attribute {name!r}")
+
+
+class _PublicClass(ABCMeta):
+    def __dir__(cls) -> list[str]:
+        shown = getattr(cls, "_shown", None)
+        return [n for n in super().__dir__() if n[0] == "_" or shown is None or n in shown]
+
+    if not TYPE_CHECKING:
+        __getattr__ = _retired
+
+
+class Public(metaclass=_PublicClass):
+    """A class that users hold, and that the theory uses too.
+
+    If it names the members that are meant for users in `_shown`, then `help` and `dir` list no
+    others. The retired members still work.
+    """
+
+    def __dir__(self) -> list[str]:
+        shown = getattr(self, "_shown", None)
+        return [n for n in super().__dir__() if n[0] == "_" or shown is None or n in shown]
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any:
+            member = _retired(type(self), name)
+            return member.fget(self) if isinstance(member, property) else MethodType(member, self)
