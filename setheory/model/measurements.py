@@ -64,6 +64,11 @@ class Measurements(ABC):
     def next_state(self, estimate: Estimate[N]) -> N:
         return estimate.mse
 
+    @property
+    def state_is_mse(self) -> bool:
+        """True unless `next_state` is overridden."""
+        return type(self).next_state is Measurements.next_state
+
     def gain(self, ar: Arithmetic[N], at: Point[N]) -> N:
         """τ² over the state, where the noise of the measurements is negligible."""
         return self.effective_noise(ar, at._replace(noise_variance=ar.number(0)), ar.number(1))

@@ -120,7 +120,8 @@ def _deviations(
     for side, tail in tails.items():
         called = side * np.minimum(side * called, _FARTHEST_CALL * (tail.start or 1))
     values = eta(called, theta)
-    found = Approximation(values - x, ROUNDING * abs(u) * (values != 0))
+    # η is as inexact as u, unless it is far smaller, as it is where it is zero.
+    found = Approximation(values - x, ROUNDING * np.minimum(abs(u), 16 * abs(values)))
     for side, tail in tails.items():
         is_far = side * u > tail.start
         bias = tail(abs(u[is_far]))

@@ -1,5 +1,6 @@
 """Float64 arrays, on `scipy.special`."""
 
+import itertools
 import math
 from typing import Any
 
@@ -8,10 +9,14 @@ from scipy import special
 
 from setheory.numerics import chi
 from setheory.numerics.arithmetic import Arithmetic
-from setheory.numerics.integral import Approximation, Integral, Orders
+from setheory.numerics.integral import ROUNDING, Approximation, Integral, Orders
 
 _ROOT_TWO = math.sqrt(2)
 _SERIES_FROM = 12.0
+_FAR = 40
+"""Beyond this many deviations a Gaussian is 0 in float64."""
+_LEAST_LOG = -700
+_TERMS_AT_ONCE = 24
 _LIFT = 600.0
 """A series is summed at e^_LIFT times its size, so that its first term does not underflow."""
 
@@ -22,6 +27,21 @@ def to_float(value: Any) -> float:
         return float(value)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+def _head_series(k: int, p: int, shift: Any, t2: Any, first: Any) -> Any:
+    """The sum of `chi.head_terms`, whose recurrence is solved for many terms along a last axis."""
+    total, term, latest = first[..., 0], first, first
+    for start in itertools.count(1, _TERMS_AT_ONCE):
+        i = np.arange(start, start + _TERMS_AT_ONCE)
+        steps = np.cumprod(t2 / (k + p + 2 * i), axis=-1)
+        growth = (k + p + 2 * i - 2) / (2 * i * (k + 2 * i - 2))
+        news = latest * np.cumprod(shift * growth, axis=-1)
+        terms = steps * (term + np.cumsum(news, axis=-1))
+        total = total + terms.sum(axis=-1)
+        term, latest = terms[..., -1:], (steps * news)[..., -1:]
+        if not np.any(term[..., 0] > ROUNDING / 100 * total):
+            return total
 
 
 class Float64(Arithmetic[Any]):
@@ -72,15 +92,11 @@ class Float64(Arithmetic[Any]):
         gap = np.sqrt(shift) - np.sqrt(t2)
         logs = ((k + p) * np.log(t2) - (k - 2) * math.log(2) - shift - t2) / 2
         logs -= math.log(k + p) + math.lgamma(k / 2)
-        summed = (gap < 40) & (logs > -700 - _LIFT)
-        lift = np.where(logs < -700, _LIFT, 0.0)
-        shift, t2, first = (np.where(summed, x, 0.0)[()] for x in (shift, t2, np.exp(logs + lift)))
-        total = 0.0
-        for i, term in enumerate(chi.head_terms(k, p, shift, t2, first)):
-            total = total + term
-            if i % 8 == 7 and not np.any(term > 2.0**-60 * total):
-                break
-        return np.where(summed, total * np.exp(-lift), np.where(gap >= 40, 0.0, np.nan))[()]
+        summed = (gap < _FAR) & (logs > _LEAST_LOG - _LIFT)
+        lift = np.where(logs < _LEAST_LOG, _LIFT, 0.0)
+        shift, t2, first = (np.where(summed, x, 0.0) for x in (shift, t2, np.exp(logs + lift)))
+        total = _head_series(k, p, shift[..., None], t2[..., None], first[..., None])
+        return np.where(summed, total * np.exp(-lift), np.where(gap >= _FAR, 0.0, np.nan))[()]
 
     def approximation(self, function: Integral, orders: Orders, *arguments: Any) -> Approximation:
         """An integral with its error, in the shape to which its arguments broadcast."""

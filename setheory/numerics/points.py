@@ -12,8 +12,8 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any, Generic, Protocol, Self, TypeVar
+from functools import lru_cache, partial
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +24,8 @@ from setheory.numerics.dual import with_slope
 from setheory.numerics.integral import Approximation
 from setheory.numerics.precision import resolve, resolve_all, settle
 from setheory.numerics.roots import (
+    NUDGE,
+    OnRows,
     enclose_root,
     linearise,
     newton,
@@ -39,8 +41,8 @@ Formula = Callable[..., Any]
 TOLERANCE = 6e-13
 """The relative error up to which a float has 12 digits, with room for a bound of first order."""
 _LEAST_NORMAL = 2.0**-1022
-_NEAR_ROOT = 1e-9
-"""From so near a root, one more step of Newton's method leaves no error that a float can show."""
+_NEAR_ROOT = 1e-7
+"""From so near a root, one more step of Newton's method leaves an error of second order."""
 _SEARCH_ERROR = 1e-11
 """The error that a search can bear in a residual, whose differences it takes over 1e-7."""
 _NOISY_SEARCH_ERROR = 1e-5
@@ -112,13 +114,17 @@ class Points(ABC, Generic[M]):
         logarithms. The true root must lie `within` that distance of the one that is given.
         """
 
+    def on_rows(self, formula: Formula, *given: Floats) -> OnRows:
+        """`rough` as a function of rows of unknowns, which come before the given numbers."""
+
+        def function(unknowns: Floats, places: Any) -> Floats:
+            return self.take(places).rough(formula, *unknowns, *(row[places] for row in given))
+
+        return function
+
     def search(self, equations: Formula, start: Floats, *given: Floats) -> Floats:
         """Unchecked roots of `equations(ar, model, at, *unknowns, *given)`, or NaN."""
-
-        def residuals(unknowns: Floats, places: Any) -> Floats:
-            return self.take(places).rough(equations, *unknowns, *(row[places] for row in given))
-
-        return newton(residuals, start)
+        return newton(self.on_rows(equations, *given), start)
 
     def search_rising(self, equation: Formula, start: Floats, *given: Floats) -> Floats:
         """The same for one unknown whose residual rises through zero, which cannot be missed."""
@@ -132,6 +138,11 @@ class Points(ABC, Generic[M]):
             roots[lost] = rising_root(residuals, start[lost])
         return roots
 
+    @property
+    def quickest(self) -> "Points[M]":
+        """The same points in float64 if they can be, for a guess that need not be right."""
+        return self
+
     def constant(self, value: float) -> Any:
         """0 or ∞, as the kind of number that `values` gives."""
         return value
@@ -143,6 +154,10 @@ def at_point(
     """The formula as a function of numbers alone, of which the first `size` make the point."""
     found = formula(ar, model, model.point(*numbers[:size]), *numbers[size:])
     return found if isinstance(found, list) else [found]
+
+
+def _residuals(ar: Arithmetic[Any], equations: Formula, count: int, *rest: Any) -> list[Any]:
+    return [*at_point(ar, equations, *rest)[:count]]
 
 
 def _with_errors(
@@ -190,18 +205,31 @@ class InFloats(Points[M]):
     def values(self, formula: Formula, *more: Floats) -> Floats:
         return accurate(self.approximate(formula, *more))
 
-    def confirm(self, equations: Formula, roots: Floats, within: float = 1) -> Floats:
+    def last_step(self, equations: Formula, roots: Floats, *given: Floats) -> "_LastStep":
+        """One more step of Newton's method, with the errors of the residuals taken into account."""
         size = len(roots)
-        values, errors = self.approximate(equations, *roots)
-        _, slopes = linearise(lambda x, at: self.take(at).rough(equations, *x), roots, values)
+        values, errors = self.approximate(equations, *roots, *given)
+        _, slopes = linearise(self.on_rows(equations, *given), roots, values)
         # Column j of `shifts` is how far the root moves for a unit in residual j.
         shifts = solve_small(slopes[:size], np.eye(size)[:, :, None])
-        effects = np.einsum("rup,ujp->rjp", slopes[size:], shifts)
-        # The last Newton step is taken in the results, which resolve it better than logarithms do.
-        results = values[size:] - (effects * values[:size]).sum(axis=1)
-        error = errors[size:] + (abs(effects) * errors[:size]).sum(axis=1)
         distance = (abs(shifts) * (abs(values[:size]) + errors[:size])).sum(axis=1).max(axis=0)
-        return np.where(distance < _NEAR_ROOT, accurate(Approximation(results, error)), np.nan)
+        effects = np.einsum("rup,ujp->rjp", slopes[size:], shifts)
+        # The step is taken in the results, which resolve it better than logarithms do.
+        change = (effects * values[:size]).sum(axis=1)
+        steepness = np.fmax(abs(slopes[size:]).sum(axis=1) / abs(values[size:]), 1)
+        error = errors[size:] + (abs(effects) * errors[:size]).sum(axis=1)
+        error += abs(change) * steepness * (NUDGE + distance)  # the slopes are difference quotients
+        return _LastStep(distance < _NEAR_ROOT, Approximation(values[size:] - change, error))
+
+    def confirm(self, equations: Formula, roots: Floats, within: float = 1) -> Floats:
+        is_near, results = self.last_step(equations, roots)
+        return np.where(is_near, accurate(results), np.nan)
+
+
+class _LastStep(NamedTuple):
+    is_near: Any
+    """Whether the root is surely near."""
+    results: Approximation
 
 
 @dataclass(frozen=True, eq=False)
@@ -232,6 +260,22 @@ class InBalls(Points[M]):
         numbers = self.numbers(ar)
         found = at_point(ar, formula, self.model, len(numbers), *numbers, *map(ar.number, more))
         return [*map(ar.number, found)]
+
+    @property
+    def quickest(self) -> Points[M]:
+        return self if self.floats is None else self.floats.take(np.zeros(len(self), int))
+
+    def search(self, equations: Formula, start: Floats, *given: Floats) -> Floats:
+        """Balls search only for the roots that float64 cannot come near."""
+        roots, is_near = np.full(start.shape, np.nan), np.zeros(len(self), bool)
+        if self.floats is not None:
+            floats = self.floats.take(np.zeros(len(self), int))
+            roots = floats.search(equations, start, *given)
+            is_near = floats.last_step(equations, roots, *given).is_near
+        if not is_near.all():
+            others = self.take(~is_near).on_rows(equations, *(row[~is_near] for row in given))
+            roots[:, ~is_near] = newton(others, start[:, ~is_near])
+        return roots
 
     def constant(self, value: float) -> Any:
         return resolve(lambda ar: ar.number(value), self.digits)
@@ -264,7 +308,7 @@ class InBalls(Points[M]):
             size = len(self._until(lambda *_: True, formula, _column(more, 0)))
             found = Approximation(*np.full((2, size, len(self)), np.nan))
         else:
-            found = self.floats.take(np.zeros(len(self), int)).approximate(formula, *more)
+            found = self.quickest.approximate(formula, *more)
         size = abs(found.value)
         is_good = (found.error <= _SEARCH_ERROR * np.maximum(size, 1)) & (found.error < size / 1e3)
         is_defined = np.isfinite(more).all(axis=0) if more else True
@@ -290,15 +334,19 @@ class InBalls(Points[M]):
 
     def root(self, ar: Balls, equations: Formula, start: Sequence[Any]) -> list[Ball]:
         """The unknowns in balls. One unknown of a closed form is enclosed with a proof."""
-        at = self.model.point(*self.numbers(ar))
-        if len(start) > 1 or not self.model.is_closed_form:
-            return refine(ar, lambda x: equations(ar, self.model, at, *x)[: len(start)], start)
+        numbers, size = self.numbers(ar), len(start)
+        settings = equations, size, self.model, len(numbers)
+        if size == 1 and self.model.is_closed_form:
 
-        def residual(ar: Arithmetic[Any], x: Any) -> Any:
-            return equations(ar, self.model, at, ar.log(x))[0]
+            def residual(ar: Arithmetic[Any], x: Any) -> Any:
+                return _residuals(ar, *settings, *numbers, ar.log(x))[0]
 
-        guess = ar.exp(ar.number(start[0]))
-        return [ar.log(enclose_root(ar, lambda ar, x: with_slope(ar, residual, x), guess))]
+            guess = ar.exp(ar.number(start[0]))
+            return [ar.log(enclose_root(ar, lambda ar, x: with_slope(ar, residual, x), guess))]
+        residuals: Callable[..., list[Ball]] = partial(_residuals, ar, *settings, *numbers)
+        if self.floats is not None:  # once traced, they compute nothing twice and no result
+            residuals = traced(_residuals, len(numbers) + size, size, *settings).bind(ar, *numbers)
+        return refine(ar, lambda x: residuals(*x), start)
 
     def confirm(self, equations: Formula, roots: NDArray[Any], within: float = 1) -> NDArray[Any]:
         start = roots[:, 0].tolist()

@@ -29,6 +29,8 @@ _QUARTERS = np.linspace(0, 1, 5)
 
 _TOLERANCE = 5e-14
 """For a panel's last coefficients. The error of a smooth integral is far below them."""
+_KINK_TOLERANCE = 2e-15
+"""A panel that needs many splits has a kink, where the error is as large as those coefficients."""
 _NARROWEST = 2.0**-50
 """Floats are too coarse to split a panel whose width is this share of its place."""
 _MOST_ROUNDS = 540
@@ -107,9 +109,10 @@ def integrate(on_panels: Callable[[Panels], Sums], panels: Panels, count: int) -
     The tolerance is relative to the sum of the panels' sizes. An integral that fails is NaN.
     """
     total, size, noise = np.zeros((3, count))
-    for _ in range(_MOST_ROUNDS):
+    for splits in range(_MOST_ROUNDS):
+        tolerance = _TOLERANCE if splits < 3 else _KINK_TOLERANCE
         found, owners = _in_parts(on_panels, panels), panels.owners
-        allowed = _TOLERANCE * (size + np.bincount(owners, abs(found.integral), count))
+        allowed = tolerance * (size + np.bincount(owners, abs(found.integral), count))
         is_rough = found.roughness > allowed[owners] + 8 * found.noise + 1e-320
         is_narrow = panels.widths <= _NARROWEST * abs(panels.lows)
         is_done = ~is_rough | is_narrow

@@ -28,10 +28,10 @@ OnRows = Callable[[Floats, Any], Floats]
 Equation = Callable[[Balls, Ball], Sequence[Ball]]
 """The value and the derivative of a function, at a given precision."""
 
-_NUDGE = 1e-7
+NUDGE = 1e-7
 """The step of a difference quotient in float64, which balances its bias against its rounding."""
-_LAST_STEP = 1e-6
-"""After so short a step Newton's method is within about 1e-12 of the root."""
+_LAST_STEP = 2e-5
+"""After so short a step Newton's method is within about 1e-10 of the root."""
 _LONGEST_STRIDE = 8.0
 _FLOAT_NUDGE_BITS, _FLOAT_FLOOR_BITS = 22, 42
 """`refine`'s nudge and its shortest step, where a residual has only the digits of a float."""
@@ -51,12 +51,17 @@ def solve_small(matrices: Floats, sides: Floats) -> Floats:
 def linearise(function: OnRows, x: Floats, values: Floats | None = None) -> tuple[Floats, Floats]:
     """The values at x, unless they are given, and their slopes[value, unknown, point]."""
     size, count = x.shape
-    nudges = np.eye(size, size + (values is None)) * _NUDGE
-    nudged = x[:, None] + nudges[:, :, None]
-    found = function(nudged.reshape(size, -1), np.arange(nudged[0].size) % count)
-    found = found.reshape(len(found), -1, count)
+    copies = size + 1 if values is None else size
+    nudged, places = (
+        np.concatenate([x] * copies, axis=1),
+        np.concatenate([np.arange(count)] * copies),
+    )
+    for i in range(size):
+        nudged[i, i * count : (i + 1) * count] += NUDGE
+    found = function(nudged, places)
+    found = found.reshape(len(found), copies, count)
     values = found[:, size] if values is None else values
-    return values, (found[:, :size] - values[:, None]) / _NUDGE
+    return values, (found[:, :size] - values[:, None]) / NUDGE
 
 
 def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
@@ -73,6 +78,9 @@ def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
         step = solve_small(slopes, values[:, None])[:, 0]
         length = abs(step).max(axis=0)
         is_done, is_lost = length < _LAST_STEP, ~np.isfinite(length)
+        if is_done.all():
+            roots[:, places] = x - step
+            break
         if is_lost.any():  # the last step left the range of floats, so go half way back
             step[:, is_lost] = -last_step[:, is_lost] / 2
             length = abs(step).max(axis=0)
@@ -204,17 +212,6 @@ def _eliminate(rows: list[list[Ball]]) -> list[Ball]:
     return [row[-1] for row in rows]
 
 
-def _newton_steps(
-    ar: Balls, residuals: Callable[[list[Ball]], Sequence[Ball]], x: list[Ball]
-) -> list[Ball]:
-    here, columns = residuals(x), []
-    nudge = ar.dyadic(1, -_FLOAT_NUDGE_BITS if ar.float_integrals else -ar.bits // 3)
-    for i, entry in enumerate(x):
-        there = residuals([*x[:i], (entry + nudge).mid(), *x[i + 1 :]])
-        columns.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
-    return _eliminate([list(row) for row in zip(*columns, here, strict=True)])
-
-
 def refine(
     ar: Balls, residuals: Callable[[list[Ball]], Sequence[Ball]], start: Sequence[Any]
 ) -> list[Ball]:
@@ -224,8 +221,14 @@ def refine(
     is a checked estimate, and no certificate.
     """
     x = [ar.number(entry).mid() for entry in start]
+    columns: list[list[Ball]] = []
     for _ in range(40):
-        steps = _newton_steps(ar, residuals, x)
+        here = residuals(x)
+        nudge = ar.dyadic(1, -_FLOAT_NUDGE_BITS if ar.float_integrals else -ar.bits // 3)
+        for i in range(len(columns), len(x)):
+            there = residuals([*x[:i], (x[i] + nudge).mid(), *x[i + 1 :]])
+            columns.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
+        steps = _eliminate([list(row) for row in zip(*columns, here, strict=True)])
         if not all(step.is_finite() for step in steps):
             raise NeedsPrecisionError("the equations are too ill-conditioned")
         x = [(entry - step).mid() for entry, step in zip(x, steps, strict=True)]
@@ -234,4 +237,6 @@ def refine(
         if all(abs(step.mid()) <= 8 * step.rad() + floor for step in steps):
             radii = ((step.rad() + abs(step.mid()) / 4).abs_upper() for step in steps)
             return [*map(ar.around, x, radii)]
+        if not all(abs(step) < nudge for step in steps):  # else the derivatives still hold
+            columns = []
     raise ConvergenceError("Newton's method did not settle on a solution with all its digits")

@@ -60,6 +60,8 @@ _LONGEST_INLINE = 400
 """Longer code gets a name, since Python's parser limits how deep brackets may nest."""
 _FEW = 10
 """So few points are quicker one at a time, in Python's own floats, than in NumPy."""
+_IN_NUMPY = "chi_head", "approximation"
+"""These run in NumPy for one point too."""
 
 
 def _integral(ar: Any, function: Any, orders: Any, *arguments: Any) -> Any:
@@ -82,6 +84,8 @@ class Traced:
         self._outputs = [tracer.number(node) for node in formula(tracer, *self._inputs)]
         self._nodes = [node for node in ancestors(self._outputs) if node.operation != "input"]
         self._fixed = count - moving
+        needs_numpy = any(node.operation in _IN_NUMPY for node in self._nodes)
+        self._few = 1 if needs_numpy else _FEW
         self._objects: list[Any] = []
         """What the source refers to as `objects[i]`: Fractions and integrals."""
         self._compiled: dict[str, Callable[..., Any]] = {}
@@ -164,7 +168,7 @@ class Traced:
 
         `numbers` has a row for each input and a column for each point, and so have the results.
         """
-        if 0 < numbers.shape[1] <= _FEW:
+        if 0 < numbers.shape[1] <= self._few:
             try:
                 return np.array([self.scalar(*point)() for point in numbers.T.tolist()]).T
             except SetheoryError:

@@ -124,6 +124,10 @@ def _at_fixed_point(result: Formula) -> Formula:
     return formula
 
 
+def _mse_at_rest(ar: Any, model: Model, at: Point[Any], state: Any) -> Any:
+    return state if model.measurements.state_is_mse else equations.next_mse(ar, model, at, state)
+
+
 def _mse_at_zero(ar: Any, model: Model, at: Point[Any]) -> Any:
     return observable_at_zero(ar, model, at, "mse")
 
@@ -148,12 +152,12 @@ def at_fixed_points(
 def final_mse(points: Points[Model]) -> NDArray[Any]:
     if points.model.is_solved:
         return points.values(_mse_at_zero)[0]  # type: ignore[no-any-return]
-    return at_fixed_points(points, equations.next_mse, *attractor(points))
+    return at_fixed_points(points, _mse_at_rest, *attractor(points))
 
 
 def fixed_point(points: Points[Model], crossing: Crossing) -> FixedPoint:
     log_state = np.array([crossing.log_state])
-    (mse,) = at_fixed_points(points, equations.next_mse, log_state, crossing.within)
+    (mse,) = at_fixed_points(points, _mse_at_rest, log_state, crossing.within)
     return FixedPoint(mse, is_stable(points, crossing))
 
 

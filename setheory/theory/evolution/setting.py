@@ -153,8 +153,10 @@ class Setting:
         is_minimax = (self.lam == "minimax") | (share > 1) | self.measurements.solves_at_once(delta)
         rows = np.empty((self.rule.parameter_count, len(delta)))
         by_delta, by_eps = np.flatnonzero(~is_minimax), np.flatnonzero(is_minimax)
-        rows[:, by_delta] = self._best_parameters("delta", share, by_delta)
-        rows[:, by_eps] = self._best_parameters("eps", self._row(self.eps), by_eps)
+        if len(by_delta):
+            rows[:, by_delta] = self._best_parameters("delta", share, by_delta)
+        if len(by_eps):
+            rows[:, by_eps] = self._best_parameters("eps", self._row(self.eps), by_eps)
         return rows
 
     @cached_property

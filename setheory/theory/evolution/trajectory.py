@@ -104,24 +104,27 @@ def _start(ar: Any, model: Model, at: Point[Any]) -> list[Any]:
     return [*equations.at_start(ar, model, at)]
 
 
+def _observe(ar: Any, model: Model, at: Point[Any], state: Any, name: str) -> Any:
+    if has_no_noise(ar, model, state):
+        return observable_at_zero(ar, model, at, name)
+    tau2 = model.measurements.effective_noise(ar, at, state)
+    return equations.observable(ar, model, at, tau2, name)
+
+
 @cache
-def _step(names: tuple[str, ...]) -> Formula:
-    """The next state, and the named observables of the estimate that leads to it."""
+def _observables(names: tuple[str, ...]) -> Formula:
+    """Those of the estimate that follows a state."""
+    return lambda *arguments: [_observe(*arguments, name) for name in names]  # type: ignore[call-arg]
 
-    def formula(ar: Any, model: Model, at: Point[Any], state: Any) -> list[Any]:
-        if has_no_noise(ar, model, state):
-            observed = [observable_at_zero(ar, model, at, name) for name in names]
-        else:
-            tau2 = model.measurements.effective_noise(ar, at, state)
-            observed = [equations.observable(ar, model, at, tau2, name) for name in names]
-        return [psi_or_limit(0)(ar, model, at, state), *observed]
 
-    return formula
+@cache
+def _step_and_observable(name: str) -> Formula:
+    return lambda *arguments: [equations.psi(*arguments), _observe(*arguments, name)]  # type: ignore[call-arg]
 
 
 def column_in_floats(points: Points[Model], name: str, steps: int) -> Floats:
     """An observable at t = 0, …, steps, with NaN where it may lack its digits."""
-    column, step = np.full((steps + 1, len(points)), np.nan), _step((name,))
+    column, step = np.full((steps + 1, len(points)), np.nan), _step_and_observable(name)
     start = points.approximate(_start)
     column[0] = accurate(start)[NAMES.index(name)]
     state, error = start.value[0], start.error[0]
@@ -157,53 +160,46 @@ def _bound(ar: Balls, points: InBalls[Model], formula: Formula) -> Callable[[Bal
     return lambda state: points.balls(ar, formula, state) if state.is_zero() else run(state)
 
 
-def _advance(
-    ar: Balls, model: Model, step: Callable[[Ball], list[Ball]], state: Ball
-) -> list[Ball]:
-    """`step` on a ball, no wider than it must be: plain ball arithmetic would lose bits each time."""
+def _advance(ar: Balls, model: Model, psi: Callable[[Ball], list[Ball]], state: Ball) -> Ball:
+    """Ψ of a ball, no wider than it must be: plain ball arithmetic would lose bits at each step."""
     centre = state.mid()
-    images = step(centre)
+    (image,) = psi(centre)
     if ar.float_integrals:
         # Each step has its 12 digits. What the quadratures' errors add up to is not bounded.
-        if not is_settled(ar, images[0], None):
+        if not is_settled(ar, image, None):
             raise NeedsPrecisionError("a quadrature lost its digits")
-        return [images[0].mid(), *images[1:]]
-    if not (is_settled(ar, images[0], 16) and is_settled(ar, state, 12)):
+        return image.mid()
+    if not (is_settled(ar, image, 16) and is_settled(ar, state, 12)):
         raise NeedsPrecisionError("the MSE cancelled")
     if state.is_exact():
-        return images
-    if model.is_concave and len(images) == 1:  # such a map does not amplify a relative error
-        return [images[0] * ar.around(1, (state.rad() / centre).abs_upper())]
+        return image
+    if model.is_concave:  # an increasing concave map does not amplify a relative error
+        return image * ar.around(1, (state.rad() / centre).abs_upper())
     nudge = centre * _NUDGE
-    pairs = zip(images, step((centre + nudge).mid()), strict=True)
-    return [image + (nudged - image) / nudge * (state - centre) for image, nudged in pairs]
+    return image + (psi((centre + nudge).mid())[0] - image) / nudge * (state - centre)
 
 
-def _linear_factor(ar: Balls, points: InBalls[Model]) -> Ball | None:
-    """Ψ′(0), if a result in float64 may use it for the steps of a vanishing error."""
+def _linear_factor(ar: Balls, points: InBalls[Model]) -> Ball:
+    """Ψ′(0), if a result in float64 may use it for the steps of a vanishing error; else 1."""
     model = points.model
     if points.digits or model.is_noisy or model.is_solved or not model.estimator.has_limits:
-        return None
-    (factor,) = points.balls(ar, equations.factor_at_zero)
-    return factor if factor < 1 else None
+        return ar.number(1)
+    return points.balls(ar, equations.factor_at_zero)[0]
 
 
 def _rows(ar: Balls, points: InBalls[Model], names: tuple[str, ...]) -> Iterator[list[Ball]]:
     """The observables at t = 0, 1, …. In float64 they end when all later rows would be the same."""
     model, start = points.model, Observables(*points.balls(ar, _start))
     yield [getattr(start, name) for name in names]
-    is_state = model.is_concave and names == ("mse",)
-    step, factor = _bound(ar, points, _step(() if is_state else names)), _linear_factor(ar, points)
+    psi, observe = _bound(ar, points, psi_or_limit(0)), _bound(ar, points, _observables(names))
+    is_state = names == ("mse",) and model.measurements.state_is_mse
     tiny, huge = ar.dyadic(1, -_OUT_OF_RANGE - points.input_bits), ar.dyadic(1, _OUT_OF_RANGE)
-    state, is_linear = start.mse, False
+    state, factor, is_linear = start.mse, _linear_factor(ar, points), False
     while True:
-        if is_linear and factor is not None:
-            following, row = state * factor, [state * factor]
-        else:
-            following, *row = _advance(ar, model, step, state)
-            row = row or [following]
-            if is_state and factor is not None:
-                is_linear = abs((following - state * factor).mid()) < _LINEAR * (1 - factor) * state
+        following = state * factor if is_linear else _advance(ar, model, psi, state)
+        if factor < 1 and not is_linear:
+            is_linear = abs((following - state * factor).mid()) < _LINEAR * (1 - factor) * state
+        row = [following] if is_state else observe(state)
         if not all(is_settled(ar, ball, points.digits) for ball in row):
             raise NeedsPrecisionError("an observable cancelled")
         yield row

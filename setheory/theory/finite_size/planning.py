@@ -18,11 +18,12 @@ from setheory.numerics.exact import OPEN_UNIT, UNIT, Range, log_of, whole
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.finite_size.probability import measurements_needed, success_probability
 from setheory.theory.minimax.risk import minimax_risk
-from setheory.theory.noise.lasso import Lasso, best_lasso
+from setheory.theory.noise.lasso import best_lasso, least_mse
 from setheory.theory.transition.thresholds import optimal_lambda, rho_se
 from setheory.types import Amplitudes, Exact, MatrixLike, ProblemLike
 
 _PATIENCE = 100_000
+_DECIBELS = Range(-100, 300)
 
 
 @dataclass(frozen=True, repr=False)
@@ -105,10 +106,7 @@ def _forecast(
 
 def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, error: Any) -> Plan:
     """The error of the best LASSO falls as n grows, so n is found by bisection."""
-    decibels, goal = (
-        float(Range(-100, 300).exact(snr, "snr")),
-        float(OPEN_UNIT.exact(error, "error")),
-    )
+    decibels, goal = float(_DECIBELS.exact(snr, "snr")), float(OPEN_UNIT.exact(error, "error"))
     problem.require_threshold("a LASSO penalty")
     energy = StateEvolution(1, Fraction(k, N), problem, amplitudes=law, lam=1).initial_mse
     if not 0 < energy < math.inf:
@@ -118,33 +116,27 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
         matrix = Spectrum(matrix.singular_values, matrix.weights)
     most = N if spectrum == ORTHOGONAL else MAX_SIZE
 
-    @cache
-    def fit(n: int) -> tuple[Lasso, float, float]:
-        noise = energy * N / n * 10 ** (-decibels / 10)
-        best = best_lasso(
-            Fraction(n, N),
-            Fraction(k, n),
-            problem,
-            noise_variance=noise,
-            amplitudes=law,
-            matrix=matrix,
-        )
-        return best, math.sqrt(best.mse / energy), noise
+    def point(n: int) -> tuple[Fraction, Fraction, float]:
+        """δ, ρ and the noise variance."""
+        return Fraction(n, N), Fraction(k, n), energy * N / n * 10 ** (-decibels / 10)
 
-    high = min(max(math.ceil(N * float(minimax_risk(Fraction(k, N), problem))), 1), most)
-    low = 0
-    while fit(high)[1] > goal:
+    @cache
+    def least_error(n: int) -> float:
+        return math.sqrt(least_mse(*point(n), problem, law, matrix) / energy) if n else 1.0
+
+    low, high = 0, min(max(math.ceil(N * float(minimax_risk(Fraction(k, N), problem))), 1), most)
+    while least_error(high) > goal:
         if high == most:
             raise ConvergenceError(
                 f"no LASSO reaches error = {goal:g} at snr = {decibels:g} dB: with {most:,} "
-                f"measurements, the most that it can have, the best error is {fit(most)[1]:.3g}"
+                f"measurements, the most that it can have, the best error is {least_error(most):.3g}"
             )
         low, high = high, min(2 * high, most)
-    n = bisect_left(range(high), True, low + 1, key=lambda n: fit(n)[1] <= goal)
-    best, reached, noise = fit(n)
-    (_, before, _), own = fit(n - 1) if n > 1 else (None, 1.0, None), ""
+    n = bisect_left(range(high), True, low + 1, key=lambda n: least_error(n) <= goal)
+    (delta, rho, noise), reached, before, own = point(n), least_error(n), least_error(n - 1), ""
+    best = best_lasso(delta, rho, problem, noise_variance=noise, amplitudes=law, matrix=matrix)
     if known and known[1] == N:
-        own = f" The matrix's own {known[0]:,} rows give {fit(known[0])[1]:.3g}."
+        own = f" The matrix's own {known[0]:,} rows give {least_error(known[0]):.3g}."
     advice = (
         f"With {n:,} measurements at {decibels:g} dB, the LASSO with penalty {best.penalty:.4g} "
         f"has a relative error of {reached:.3g}.{own} This is asymptotic: it is the mean as N "

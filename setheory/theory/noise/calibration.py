@@ -18,6 +18,9 @@ from setheory.model.spectra import Coupling, SpectralLaw
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.dual import Dual, Duals
 
+_LEAST_REST = Fraction(1, 2**400)
+"""A mean slope this near 1 stands for 1, as in least squares, where γ₂ would be 0."""
+
 
 class LassoPoint(NamedTuple, Generic[N]):
     delta: N
@@ -54,11 +57,11 @@ class Calibration:
 
     @property
     def least_slope(self) -> Fraction:
-        """A mean slope within this of 0 or 1 changes no digit, and would send γ₂ out of range.
+        """A mean slope below this share of δ changes no digit, and would send γ₂ out of range.
 
         The best penalty in strong noise is decided by a far smaller one.
         """
-        return Fraction(1, 2**3000 if self.is_best else 2**200)
+        return Fraction(1, 2**3000 if self.is_best else 2**70)
 
     def point(self, *numbers: Any) -> LassoPoint[Any]:
         return LassoPoint(*numbers)
@@ -96,8 +99,8 @@ def slope_balance(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *log
     if model.estimator.signal.problem.block == 1:  # the same, where the slope is too near 1
         factor = point.parameters[1] if model.has_ridge else ar.number(1)
         rest = (1 - factor) + factor * model.estimator.mean(ar, "undetected", point, tau2)
-    least = ar.number(model.least_slope)
-    return ar.log((slope + least * at.delta) / (rest + least) * coupling.gain) + logs[1]
+    odds = (slope + ar.number(model.least_slope) * at.delta) / (rest + ar.number(_LEAST_REST))
+    return ar.log(odds * coupling.gain) + logs[1]
 
 
 def mse(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> N:

@@ -84,6 +84,19 @@ def _problems(
     return problems, shape
 
 
+def _best_problems(
+    delta: Any, rho: Any, noise_variance: Any, ridge: Any, *model: Any
+) -> tuple[Problems, tuple[int, ...]]:
+    arguments = [
+        Argument(delta, "delta", POSITIVE),
+        Argument(rho, "rho", POSITIVE),
+        Argument(noise_variance, "noise_variance", POSITIVE),
+        Argument(ridge, "ridge", NONNEGATIVE),
+        Argument(1, "penalty", NONNEGATIVE),  # it keeps the place of the one that is found
+    ]
+    return _problems(arguments, *model)
+
+
 def _compact(array: Any) -> Any:
     """A number as the float that stands for it, if there is one, since Fractions are slow."""
     if array.dtype != object or array.ndim:
@@ -95,7 +108,6 @@ def _compact(array: Any) -> Any:
 
 def _record(found: Results[Floats], problems: Problems, shape: tuple[int, ...]) -> Lasso[Any]:
     lam = found.threshold_sd / np.sqrt(as_floats(problems.delta))
-    found = found._replace(fdp=np.where(np.isinf(found.fdp), np.nan, found.fdp))
     table = np.array([found.penalty, lam, *found[1:]]) + 0.0  # and not −0
     return Lasso(*(table.reshape(len(table), *shape) if shape else table[:, 0].tolist()))
 
@@ -151,13 +163,15 @@ def best_lasso(
     >>> print(f"{best_lasso(0.5, 0.2, noise_variance=0.04).penalty:.4f}")
     0.1474
     """
-    arguments = [
-        Argument(delta, "delta", POSITIVE),
-        Argument(rho, "rho", POSITIVE),
-        Argument(noise_variance, "noise_variance", POSITIVE),
-        Argument(ridge, "ridge", NONNEGATIVE),
-        Argument(1, "penalty", NONNEGATIVE),  # its place is kept for the one that is found
-    ]
-    problems, shape = _problems(arguments, problem, amplitudes, matrix, measurements)
+    problems, shape = _best_problems(
+        delta, rho, noise_variance, ridge, problem, amplitudes, matrix, measurements
+    )
     with np.errstate(all="ignore"):
         return _record(at_best_penalties(problems), problems, shape)
+
+
+@np.errstate(all="ignore")
+def least_mse(delta: Any, rho: Any, noise_variance: Any, *model: Any) -> float:
+    """`best_lasso(…).mse` at one point, for a problem, a law and a matrix. It is quicker."""
+    problems, _ = _best_problems(delta, rho, noise_variance, 0, *model, 1)
+    return float(at_best_penalties(problems, only_mse=True).mse.item())

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -67,12 +68,12 @@ def as_floats(row: NDArray[Any]) -> Floats:
     return np.array([*map(to_float, row)]) if row.dtype == object else row
 
 
-def _solve(problems: Problems, rule: Any, is_best: bool = False) -> Floats:
+def _solve(problems: Problems, rule: Any, question: Any = solving.at_penalty) -> Floats:
     """`Results` in rows, for problems that all have a penalty above 0, or that all look for one."""
+    is_best = question is not solving.at_penalty
     has_ridge = bool(np.any(problems.ridge > 0))
     estimator = shared_estimator(problems.signal, Shrunk(rule) if has_ridge else rule)
     model = shared_calibration(estimator, problems.spectrum, has_ridge, is_best)
-    question = solving.at_best_penalty if is_best else solving.at_penalty
     floats = InFloats(model, problems.floats(), _ROUNDINGS)
 
     def exact_point(index: int) -> InBalls[Calibration]:
@@ -142,8 +143,9 @@ def at_penalties(problems: Problems) -> Results[Floats]:
     return found
 
 
-def at_best_penalties(problems: Problems) -> Results[Floats]:
-    rows = _solve(problems, problems.signal.problem.rule, is_best=True)
+def at_best_penalties(problems: Problems, only_mse: bool = False) -> Results[Floats]:
+    question = partial(solving.at_best_penalty, only_mse=only_mse)
+    rows = _solve(problems, problems.signal.problem.rule, question)
     found = Results(*rows)
     found.penalty[:] /= problems.measurements
     if (places := found.penalty == 0).any():

@@ -86,29 +86,35 @@ def _stationary(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs:
 
 
 @cache
-def _with_results(has_fdp: bool) -> Formula:
+def _with_results(wanted: tuple[str, ...]) -> Formula:
+    """The residuals and the `Results`, of which those that are not wanted are 1."""
+
     def formula(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> list[N]:
         if model.is_best:
             residuals = _stationary(ar, model, at, *logs)
         else:
             logs = *logs, ar.log(at.penalty)
             residuals = calibration.balances(ar, model, at, *logs)
-        found = calibration.results(ar, model, at, *logs)
-        return [*residuals, *(found if has_fdp else found._replace(fdp=ar.number(math.inf)))]
+        found = calibration.results(ar, model, at, *logs)._asdict()
+        return [*residuals, *(x if name in wanted else ar.number(1) for name, x in found.items())]
 
     return formula
 
 
-def _confirm(points: Points[Calibration], logs: Floats) -> Floats:
-    """`Results` in rows. The FDP is infinite where a quadrature in floats has no discovery left."""
-    if not points.is_exact:
-        return points.confirm(_with_results(True), logs)
-    if np.isnan(logs).any():
+def _confirm(
+    points: Points[Calibration], logs: Floats, wanted: tuple[str, ...] = Results._fields
+) -> Floats:
+    """`Results` in rows. The FDP is NaN where a quadrature in floats has no discovery left."""
+    if points.is_exact and np.isnan(logs).any():
         raise ConvergenceError("the LASSO's equations could not be solved at this point")
-    has_fdp = points.model.estimator.is_closed_form or points.model.estimator.signal.law.has_digits
-    if not has_fdp:
-        has_fdp = Results(*points.rough(_with_results(False), *logs)[len(logs) :]).tpp > _UNDERFLOW
-    return points.confirm(_with_results(bool(has_fdp)), logs)
+    if not points.is_exact or points.model.estimator.signal.law.has_digits:
+        return points.confirm(_with_results(wanted), logs)
+    rough = Results(*points.rough(_with_results(("tpp",)), *logs)[len(logs) :])
+    if rough.tpp > _UNDERFLOW:
+        return points.confirm(_with_results(wanted), logs)
+    found = points.confirm(_with_results(tuple(name for name in wanted if name != "fdp")), logs)
+    Results(*found).fdp[:] = np.nan
+    return found
 
 
 def at_penalty(points: Points[Calibration]) -> Floats:
@@ -159,9 +165,13 @@ def _rises_from_zero(points: Points[Calibration], lowest: Floats, ceiling: Float
     return is_least & (points.signs(calibration.tilt, *logs, log_alpha)[0] > 0)
 
 
-def at_best_penalty(points: Points[Calibration]) -> Floats:
-    """`Results` in rows. Where the best penalty is 0, all of them are 0."""
-    start, least, is_lowest = _ladder(points)
+def at_best_penalty(points: Points[Calibration], only_mse: bool = False) -> Floats:
+    """`Results` in rows. Where the best penalty is 0, all of them are 0.
+
+    The least MSE hardly depends on the penalty, so float64 has its digits far more often than those
+    of the other results. With `only_mse`, those are left at 1.
+    """
+    start, least, is_lowest = _ladder(points.quickest)
     ceiling = least * (1 + _NO_BETTER)
     is_zero = np.zeros(len(points), bool)
     if is_lowest.any():
@@ -175,7 +185,7 @@ def at_best_penalty(points: Points[Calibration]) -> Floats:
     logs[:, ~(points.rough(calibration.mse, *logs)[0] <= ceiling)] = np.nan
     if points.is_exact and np.isnan(logs).any():
         logs = _best_by_signs(points, start)
-    found[:, ~is_zero] = _confirm(points, logs)
+    found[:, ~is_zero] = _confirm(points, logs, ("mse",) if only_mse else Results._fields)
     if points.is_exact and Results(*found).mse > ceiling:
         raise ConvergenceError("the MSE has several minima, and the search missed the least")
     return found
