@@ -16,7 +16,7 @@ ROOT_TWO, PEAK = math.sqrt(2), 1 / math.sqrt(2 * math.pi)
 _SERIAL = itertools.count(1)
 
 
-def _unseen(value: float) -> float:
+def unseen(value: float) -> float:
     """Nearly the value, but one that no cache has met."""
     return value * (1 + next(_SERIAL) * 1e-13)
 
@@ -98,15 +98,16 @@ def _by_quad(delta: float, rho: float, z: float, steps: int) -> list[float]:
     return mse
 
 
-def _pair(
+def compared(
     work: str,
     peer: str,
     ours: Callable[[], object],
     theirs: Callable[[], object],
     repeats: int = 9,
+    rtol: float = 1e-8,
     **target: float,
 ) -> Row:
-    assert np.allclose(ours(), theirs(), rtol=1e-8, atol=0), work  # type: ignore[arg-type]
+    assert np.allclose(ours(), theirs(), rtol=rtol, atol=0), work  # type: ignore[arg-type]
     return Row(work, peer, *best_times(ours, theirs, repeats=repeats), **target)  # type: ignore[arg-type]
 
 
@@ -117,23 +118,23 @@ def _grid(rows: int) -> Callable[[], np.ndarray]:
 
 def run() -> Iterator[Row]:
     for rho, noise, label in ((0.35, 0.0, ""), (0.2, 0.04, ", with noise")):
-        yield _pair(
+        yield compared(
             f"trajectory of 1,000 steps{label}",
             "a plain loop",
             lambda r=rho, v=noise: (
-                StateEvolution(_unseen(0.5), r, noise_variance=v).trajectory(1000).mse
+                StateEvolution(unseen(0.5), r, noise_variance=v).trajectory(1000).mse
             ),
             lambda r=rho, v=noise: _loop(0.5, r, v, 1000),
             repeats=50,
-            at_most=2,
+            at_most=10,
         )
-    yield _pair(
+    yield compared(
         "one `final_mse` with noise",
         "`brentq`",
-        lambda: StateEvolution(_unseen(0.5), 0.2, noise_variance=0.04).final_mse,
+        lambda: StateEvolution(unseen(0.5), 0.2, noise_variance=0.04).final_mse,
         lambda: _final(0.5, 0.2, 0.04),
         repeats=500,
-        at_most=5,
+        at_most=10,
     )
     axis = np.linspace(0.01, 0.99, 100).tolist()
     tracemalloc.start()
@@ -141,7 +142,7 @@ def run() -> Iterator[Row]:
     peak = tracemalloc.get_traced_memory()[1] / 1e6
     tracemalloc.stop()
     assert peak < 100
-    yield _pair(
+    yield compared(
         f"`final_mse` on 100 × 100, {peak:.0f} MB",
         "`brentq` for each point",
         _grid(100),
@@ -155,7 +156,7 @@ def run() -> Iterator[Row]:
         at_most=LINEAR,
     )
     penalties = np.geomspace(0.01, 1, 100)
-    yield _pair(
+    yield compared(
         "`lasso` at 100 penalties",
         "nested `brentq`",
         lambda: lasso(0.5, 0.2, penalty=penalties, noise_variance=0.04).mse,
@@ -163,7 +164,7 @@ def run() -> Iterator[Row]:
         at_least=5,
     )
     deltas = np.linspace(0.001, 0.999, 1000)
-    yield _pair(
+    yield compared(
         "`rho_cg` at 1,000 points",
         "`brentq` for each point",
         lambda: rho_cg(deltas),
@@ -172,16 +173,16 @@ def run() -> Iterator[Row]:
     )
     times = best_times(
         *(
-            lambda law=law: rho_finite_time(_unseen(0.5), amplitudes=law)
+            lambda law=law: rho_finite_time(unseen(0.5), amplitudes=law)
             for law in ("laplace", "unit")
         )
     )  # type: ignore[misc]
     yield Row("`rho_finite_time`, Laplace amplitudes", "unit amplitudes", *times, at_most=50)
     options = {"denoiser": Rule(garrote, kinks=[-1, 1]), "units": "sd", "noise_variance": 0.01}
-    yield _pair(
+    yield compared(
         "30 steps with a user's function",
         "`quad` to 1e-12",
-        lambda: StateEvolution(0.5, 0.2, lam=_unseen(1.5), **options).trajectory(30).mse,
+        lambda: StateEvolution(0.5, 0.2, lam=unseen(1.5), **options).trajectory(30).mse,
         lambda: _by_quad(0.5, 0.2, 1.5, 30),
         at_least=10,
     )

@@ -5,6 +5,7 @@ import math
 import sys
 from abc import ABCMeta
 from collections.abc import Callable
+from functools import partial
 from types import MethodType, ModuleType, SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
@@ -90,11 +91,16 @@ def _terms(law: Any, rule: Any) -> int:
 
 
 def _on_points(rule: Any, quantity: str, x: Any, weights: Any, at: Any, orders: Any) -> Any:
-    from setheory.numerics.dual import partial_derivative
-    from setheory.numerics.floats import FLOAT64
+    import numpy as np  # importing the package must not load it
+
+    from setheory.numerics.precision import resolve
 
     name = {"silent": "undetected", "active": "detected"}.get(quantity, quantity)
-    return partial_derivative(FLOAT64, lambda ar, *at: rule.mean(ar, name, x, *at), at, orders)
+
+    def ball(ar: Any, x: float) -> Any:
+        return rule.derivative(ar, name, orders, *map(ar.number, (x, *at)))
+
+    return np.vectorize(lambda x: resolve(partial(ball, x=x), None), otypes=[float])(x)
 
 
 _RETIRED: dict[str, Any] = {

@@ -3,7 +3,6 @@
 import doctest
 import re
 import shlex
-from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -12,8 +11,8 @@ import setheory
 from setheory.claims.ledger import all_claims
 from setheory.cli.main import app
 from setheory.publish.catalogue import FIGURES, TABLES
+from tests.pages import ROOT, blocks, is_listing
 
-ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("tables/**/*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
@@ -24,11 +23,13 @@ def read(page):
 
 @every_page
 def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
-    """A `python` block is a doctest. A `console` block has commands, and maybe their output."""
+    """A `python` block is a doctest or a listing. A `console` block has commands and output."""
     monkeypatch.chdir(tmp_path)
     names, runner = {}, doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
-    for kind, block in re.findall(r"^```(\w*)\n(.*?)^```", read(page), re.M | re.S):
-        if kind == "python":
+    for kind, block in blocks(page):
+        if kind == "python" and is_listing(block):
+            exec(block, names)
+        elif kind == "python":
             test = doctest.DocTestParser().get_doctest(block, names, page.name, None, None)
             assert test.examples
             assert not runner.run(test, clear_globs=False).failed

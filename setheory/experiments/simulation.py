@@ -210,7 +210,9 @@ def simulate(
     if name == "vamp":
         options |= {"algorithm": name, "matrix": suite.ensemble.at(n)}
     point = Fraction(n, size), Fraction(k, n), problem
-    evolution = StateEvolution(*point, amplitudes=amplitudes, noise_variance=noise, **options)
+    evolution: StateEvolution[float] = StateEvolution(
+        *point, amplitudes=amplitudes, noise_variance=noise, **options
+    )
     predicted = evolution.trajectory(iterations)
     if evolution.rule is None:
         rule = bayes_rule(suite, Fraction(k, size))

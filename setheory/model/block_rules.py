@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 
 from setheory.errors import InputError
 from setheory.model.rule import Denoiser, Quantity
-from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.chi import central_tail
 
@@ -87,9 +86,6 @@ class BlockSoft(BlockRule):
         detected, first, second = (central_tail(ar, B, p, t2) for p in range(3))
         first = first / ar.sqrt(ar.number(B))
         return first - z * detected, second / B - z * first, detected
-
-    def at_zero(self) -> Denoiser:
-        return PiecewiseLinear([], [1], [0], name=self.name)
 
 
 class JamesStein(BlockRule):

@@ -243,7 +243,7 @@ class Density(Law):
             return stop, Approximation(*np.array([np.inf, 0]))
         beyond = heights[-1] / outer
         doubt = abs(heights[-1] / inner - beyond) + abs(beyond) * errors[-1] / values[-1]
-        return stop, Approximation(beyond if outer > 0 else np.nan, doubt)
+        return stop, Approximation(np.where(outer > 0, beyond, np.nan), doubt)
 
     @np.errstate(all="ignore")
     def _moment(self, power: int, low: float = -math.inf, high: float = math.inf) -> float:

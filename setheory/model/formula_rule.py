@@ -15,7 +15,6 @@ from setheory.model.noise_mean import NoiseMean
 from setheory.model.rule import Denoiser, Quantity
 from setheory.model.rule_function import RuleFunction, Span
 from setheory.model.rule_tails import fitted_tail, grows
-from setheory.model.rules import PiecewiseLinear
 from setheory.numerics import chebyshev
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.balls import Ball, Balls
@@ -107,11 +106,6 @@ class Rule(Denoiser, Public):
         else:
             return ar.number(math.inf)
         return bias if ar.is_infinite(bias) else 1 + bias * bias
-
-    def at_zero(self) -> Denoiser:
-        """A rule that scales is left with its slopes at infinity."""
-        is_identity = self.scales and self.has_bounded_risk(-1) and self.has_bounded_risk(1)
-        return PiecewiseLinear([], [1], [0], name=self.name) if is_identity else self
 
     def has_bounded_risk(self, side: int, z: float = 1.0) -> bool:
         """True also where the limit is unknown: whatever needs it then raises."""

@@ -61,8 +61,8 @@ def _integrate(
         # The quadrature sees range i as the interval from i to i + 1.
         index = panels.lows.astype(int)
         start, width = ranges.lows[index], ranges.widths[index]
-        ends = (start + width * (end - index) for end in (panels.lows, panels.highs))
-        in_z = Panels(*ends, panels.owners)
+        lows, highs = (start + width * (end - index) for end in (panels.lows, panels.highs))
+        in_z = Panels(lows, highs, panels.owners)
         z = in_z.points
         anchor, flat = anchors[index].repeat(z.shape[1]), z.ravel()
         parts = (slice(i, i + batch) for i in range(0, len(flat), batch))

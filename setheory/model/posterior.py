@@ -148,7 +148,9 @@ class PosteriorMean:
         mean = Fraction(self.eps) * sum(
             x * w for x, w in zip(self.law.values, self.law.weights, strict=True)
         )
-        mean += Fraction(math.exp(self.log_shares[0]) * (self._ordinary_weights @ self.ordinary))
+        mean += Fraction(
+            math.exp(self.log_shares[0]) * float(self._ordinary_weights @ self.ordinary)
+        )
         atoms = (*map(Fraction, self.ordinary), *sorted(self.law.values))
         centred = np.array([float(x - mean) for x in atoms])
         scaled = centred[:, None] / tau
@@ -186,7 +188,7 @@ class PosteriorMean:
         return (cells.lows + cells.highs) / 2, density @ WEIGHTS * cells.widths + missed
 
     def _risk_of_rounding(self, tau: float) -> float:
-        """Rounding to the nearest atom errs only if |τZ| exceeds half a gap, and by 2|τZ| at most."""
+        """The nearest atom is wrong only if |τZ| exceeds half a gap, and by 2|τZ| at most."""
         values, masses = self.law.floats
         atoms, places = np.unique(np.r_[self.ordinary, values], return_inverse=True)
         shares = np.r_[(1 - self.eps) * self._ordinary_weights, self.eps * masses]

@@ -65,6 +65,12 @@ class Problem:
     def has_threshold(self) -> bool:
         return self.rule.has_threshold
 
+    @property
+    def scalar_rule(self) -> PiecewiseLinear:
+        """The rule, for a problem that has no blocks."""
+        assert isinstance(self.rule, PiecewiseLinear)
+        return self.rule
+
     def require_threshold(self, what: str) -> None:
         if not self.has_threshold:
             raise InputError(

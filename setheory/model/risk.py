@@ -6,11 +6,13 @@ end. Derivatives come from these same functions, through `numerics.dual`.
 
 from collections.abc import Callable, Iterator, Sequence
 from itertools import compress, pairwise
-from typing import Any, Generic, NamedTuple
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from setheory.model.rule import Quantity
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.dual import differentiate
+
+_End = TypeVar("_End")
 
 
 class Pieces(NamedTuple, Generic[N]):
@@ -35,7 +37,7 @@ def spans(edges: list[N]) -> Iterator[tuple[N | None, N | None]]:
     return pairwise([None, *edges, None])
 
 
-def finite_ends(low: N | None, high: N | None) -> list[tuple[int, N]]:
+def finite_ends(low: _End | None, high: _End | None) -> list[tuple[int, _End]]:
     """The finite ends of an interval, with the signs that integration by parts gives them."""
     return [(sign, end) for sign, end in ((1, low), (-1, high)) if end is not None]
 

@@ -81,11 +81,9 @@ def gaussian_masses(ar: Arithmetic[N], pieces: Pieces[N], bounds: Bounds, tau: N
     spread, knots = _standardise(ar, pieces, tau)
     if bounds == (None, None):
         return [ar.mass(*span) for span in spans(knots)]
-    total = ar.mass(*_window(ar, bounds))
+    total, ends = ar.mass(*_window(ar, bounds)), finite_ends(*bounds)
     beyond = [
-        ar.total(
-            sign * _quadrant(ar, h, k, 1 / spread, tau / spread) for sign, h in finite_ends(*bounds)
-        )
+        ar.total(sign * _quadrant(ar, h, k, 1 / spread, tau / spread) for sign, h in ends)
         for k in knots
     ]
     return [(left - right) / total for left, right in pairwise([total, *beyond, ar.number(0)])]

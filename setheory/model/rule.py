@@ -90,8 +90,11 @@ class Denoiser(AnyRule):
         return self
 
     def at_zero(self) -> "Denoiser":
-        """The rule at threshold 0."""
-        return self
+        """The rule at threshold 0. One that scales is left with its slopes at infinity."""
+        from setheory.model.rules import PiecewiseLinear  # that module needs this one
+
+        is_identity = self.scales and self.has_bounded_risk(-1) and self.has_bounded_risk(1)
+        return PiecewiseLinear([], [1], [0], name=self.name) if is_identity else self
 
     def on_noise(self, ar: Arithmetic[N], quantity: Quantity, *parameters: N) -> N:
         """`mean` at x = 0 and τ = 1."""

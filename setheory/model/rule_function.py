@@ -18,7 +18,7 @@ _SMALLEST, _LARGEST, _PER_DECADE = 1.1e-4, 0.9e4, 190
 _SAME = 2e-14
 """Two ways to compute one value differ by less than this share of the sizes involved."""
 _USUAL_FACTORS = (0.5, 3.0, 2.0**-10, 2.0**10, 2.0**-30, 2.0**30)
-_EXTREME_FACTORS = tuple(2.0**power for power in (-60, 60, -120, 120, -300, 300))
+_EXTREME_FACTORS = tuple(2.0**power for size in (60, 120, 300, 500, 900) for power in (-size, size))
 _UNDERFLOWING = 1e-290
 
 
@@ -94,7 +94,7 @@ class RuleFunction:
 
     @cached_property
     def scales(self) -> bool:
-        """Whether η(cu; cθ) = c·η(u; θ), for c from 1e-90 to 1e90 as far as floats can tell."""
+        """Whether η(cu; cθ) = c·η(u; θ), for c from 1e-270 to 1e270 as far as floats can tell."""
         traps = {"under": "raise", "over": "raise"}
         extreme = (c for c in _EXTREME_FACTORS if self._stays_in_range(c * PROBES, c, **traps))
         return all(map(self._scales_by, _USUAL_FACTORS)) and all(map(self._scales_by, extreme))

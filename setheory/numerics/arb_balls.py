@@ -52,28 +52,28 @@ class ArbBalls(Balls):
     def legendre(self, degree: int) -> list[tuple[Ball, Ball]]:
         return [arb.legendre_p_root(degree, k, weight=True) for k in range(degree)]
 
-    def kummer(self, twice_a: int, twice_b: int, x: Ball) -> Ball:
+    def kummer(self, twice_a: int, twice_b: int, x: Any) -> Ball:
         return (-x).hypgeom_1f1(twice_a / 2, twice_b / 2)
 
-    def sqrt(self, x: Ball) -> Ball:
+    def sqrt(self, x: Any) -> Ball:
         return x.sqrt()
 
-    def exp(self, x: Ball) -> Ball:
+    def exp(self, x: Any) -> Ball:
         self.rational = False
         return x.exp()
 
-    def log(self, x: Ball) -> Ball:
+    def log(self, x: Any) -> Ball:
         self.rational = False
         return x.log()
 
-    def log1p(self, x: Ball) -> Ball:
+    def log1p(self, x: Any) -> Ball:
         self.rational = False
         return x.log1p()
 
-    def pdf(self, x: Ball) -> Ball:
+    def pdf(self, x: Any) -> Ball:
         return self._peak * self.exp(x * x / -2)
 
-    def tail(self, x: Ball) -> Ball:
+    def tail(self, x: Any) -> Ball:
         self.rational = False
         y = x * self._root_half
         if y > self.bits:
@@ -81,6 +81,6 @@ class ArbBalls(Balls):
             return self.pdf(x) * self._root_half * (y * y).hypgeom_u(0.5, 0.5)
         return y.erfc() / 2
 
-    def central(self, x: Ball) -> Ball:
+    def central(self, x: Any) -> Ball:
         self.rational = False
         return (x * self._root_half).erf()

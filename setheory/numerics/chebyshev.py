@@ -23,8 +23,9 @@ def _derivative_of_samples(values: Floats, order: int) -> Approximation:
 
     Each series is cut off where only noise is left, and that noise gives the error.
     """
-    series = TO_COEFFICIENTS.T @ values
-    noise = np.maximum(np.sqrt((series[-8:] ** 2).mean(axis=0)), abs(series[0]) * ROUNDING / 4)
+    middle = values[DEGREE // 2]
+    series = TO_COEFFICIENTS.T @ (values - middle)  # a constant would leak into every coefficient
+    noise = np.maximum(np.sqrt((series[-8:] ** 2).mean(axis=0)), abs(middle) * ROUNDING / 4)
     is_signal = np.logical_or.accumulate((abs(series) > 4 * noise)[::-1])[::-1]
     is_kept = np.vstack([np.ones((2, values.shape[1]), bool), is_signal[:-2]])
     at_zero = chebyshev.chebval(0, chebyshev.chebder(np.eye(DEGREE + 1), order))

@@ -175,7 +175,7 @@ def refuse_masked(values: Any, name: str) -> None:
     if is_nested:
         for row in values:
             refuse_masked(row, name)
-    elif hasattr(values, "mask") and isinstance(values, np.ndarray) and np.any(values.mask):
+    elif isinstance(values, np.ndarray) and np.any(getattr(values, "mask", False)):
         raise InputError(
             f"{name} has masked entries: leave them out with .compressed(), or give them values "
             "with .filled()"

@@ -1,6 +1,5 @@
 """Float64 arrays, on `scipy.special`."""
 
-import itertools
 import math
 from typing import Any
 
@@ -32,8 +31,8 @@ def to_float(value: Any) -> float:
 def _head_series(k: int, p: int, shift: Any, t2: Any, first: Any) -> Any:
     """The sum of `chi.head_terms`, whose recurrence is solved for many terms along a last axis."""
     total, term, latest = first[..., 0], first, first
-    for start in itertools.count(1, _TERMS_AT_ONCE):
-        i = np.arange(start, start + _TERMS_AT_ONCE)
+    i = np.arange(1, 1 + _TERMS_AT_ONCE)
+    while True:
         steps = np.cumprod(t2 / (k + p + 2 * i), axis=-1)
         growth = (k + p + 2 * i - 2) / (2 * i * (k + 2 * i - 2))
         news = latest * np.cumprod(shift * growth, axis=-1)
@@ -42,6 +41,7 @@ def _head_series(k: int, p: int, shift: Any, t2: Any, first: Any) -> Any:
         term, latest = terms[..., -1:], (steps * news)[..., -1:]
         if not np.any(term[..., 0] > ROUNDING / 100 * total):
             return total
+        i = i + _TERMS_AT_ONCE
 
 
 class Float64(Arithmetic[Any]):

@@ -8,7 +8,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from functools import lru_cache
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -85,8 +85,8 @@ def _remembered(function: Integral, orders: Orders, *arguments: float) -> tuple[
         return function.at_one_point(orders, *arguments)
 
 
-def is_safe_variance(tau2: Floats) -> Floats:
-    return (tau2 >= _SAFE_FROM) & (tau2 <= _SAFE_TO)  # type: ignore[return-value]
+def is_safe_variance(tau2: Floats) -> Any:
+    return (tau2 >= _SAFE_FROM) & (tau2 <= _SAFE_TO)
 
 
 def at_any_variance(ar: "Balls", function: Callable[["Ball"], "Ball"], tau2: "Ball") -> "Ball":

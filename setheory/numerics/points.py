@@ -72,6 +72,8 @@ class Model(Protocol):
     def point(self, *numbers: Any) -> Any:
         """The record `at`."""
 
+    def __hash__(self) -> int: ...
+
 
 M = TypeVar("M", bound=Model)
 
@@ -305,8 +307,8 @@ class InBalls(Points[M]):
     ) -> Approximation:
         """From float64 where that is good enough for a search, and else from balls."""
         if self.floats is None:
-            size = len(self._until(lambda *_: True, formula, _column(more, 0)))
-            found = Approximation(*np.full((2, size, len(self)), np.nan))
+            count = len(self._until(lambda *_: True, formula, _column(more, 0)))
+            found = Approximation(*np.full((2, count, len(self)), np.nan))
         else:
             found = self.quickest.approximate(formula, *more)
         size = abs(found.value)

@@ -52,10 +52,8 @@ def linearise(function: OnRows, x: Floats, values: Floats | None = None) -> tupl
     """The values at x, unless they are given, and their slopes[value, unknown, point]."""
     size, count = x.shape
     copies = size + 1 if values is None else size
-    nudged, places = (
-        np.concatenate([x] * copies, axis=1),
-        np.concatenate([np.arange(count)] * copies),
-    )
+    nudged = np.concatenate([x] * copies, axis=1)
+    places = np.concatenate([np.arange(count)] * copies)
     for i in range(size):
         nudged[i, i * count : (i + 1) * count] += NUDGE
     found = function(nudged, places)
@@ -73,8 +71,12 @@ def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
     size, count = start.shape
     roots, places = np.full(start.shape, np.nan), np.arange(count)
     x, last_step, limit = start, np.zeros(start.shape), np.ones(count)
+
+    def unsolved(x: Floats, among_them: Any) -> Floats:
+        return residuals(x, places[among_them])[:size]
+
     for _ in range(steps):
-        values, slopes = linearise(lambda x, at: residuals(x, places[at])[:size], x)  # noqa: B023
+        values, slopes = linearise(unsolved, x)
         step = solve_small(slopes, values[:, None])[:, 0]
         length = abs(step).max(axis=0)
         is_done, is_lost = length < _LAST_STEP, ~np.isfinite(length)

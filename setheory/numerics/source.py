@@ -107,13 +107,13 @@ class Traced:
 
     def _literals(self, kind: str) -> dict[Node, str]:
         """The constants that can be written as numbers of the language."""
-        constants = [node for node in self._nodes if node.constant is not None]
+        constants = {node: node.constant for node in self._nodes if node.constant is not None}
         if kind != "any":
-            return {node: f"({to_float(node.constant)!r})" for node in constants}
+            return {node: f"({to_float(value)!r})" for node, value in constants.items()}
         # Every arithmetic takes a Python integer in + − × ÷, but not in its functions.
         functions = (node for node in self._nodes if node.operation not in _OPERATORS)
         needs_number = {parent for node in functions for parent in node.parents}
-        whole = (n for n in constants if n.constant.denominator == 1 and abs(n.constant) < 2**62)
+        whole = (node for node, x in constants.items() if x.denominator == 1 and abs(x) < 2**62)
         return {n: f"({n.constant})" for n in set(whole) - needs_number - set(self._outputs)}
 
     def _expression(self, kind: str, node: Node, text: dict[Node, str]) -> str:

@@ -15,6 +15,8 @@ from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_GRID, check_total_digits
 from setheory.numerics.balls import ENGINES, using
 from setheory.numerics.exact import (
+    NONNEGATIVE,
+    POSITIVE,
     Range,
     as_list,
     check_digits,
@@ -64,6 +66,14 @@ def pairs(first: Sequence[Fraction], second: Sequence[Fraction]) -> list[Any]:
     """Every pair from two grids."""
     _check_rows(len(first) * len(second))
     return list(product(first, second))
+
+
+def phase_points(delta: Any, usual_deltas: str, rho: Any, usual_rhos: str) -> list[Any]:
+    """Pairs of δ and ρ. Of the usual values of ρ, those above 1/δ are left out."""
+    deltas = grid(delta, "delta", POSITIVE, usual_deltas)
+    points = pairs(deltas, grid(rho, "rho", NONNEGATIVE, usual_rhos))
+    possible = [(d, r) for d, r in points if d * r <= 1]
+    return possible if rho is None and possible else points
 
 
 def _input_cell(value: Fraction, digits: int) -> Digits:

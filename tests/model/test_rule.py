@@ -47,7 +47,22 @@ def test_psi_is_its_definition(name, sigma2, z):
     se = st.StateEvolution(0.5, 0.2, lam=z, units="sd", denoiser=RULES[name])
     assert se.psi(sigma2) == pytest.approx(true(sigma2), rel=2e-12, abs=0)
     slope = (true(sigma2 * 1.0001) - true(sigma2 * 0.9999)) / (2e-4 * sigma2)
-    assert se.psi(sigma2, 1) == pytest.approx(slope, rel=1e-6)
+    try:
+        assert se.psi(sigma2, 1) == pytest.approx(slope, rel=1e-6)
+    except st.ConvergenceError:  # right only where Ψ is so flat that its slope is lost in rounding
+        assert abs(slope) * sigma2 < true(sigma2) / 100
+
+
+@pytest.mark.parametrize(("z", "sigma2"), [(1.5, 100), (4, 0.1), (4, 1), (6, 0.02), (6, 100)])
+def test_the_slope_of_a_flat_map_has_its_digits_or_raises(z, sigma2):
+    expression = st.Rule(sympy.sign(U) * sympy.Max(abs(U) - THETA, 0) / (1 + THETA))
+    true = st.StateEvolution(0.5, 0.2, lam=z, units="sd", denoiser=expression, digits=15)
+    ours = st.StateEvolution(0.5, 0.2, lam=z, units="sd", denoiser=RULES["not scaling"])
+    if z > 2 and sigma2 >= 1:
+        with pytest.raises(st.ConvergenceError, match="sympy expression"):
+            ours.psi(sigma2, 1)
+    else:
+        assert agree(ours.psi(sigma2, 1), true.psi(sigma2, 1), 12)
 
 
 @pytest.mark.parametrize("amplitudes", ["unit", "laplace"])
@@ -129,9 +144,12 @@ def test_a_bad_rule_is_refused(function, message):
 def test_a_function_gives_no_digits_that_it_lacks():
     with pytest.raises(st.InputError, match="float64 only"):
         st.StateEvolution(0.5, 0.2, denoiser=st.Rule(soft), digits=20)
-    shifted = st.StateEvolution(0.5, 0.2, lam=1, denoiser=st.Rule(lambda u, t: soft(u, t + t * t)))
+    bent = st.Rule(lambda u, t: soft(u, t) - t * np.tanh(u))
     with pytest.raises(st.ConvergenceError, match="sympy expression"):
-        shifted.psi(1e-16)
+        st.StateEvolution(0.5, 0.2, lam=1, denoiser=bent).psi(1e-16)
+    shifted = st.StateEvolution(0.5, 0.2, lam=1, denoiser=st.Rule(lambda u, t: soft(u, t + t * t)))
+    same = st.StateEvolution(0.5, 0.2, lam="1.00000001")  # at σ = 1e-8, θ + θ² is that λσ
+    assert shifted.psi(1e-16) == pytest.approx(same.psi(1e-16), rel=1e-12, abs=0)
     with pytest.raises(st.ConvergenceError, match="sympy expression"):
         st.StateEvolution(0.5, 0.2, lam=1, denoiser=st.Rule(soft)).psi(1e-3, 2)
 

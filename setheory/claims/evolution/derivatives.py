@@ -33,9 +33,9 @@ from setheory.theory.evolution.derivation import (
 @cache
 def _by_chain_rule(problem: Problem, order: int) -> Expr:
     """The derivative as `StateEvolution.psi` computes it, with dual numbers."""
-    pieces = problem.rule.pieces(SYMBOLIC, Z)
+    pieces = problem.scalar_rule.pieces(SYMBOLIC, Z)
     derivative = point_error(SYMBOLIC, pieces, X, SIGMA2 / DELTA, order) / DELTA**order
-    return standardise(problem.rule, scaled(derivative, order))
+    return standardise(problem.scalar_rule, scaled(derivative, order))
 
 
 @cache
@@ -85,7 +85,7 @@ def first_derivative(
     for name, problem in PROBLEMS.items():
         right = point_formula(problem.rule, 1)
         if not vanishes(printed[name] - right):
-            excess = plain(sympy.expand(standardise(problem.rule, printed[name] - right)))
+            excess = plain(sympy.expand(standardise(problem.scalar_rule, printed[name] - right)))
             wrong, true = (float(value(f / DELTA, CHECK_POINT)) for f in (printed[name], right))
             differences.append(f"{name} exceeds δΨ′ by {excess} ({wrong:.11f} for {true:.11f})")
     return proof(

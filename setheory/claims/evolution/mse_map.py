@@ -105,9 +105,9 @@ def scale_invariance(power: Expr = sympy.S.Half) -> Outcome:
     root = sympy.Symbol("r", positive=True)  # √δ
     steps = {}
     for problem in THRESHOLDED:
-        absolute = problem.rule.pieces(SYMBOLIC, lam * sigma)._replace(relative=False)
+        absolute = problem.scalar_rule.pieces(SYMBOLIC, lam * sigma)._replace(relative=False)
         psi = point_error(SYMBOLIC, absolute, X, (sigma / root) ** 2)
-        standard = problem.rule.pieces(SYMBOLIC, lam * root ** (2 * power))
+        standard = problem.scalar_rule.pieces(SYMBOLIC, lam * root ** (2 * power))
         unit = point_error(SYMBOLIC, standard, X * root / sigma, sympy.S.One)
         steps[problem.name] = vanishes(psi - (sigma / root) ** 2 * unit)
     return proof(
@@ -200,7 +200,7 @@ def _observables() -> Iterator[Comparison]:
     public=_observables,
 )
 def missed_detection(stated: Expr = _MISS, printed: Expr = 1 - _MISS) -> Outcome:
-    computed = point_share(SYMBOLIC, SIGNED.rule.pieces(SYMBOLIC, Z), 1, TAU**2)
+    computed = point_share(SYMBOLIC, SIGNED.scalar_rule.pieces(SYMBOLIC, Z), 1, TAU**2)
     point = {**formulas.CHECK_POINT, TAU: sympy.sqrt(SIGMA2 / DELTA).subs(formulas.CHECK_POINT)}
     wrong, true = float(value(printed, point)), float(value(computed, point))
     return proof(

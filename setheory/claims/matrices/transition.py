@@ -66,7 +66,7 @@ def _evolutions() -> Iterator[Comparison]:
 def vamp_transition(gain: Expr = 1 / DELTA - 1) -> Outcome:
     risk, slope, q, gamma = sympy.symbols("R a q gamma", positive=True)
     code, at = VAMP(ORTHOGONAL), Point(DELTA, EPS, sympy.S.Zero, (Z,))
-    estimate = Estimate(1, {"error": risk, "slope": slope}.__getitem__)
+    estimate = Estimate(sympy.S.One, {"error": risk, "slope": slope}.__getitem__)
     # As γ₂ → 0 a nonzero q drops out of both of the linear step's means, whatever its size.
     first, second = (1 - DELTA + DELTA * (gamma / (q + gamma)) ** p for p in (1, 2))
     margin = (1 - DELTA) * (DELTA - risk) + (slope - DELTA) ** 2

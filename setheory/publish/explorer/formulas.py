@@ -22,14 +22,14 @@ def _formulas(name: Any) -> dict[str, Formula]:
     amp, vamp = (equations.Model(estimator, m, is_noisy=True) for m in (AMP(), VAMP(ORTHOGONAL)))
 
     def start(ar: Any, eps: Any) -> list[Any]:
-        return [equations.initial_mse(ar, amp, Point(1, eps, 0, ()))]
+        return [equations.initial_mse(ar, amp, Point(ar.number(1), eps, ar.number(0), ()))]
 
     def psi(ar: Any, delta: Any, eps: Any, v: Any, z: Any, sigma2: Any) -> Any:
         at = Point(delta, eps, v, (z,))
         return with_slope(ar, lambda ar, state: equations.psi(ar, amp, at, state), sigma2)
 
     def slopes(ar: Any, delta: Any, eps: Any, z: Any) -> list[Any]:
-        at = Point(delta, eps, 0, (z,))
+        at = Point(delta, eps, ar.number(0), (z,))
         return [
             equations.factor_at_zero(ar, amp, at),
             equations.factor_at_infinity(ar, amp, at),

@@ -1,7 +1,7 @@
 """The MSE map, and the evolution along it."""
 
 from fractions import Fraction
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 import setheory as st
 from setheory.errors import InputError
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, POSITIVE_UNIT, exact_text
+from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, exact_text
 from setheory.publish import options as o
 from setheory.publish.inputs import matrix_note
 from setheory.publish.precision import (
@@ -18,7 +18,7 @@ from setheory.publish.precision import (
     agreed,
     engines,
     grid,
-    pairs,
+    phase_points,
     precise_table,
 )
 from setheory.publish.style import COLORS, GREY, Axes, figure, legend
@@ -61,10 +61,12 @@ def table_map(
     if certify:
         st.certify(se.psi, 1, digits=1)  # refuses what has no proof
 
-    precise = cache(evolution)
+    made: dict[Any, Any] = {}  # a function under `functools.cache` could not be sent to a worker
 
-    def row(sigma2: Fraction, **precision: Any) -> list[Any]:
-        chosen = se if se.digits is None else precise(**precision)
+    def row(sigma2: Fraction, digits: int, engine: Any) -> list[Any]:
+        if se.digits is not None and (digits, engine) not in made:
+            made[digits, engine] = evolution(digits=digits, engine=engine)
+        chosen = made.get((digits, engine), se)
         return [chosen.psi(sigma2, order) for order in range(3)]
 
     about = Table(
@@ -110,8 +112,7 @@ def table_rates(
         f"{exact_text(tol)} for any amplitudes.",
         {"contraction": "$c$", "rate": "$b$", "contraction_minimax": r"$c_{\mathrm{MM}}$"},
     )
-    deltas = grid(delta, "delta", POSITIVE_UNIT, "0.1:0.9:5")
-    points = pairs(deltas, grid(rho, "rho", POSITIVE_UNIT, "0.1,0.2,0.4"))
+    points = phase_points(delta, "0.1:0.9:5", rho, "0.1,0.2,0.4")
     return precise_table(about, row, points, digits, engine, jobs, certified=3 * certify)
 
 

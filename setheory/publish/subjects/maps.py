@@ -6,10 +6,10 @@ import numpy as np
 
 import setheory as st
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, POSITIVE, exact_text
+from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, exact_text
 from setheory.publish import options as o
 from setheory.publish.inputs import any_shape, matrix_note
-from setheory.publish.precision import grid, pairs
+from setheory.publish.precision import phase_points
 from setheory.publish.style import GREY, SHARES, Axes, figure, legend, transition_line
 from setheory.publish.table import Table
 
@@ -38,9 +38,8 @@ def table_final_error(
     """
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
     model |= {"algorithm": algorithm, "matrix": matrix}
-    deltas = grid(delta, "delta", POSITIVE, "0.25,0.5,0.75")
     rows = []
-    for d, r in pairs(deltas, grid(rho, "rho", NONNEGATIVE, "0.1,0.3,0.5")):
+    for d, r in phase_points(delta, "0.25,0.5,0.75", rho, "0.1,0.3,0.5"):
         se = st.StateEvolution(d, r, problem, noise_variance=noise_variance, **model)
         contraction = st.StateEvolution(d, r, problem, **model).contraction
         rows.append((d, r, contraction, se.region, se.initial_mse, se.final_mse))

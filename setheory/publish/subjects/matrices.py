@@ -7,11 +7,11 @@ import numpy as np
 
 import setheory as st
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import OPEN_UNIT, POSITIVE_UNIT, Range, exact_text
+from setheory.numerics.exact import OPEN_UNIT, Range, exact_text
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
 from setheory.publish.inputs import matrix_name
-from setheory.publish.precision import grid, pairs, precise_table
+from setheory.publish.precision import grid, phase_points, precise_table
 from setheory.publish.style import Axes, figure, legend
 from setheory.publish.table import Table
 
@@ -34,11 +34,10 @@ def table_vamp(
     tol = OPEN_UNIT.exact(tol, "tol")
 
     def row(delta: Fraction, rho: Fraction, **precision: Any) -> list[Any]:
+        matrix: Any = "orthogonal" if delta <= 1 else "gaussian"  # only the rank matters
         both = [
             st.StateEvolution(delta, rho, problem, **precision),
-            st.StateEvolution(
-                delta, rho, problem, algorithm="vamp", matrix="orthogonal", **precision
-            ),
+            st.StateEvolution(delta, rho, problem, algorithm="vamp", matrix=matrix, **precision),
         ]
         steps = [se.iterations(tol) if se.region == "I" else None for se in both]
         return [*(se.contraction for se in both), *steps]
@@ -64,8 +63,7 @@ def table_vamp(
             for name in ("amp", "vamp")
         },
     )
-    deltas = grid(delta, "delta", POSITIVE_UNIT, "0.3,0.5,0.9")
-    points = pairs(deltas, grid(rho, "rho", POSITIVE_UNIT, "0.1,0.2,0.6"))
+    points = phase_points(delta, "0.3,0.5,0.9", rho, "0.1,0.2,0.6")
     return precise_table(about, row, points, digits, engine, jobs)
 
 

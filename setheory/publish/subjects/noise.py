@@ -1,5 +1,6 @@
 """Noise: the LASSO that AMP then solves, and its worst case."""
 
+import math
 from fractions import Fraction
 from itertools import cycle
 from typing import Any
@@ -8,11 +9,11 @@ import numpy as np
 
 import setheory as st
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import NONNEGATIVE, POSITIVE, POSITIVE_UNIT, UNIT, exact_text
+from setheory.numerics.exact import NONNEGATIVE, exact_text
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
 from setheory.publish.inputs import matrix_name, matrix_note
-from setheory.publish.precision import grid, pairs, precise_table
+from setheory.publish.precision import grid, phase_points, precise_table
 from setheory.publish.style import (
     COLORS,
     GREY,
@@ -57,8 +58,7 @@ def table_noise(
         f"The noise sensitivity of the {resolve_problem(problem).name} problem",
         "The worst MSE over all amplitudes, per unit of noise variance; infinite from ρ_SE on.",
     )
-    deltas = grid(delta, "delta", POSITIVE_UNIT, "0.25,0.5,0.75")
-    points = pairs(deltas, grid(rho, "rho", UNIT, "0.1:0.4:4"))
+    points = phase_points(delta, "0.25,0.5,0.75", rho, "0.1:0.4:4")
     return precise_table(about, row, points, digits, engine)
 
 
@@ -78,7 +78,7 @@ def table_lasso(
     """
     model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
     model |= {"ridge": ridge, "matrix": matrix}
-    penalties = grid(penalty, "penalty", POSITIVE, "0.05,0.1,0.2,0.4,0.8")
+    penalties = grid(penalty, "penalty", NONNEGATIVE, "0.05,0.1,0.2,0.4,0.8")
     best = st.best_lasso(delta, rho, problem, **model)
     path = [st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties]
     rows = {fit.penalty: (*(getattr(fit, f) for f in _FIELDS.values()), False) for fit in path}
@@ -110,7 +110,7 @@ def table_discoveries(
     """
     model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
     model |= {"ridge": ridge, "matrix": matrix}
-    penalties = grid(penalty, "penalty", POSITIVE, "0.05,0.1,0.3,0.6,1,1.5")
+    penalties = grid(penalty, "penalty", NONNEGATIVE, "0.05,0.1,0.3,0.6,1,1.5")
     fits = (st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties)
     rows = [(a, fit.mse, fit.tpp, fit.fdp) for a, fit in zip(penalties, fits, strict=True)]
     note = (
@@ -175,11 +175,16 @@ def plot_lasso(
     model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
     model |= {"ridge": ridge, "matrix": matrix}
     best = st.best_lasso(delta, rho, problem, **model)
-    penalties = best.penalty * np.geomspace(1 / 16, 16, 81)
+    middle = best.penalty or math.sqrt(best.mse) / 4  # a logarithmic axis has no place for 0
+    penalties = middle * np.geomspace(1 / 16, 16, 81)
     path = st.lasso(delta, rho, problem, penalty=penalties, **model)
     error, rates = axs.flat
     error.semilogx(penalties, path.mse)
-    error.plot(best.penalty, best.mse, "o", label=rf"least MSE, at $\alpha = {best.penalty:.3g}$")
+    label = rf"least MSE, at $\alpha = {best.penalty:.3g}$"
+    if best.penalty:
+        error.plot(best.penalty, best.mse, "o", label=label)
+    else:
+        error.axhline(best.mse, color=COLORS[1], ls=":", label=label)
     rates.semilogx(penalties, path.mdr, label="missed detections")
     rates.semilogx(penalties, path.far, "--", label="false alarms")
     for ax, label in ((error, "MSE"), (rates, "rate")):

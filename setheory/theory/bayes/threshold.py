@@ -20,7 +20,7 @@ _LEAST_SHARE = 1e-305
 
 
 def bottleneck(denoiser: PosteriorMean) -> Peak:
-    """The supremum of mmse(τ²)/τ², and the log τ at which it is reached; −∞ if only in the limit."""
+    """The supremum of mmse(τ²)/τ², and the log τ at which it is reached, which may be −∞."""
 
     def risks(log_taus: Floats) -> Floats:
         return np.array([mmse(denoiser, tau2) / tau2 for tau2 in np.exp(2 * log_taus).tolist()])

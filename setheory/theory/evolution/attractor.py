@@ -141,9 +141,8 @@ def at_fixed_points(
     is_finite = np.isfinite(ends)
     if is_finite.any():
         roots = log_states[None, is_finite]
-        values[is_finite] = points.take(is_finite).confirm(_at_fixed_point(result), roots, within)[
-            0
-        ]
+        (found,) = points.take(is_finite).confirm(_at_fixed_point(result), roots, within)
+        values[is_finite] = found
     if not is_finite.all():
         values[ends == -np.inf], values[ends == np.inf] = map(points.constant, (0.0, math.inf))
     return values

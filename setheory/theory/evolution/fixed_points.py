@@ -151,7 +151,7 @@ def _eps_and_gain(ar: Arithmetic[N], model: Model, at: Point[N]) -> list[N]:
 
 
 def _grid(points: Points[Model]) -> Floats:
-    """Values of log σ² that show every bump. They end where a bound shows that the gap stays < 0."""
+    """Values of log σ² that show every bump. They end where the gap provably stays below 0."""
     model = points.model
     (low,), (high,) = state_range(points)
     step = _GRID_STEP if model.is_closed_form else 2 * _GRID_STEP

@@ -34,7 +34,7 @@ from setheory.types import Floats
 
 ALGORITHMS = ("amp", "vamp")
 Question = Callable[..., NDArray[Any]]
-"""From `Points`, and maybe rows of further numbers, to results whose last axis counts the points."""
+"""From `Points` and any rows of further numbers, to results whose last axis counts the points."""
 
 
 def _measurements(algorithm: Any, matrix: Any) -> Measurements:
@@ -114,7 +114,7 @@ class Setting:
         return np.broadcast_to(values, self.shape).ravel()
 
     def _evolution(self, index: int) -> Evolution:
-        """The exact evolution at an index of the flattened array. A float stands for its decimal."""
+        """The exact evolution at an index of the flat array. A float stands for its decimal."""
 
         def entry(values: Any) -> Any:
             if not self.shape or isinstance(values, str):

@@ -88,7 +88,7 @@ def _forecast(
             f"{name} is not expected to converge: k/n = {float(rho):.4g} is not below its "
             f"transition, {transition:.4g}."
         )
-    evolution = StateEvolution(
+    evolution: StateEvolution[float] = StateEvolution(
         delta, rho, problem, amplitudes=law, algorithm="amp" if is_gaussian else "vamp"
     )
     # The map is concave, so σ²ₜ ≤ σ₀²·exp(−rate·t), and near the transition that is nearly tight.
@@ -108,7 +108,7 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
     """The error of the best LASSO falls as n grows, so n is found by bisection."""
     decibels, goal = float(_DECIBELS.exact(snr, "snr")), float(OPEN_UNIT.exact(error, "error"))
     problem.require_threshold("a LASSO penalty")
-    energy = StateEvolution(1, Fraction(k, N), problem, amplitudes=law, lam=1).initial_mse
+    energy: float = StateEvolution(1, Fraction(k, N), problem, amplitudes=law, lam=1).initial_mse
     if not 0 < energy < math.inf:
         raise InputError("snr needs a signal whose energy is finite and not zero")
     spectrum, known = resolve_matrix(matrix).spectrum, getattr(matrix, "shape", None)
@@ -129,7 +129,8 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
         if high == most:
             raise ConvergenceError(
                 f"no LASSO reaches error = {goal:g} at snr = {decibels:g} dB: with {most:,} "
-                f"measurements, the most that it can have, the best error is {least_error(most):.3g}"
+                "measurements, the most that it can have, the best error is "
+                f"{least_error(most):.3g}"
             )
         low, high = high, min(2 * high, most)
     n = bisect_left(range(high), True, low + 1, key=lambda n: least_error(n) <= goal)

@@ -128,7 +128,9 @@ def tilt(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> 
     def derivatives(place: int) -> list[N]:
         """Of the two balances and of log MSE, in one of the logarithms."""
         duals, moving = Duals(ar), [Dual(x, ar.number(int(i == place))) for i, x in enumerate(logs)]
-        found = [*balances(duals, model, at, *moving), duals.log(mse(duals, model, at, *moving))]
+        fixed: LassoPoint[Any] = at
+        found = balances(duals, model, fixed, *moving)
+        found.append(duals.log(mse(duals, model, fixed, *moving)))
         return [entry.slope for entry in found]
 
     (a, b, p), (c, d, q), (e, f, r) = map(derivatives, range(3))

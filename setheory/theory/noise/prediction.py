@@ -24,7 +24,8 @@ from setheory.theory.noise import solving
 from setheory.theory.noise.calibration import Calibration, LassoPoint, Results, shared_calibration
 from setheory.types import Floats
 
-_ROUNDINGS = LassoPoint(delta=1, eps=3, noise_variance=1, ridge=2, penalty=2)
+_ROUNDINGS = 1, 3, 1, 2, 2
+"""How often each number of a `LassoPoint` is rounded on its way from the arguments."""
 _TINY_PENALTIES = Fraction(1, 2**100), Fraction(1, 2**120)
 """The end of a path is the limit that these show, as shares of the problem's smallest size."""
 _AGREE = 2e-12
@@ -60,7 +61,7 @@ class Problems:
     def floats(self) -> Floats:
         return np.array(self._point(*map(as_floats, self._rows.values())))
 
-    def exact(self, index: int) -> LassoPoint[Fraction]:
+    def exact(self, index: int) -> LassoPoint[Any]:
         return self._point(*(exact(row[index], name) for name, row in self._rows.items()))
 
 

@@ -41,7 +41,7 @@ def _energy(model: Calibration, delta: Floats, eps: Floats) -> Floats:
 
 
 def _start(points: Points[Calibration], log_alpha: Floats) -> Floats:
-    """log τ and log γ₂ for a threshold of a deviation or two, and about the noise that it leaves."""
+    """log τ and log γ₂ for a threshold of a deviation or two, and the noise that it leaves."""
     model, (delta, eps, noise, _) = points.model, points.rough(_numbers)
     problem, energy = model.estimator.signal.problem, _energy(model, delta, eps)
     log_theta = log_alpha - math.log(problem.group) / 2
@@ -123,7 +123,7 @@ def at_penalty(points: Points[Calibration]) -> Floats:
 
 
 def _ladder(points: Points[Calibration]) -> tuple[Floats, Floats, Any]:
-    """Of a wide range of penalties: the logarithms at the best, its MSE, and if it is the lowest."""
+    """Of many penalties: the logarithms at the best, its MSE, and whether it is the lowest."""
     (delta, eps, noise, _), size = points.rough(_numbers), len(points)
     lowest = np.log(noise * points.model.estimator.signal.problem.group) / 2 - 2
     span = np.log1p(_energy(points.model, delta, eps) / noise) / 2 + 4

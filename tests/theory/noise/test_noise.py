@@ -78,7 +78,7 @@ def test_exact_recovery_has_no_penalty():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda: st.lasso(0.5, 0.2, penalty=0), "penalty = 0"),
+        (lambda: st.lasso(0.5, 0.2, penalty=-1), "penalty = -1"),
         (lambda: st.lasso(0.5, 0.2, penalty=1, noise_variance=-0.1), "noise_variance = -0.1"),
         (lambda: st.lasso(0.5, 0, penalty=1), "y is zero"),
         (lambda: st.lasso(0.8, 0.2, "box", penalty=1), "box"),
