@@ -62,7 +62,7 @@ def _final_mse(**options: str) -> np.ndarray:
 
 
 def _cobweb(**options: object) -> None:
-    pyplot.close(plot("cobweb", delta=unseen(0.5), **options))  # type: ignore[call-overload]
+    pyplot.close(plot("cobweb", delta=unseen(0.5), **options).figure)  # type: ignore[call-overload]
 
 
 def _own_cobweb() -> None:

@@ -15,7 +15,7 @@ _SERIES_FROM = 12.0
 _FAR = 40
 """Beyond this many deviations a Gaussian is 0 in float64."""
 _LEAST_LOG = -700
-_TERMS_AT_ONCE = 24
+_TERMS_AT_ONCE = 40
 _LIFT = 600.0
 """A series is summed at e^_LIFT times its size, so that its first term does not underflow."""
 
@@ -33,10 +33,10 @@ def _head_series(k: int, p: int, shift: Any, t2: Any, first: Any) -> Any:
     total, term, latest = first[..., 0], first, first
     i = np.arange(1, 1 + _TERMS_AT_ONCE)
     while True:
-        steps = np.cumprod(t2 / (k + p + 2 * i), axis=-1)
+        steps = (t2 / (k + p + 2 * i)).cumprod(axis=-1)
         growth = (k + p + 2 * i - 2) / (2 * i * (k + 2 * i - 2))
-        news = latest * np.cumprod(shift * growth, axis=-1)
-        terms = steps * (term + np.cumsum(news, axis=-1))
+        news = latest * (shift * growth).cumprod(axis=-1)
+        terms = steps * (term + news.cumsum(axis=-1))
         total = total + terms.sum(axis=-1)
         term, latest = terms[..., -1:], (steps * news)[..., -1:]
         if not np.any(term[..., 0] > ROUNDING / 100 * total):

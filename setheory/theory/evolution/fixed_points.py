@@ -124,8 +124,15 @@ def state_range(points: Points[Model]) -> tuple[Floats, Floats]:
     return lowest, highest
 
 
+def _tangent(ar: Arithmetic[N], model: Model, at: Point[N]) -> list[N]:
+    return [equations.psi(ar, model, at, ar.number(0)), equations.factor_at_zero(ar, model, at)]
+
+
 def concave_root(points: Points[Model], start: Floats) -> Floats:
     """log σ² at the positive fixed point of a concave map that has one."""
+    if points.model.is_noisy:  # Ψ(σ²) ≤ Ψ(0) + cσ², which in small noise is nearly an equality
+        height, c = points.rough(_tangent)
+        start = np.fmin(start, np.log(height / (1 - c)))
     return points.search_rising(log_fall, np.where(np.isfinite(start), start, 0))
 
 
