@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.display import Plottable
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 from setheory.experiments.instances import Instance, Suite, check_seed
 from setheory.experiments.rules import bayes_rule, ready_rule
 from setheory.experiments.sizes import dimensions
@@ -25,6 +25,7 @@ from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
 from setheory.solvers.iterations.vamp import start_vamp
 from setheory.theory.evolution.state_evolution import StateEvolution
+from setheory.theory.evolution.trajectory import Trajectory
 from setheory.types import (
     Amplitudes,
     DenoiserLike,
@@ -156,6 +157,14 @@ class _Trajectories:
         return index, observed
 
 
+def _prediction(predicted: Trajectory[Any], observable: str) -> NDArray[np.float64]:
+    """NaN where it cannot be known, as the FAR of a function that fades into rounding."""
+    try:
+        return np.asarray(getattr(predicted, observable), float)
+    except ConvergenceError:
+        return np.full(len(predicted), math.nan)
+
+
 def simulate(
     delta: Exact,
     rho: Exact,
@@ -181,7 +190,7 @@ def simulate(
     The instances have N = `size`, n = ⌈δN⌉ and k = ⌈ρn⌉, in whole blocks, and are followed for
     `iterations`. The prediction is that of `StateEvolution` at n/N and k/n: for "vamp" with the
     spectrum of `matrix`, and for the others that of AMP on a Gaussian matrix. The algorithm takes
-    τ from its residual, not from the theory.
+    τ from its residual, not from the theory. A prediction that float64 cannot give is NaN.
 
     >>> run = simulate(0.5, 0.2, size=1000, instances=10, iterations=3)
     >>> run.mse.theory.round(3).tolist(), bool(abs(run.mse.mean - run.mse.theory).max() < 0.005)
@@ -226,7 +235,7 @@ def simulate(
             if progress:
                 progress(done, instances)
     observables = [
-        Observable(rows, np.asarray(getattr(predicted, observable), float))
+        Observable(rows, _prediction(predicted, observable))
         for observable, rows in zip(OBSERVABLES, samples, strict=True)
     ]
     return Simulation(name, size, n, k, *observables)

@@ -14,10 +14,9 @@ _ROOT_TWO = math.sqrt(2)
 _SERIES_FROM = 12.0
 _FAR = 40
 """Beyond this many deviations a Gaussian is 0 in float64."""
-_LEAST_LOG = -700
 _TERMS_AT_ONCE = 40
-_LIFT = 600.0
-"""A series is summed at e^_LIFT times its size, so that its first term does not underflow."""
+_LOG_RANGE = 600.0
+"""A series is scaled so that its terms stay between e^−600 and e^600."""
 
 
 def to_float(value: Any) -> float:
@@ -92,11 +91,13 @@ class Float64(Arithmetic[Any]):
         gap = np.sqrt(shift) - np.sqrt(t2)
         logs = ((k + p) * np.log(t2) - (k - 2) * math.log(2) - shift - t2) / 2
         logs -= math.log(k + p) + math.lgamma(k / 2)
-        summed = (gap < _FAR) & (logs > _LEAST_LOG - _LIFT)
-        lift = np.where(logs < _LEAST_LOG, _LIFT, 0.0)
+        lift = np.maximum(-logs - _LOG_RANGE, 0)
+        log_ceiling = -(np.maximum(gap, 0) ** 2) / 2  # of the sum, which is a Gaussian tail
+        summed = (gap < _FAR) & (lift + log_ceiling < _LOG_RANGE)
         shift, t2, first = (np.where(summed, x, 0.0) for x in (shift, t2, np.exp(logs + lift)))
         total = _head_series(k, p, shift[..., None], t2[..., None], first[..., None])
-        return np.where(summed, total * np.exp(-lift), np.where(gap >= _FAR, 0.0, np.nan))[()]
+        total = total * np.exp(-lift / 2) * np.exp(-lift / 2)  # e^−lift itself may underflow
+        return np.where(summed, total, np.where(gap >= _FAR, 0.0, np.nan))[()]
 
     def approximation(self, function: Integral, orders: Orders, *arguments: Any) -> Approximation:
         """An integral with its error, in the shape to which its arguments broadcast."""

@@ -30,6 +30,7 @@ from setheory.numerics.roots import (
     linearise,
     newton,
     refine,
+    results_at_root,
     rising_root,
     solve_small,
 )
@@ -357,6 +358,8 @@ class InBalls(Points[M]):
             found = self.root(ar, equations, start)
             if not all(abs(x - ar.number(y)) < within for x, y in zip(found, start, strict=True)):
                 raise NeedsPrecisionError("Newton's method went to another root")
+            if ar.float_integrals:
+                return results_at_root(ar, partial(self.balls, ar, equations), found)
             return self.balls(ar, equations, *found)[len(start) :]
 
         # To tell two roots apart takes twice the bits of their distance, and Newton's method

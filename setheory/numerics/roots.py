@@ -70,7 +70,7 @@ def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
     """
     size, count = start.shape
     roots, places = np.full(start.shape, np.nan), np.arange(count)
-    x, last_step, limit = start, np.zeros(start.shape), np.ones(count)
+    x, last_good, last_step, limit = start, start, np.zeros(start.shape), np.ones(count)
 
     def unsolved(x: Floats, among_them: Any) -> Floats:
         return residuals(x, places[among_them])[:size]
@@ -83,9 +83,10 @@ def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
         if is_done.all():
             roots[:, places] = x - step
             break
-        if is_lost.any():  # the last step left the range of floats, so go half way back
-            step[:, is_lost] = -last_step[:, is_lost] / 2
+        if is_lost.any():  # x has left the range of floats, so go half way back
+            step[:, is_lost] = (x - last_good)[:, is_lost] / 2
             length = abs(step).max(axis=0)
+        last_good = np.where(is_lost, last_good, x)
         turns_back = ((step * last_step).sum(axis=0) < 0) & (length > limit / 2)
         limit = np.where(turns_back, limit / 2, np.minimum(limit * 1.25, _LONGEST_STRIDE))
         last_step = step * (limit / np.maximum(length, limit))
@@ -95,7 +96,7 @@ def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
             roots[:, places[is_done]] = x[:, is_done]
             if not goes_on.any():
                 break
-            x, last_step = x[:, goes_on], last_step[:, goes_on]
+            x, last_good, last_step = x[:, goes_on], last_good[:, goes_on], last_step[:, goes_on]
             places, limit = places[goes_on], limit[goes_on]
     return roots
 
@@ -242,3 +243,27 @@ def refine(
         if not all(abs(step) < nudge for step in steps):  # else the derivatives still hold
             columns = []
     raise ConvergenceError("Newton's method did not settle on a solution with all its digits")
+
+
+def results_at_root(
+    ar: Balls, equations: Callable[..., list[Ball]], root: list[Ball]
+) -> list[Ball]:
+    """The results that `equations` returns after its residuals, at a root from `refine`.
+
+    One more step of Newton's method is taken in the results themselves, so that their radii are
+    just what the residuals' errors leave. Putting the root's balls into the formula would give a
+    hundred times that, which more precision cannot mend where a quadrature ran in float64.
+    """
+    size, nudge = len(root), ar.dyadic(1, -_FLOAT_NUDGE_BITS)
+    x = [entry.mid() for entry in root]
+    here, slopes = equations(*x), []
+    for i in range(size):
+        there = equations(*x[:i], (x[i] + nudge).mid(), *x[i + 1 :])
+        slopes.append([((a - b) / nudge).mid() for a, b in zip(there, here, strict=True)])
+    results = []
+    for place in range(size, len(here)):
+        # How far this result moves for a unit in each residual.
+        effects = _eliminate([[*row[:size], row[place]] for row in slopes])
+        change = ar.total(effect * here[j] for j, effect in enumerate(effects))
+        results.append(here[place] - change + ar.around(0, abs(change.mid())))
+    return results

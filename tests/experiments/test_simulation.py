@@ -7,6 +7,7 @@ from scipy import stats
 from setheory.errors import InputError
 from setheory.experiments.instances import Suite
 from setheory.experiments.simulation import OBSERVABLES, simulate
+from setheory.model.formula_rule import Rule
 from setheory.model.laws import Discrete
 from setheory.model.rules import PiecewiseLinear
 
@@ -101,3 +102,10 @@ def test_a_simulation_shows_itself_as_a_table_and_a_figure():
     theory, measured, *_ = run.plot(observable="far").lines
     assert np.array_equal(theory.get_ydata(), run.far.theory)
     assert np.array_equal(measured.get_ydata(), run.far.mean)
+
+
+def test_a_prediction_that_floats_cannot_give_is_nan():
+    fading = Rule(lambda u, theta: u - u * np.exp(-((u / theta) ** 8)))
+    run = simulate(0.5, 0.2, size=200, instances=2, iterations=2, denoiser=fading, lam=2)
+    assert np.isnan(run.far.theory).all()
+    assert np.isfinite([run.mse.theory, run.far.mean]).all()

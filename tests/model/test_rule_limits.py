@@ -123,3 +123,12 @@ def test_the_best_threshold_can_be_zero():
     found = st.minimax_rule(0.8, denoiser="garrote")
     assert (found.threshold, found.risk) == (0, 1)
     assert all(st.worst_case_risk(0.8, [0.01, 0.3, 1], denoiser="garrote") > 1)
+
+
+@pytest.mark.parametrize("sigma2", [1e-3, 1e-9])
+def test_a_named_rule_or_an_expression_goes_on_where_floats_fall_short(sigma2):
+    """Far below its amplitudes, a rule that nears u like θ²/u has Ψ″ = 2ε(z⁴ + 2z²)/δ²."""
+    rules = ["garrote", U**3 / (U**2 + THETA**2)]
+    for rule in rules:
+        second = evolution(rule).psi(sigma2, 2)
+        assert second == pytest.approx(0.8 * (1.5**4 + 2 * 1.5**2), rel=200 * sigma2)

@@ -1,6 +1,7 @@
 import time
 
 import pytest
+import sympy
 
 import setheory as st
 from setheory.numerics.arb_balls import ArbBalls
@@ -8,14 +9,19 @@ from setheory.publish import catalogue, precision
 from setheory.publish.subjects.evolution import evolution_table
 
 
-def test_workers_give_the_same_rows_in_the_same_order(monkeypatch):
-    options = {"delta": "0.01:0.99:40", "digits": 30, "certify": True}
-    alone = st.table("transition", jobs=1, **options)
-    clock, started = iter(range(10**6)), []
+def hurry_to_workers(monkeypatch):
+    """Make each row seem slow. The list that is returned fills once workers have started."""
+    clock, started = iter(range(0, 10**6, 10)), []
     in_workers = precision._in_workers
     monkeypatch.setattr(precision, "time", type(time)("slow"))
     precision.time.perf_counter = lambda: next(clock)
     monkeypatch.setattr(precision, "_in_workers", lambda *a: started.append(1) or in_workers(*a))
+    return started
+
+
+def test_workers_give_the_same_rows_in_the_same_order(monkeypatch):
+    options = {"delta": "0.01:0.99:40", "digits": 30, "certify": True}
+    alone, started = st.table("transition", jobs=1, **options), hurry_to_workers(monkeypatch)
     assert st.table("transition", jobs=2, **options).rows == alone.rows
     assert started
 
@@ -68,3 +74,14 @@ def test_engines_that_differ_in_the_last_digit_give_no_table(monkeypatch):
 def test_an_engine_that_cannot_serve_is_refused(name, options, message):
     with pytest.raises(st.InputError, match=message):
         st.table(name, **options)
+
+
+@pytest.mark.parametrize(
+    "function", [lambda u, t: u**3 / (u * u + t * t), sympy.sympify("u**3/(u**2 + theta**2)")]
+)
+def test_a_users_rule_goes_to_the_workers(function, monkeypatch):
+    law = "laplace" if callable(function) else "unit"
+    options = {"denoiser": st.Rule(function), "amplitudes": law, "lam": 2, "sigma2": "0.1:1:4"}
+    alone, started = st.table("map", jobs=1, **options), hurry_to_workers(monkeypatch)
+    assert st.table("map", jobs=2, **options).rows == alone.rows
+    assert started

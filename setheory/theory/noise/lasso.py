@@ -7,7 +7,7 @@ from typing import Any, Generic
 import numpy as np
 
 from setheory.display import Tabular
-from setheory.errors import InputError
+from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_EVOLUTIONS, MAX_SIZE
 from setheory.model.laws import resolve_law
 from setheory.model.matrices.resolve import resolve_matrix
@@ -16,7 +16,7 @@ from setheory.model.signal import Signal
 from setheory.model.spectra import ORTHOGONAL
 from setheory.numerics.evaluation import Argument, as_array, common_shape, is_single
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, exact, whole
-from setheory.numerics.floats import to_float
+from setheory.numerics.floats import FLOAT64, to_float
 from setheory.numerics.printing import brief
 from setheory.theory.noise.calibration import Results
 from setheory.theory.noise.prediction import Problems, as_floats, at_best_penalties, at_penalties
@@ -59,6 +59,11 @@ def _check(problems: Problems) -> None:
     problems.spectrum.check(problems.delta)
     if np.any(problems.ridge > 0):
         signal.problem.require_scalar("the elastic net")
+        if np.isinf(signal.law.second_moment(FLOAT64)):
+            raise ConvergenceError(
+                f"amplitudes = {signal.law.name} have no finite second moment, and a ridge shrinks "
+                "each by a share of its size, so the error is infinite"
+            )
     if np.any(((problems.rho == 0) | (signal.special_share == 0)) & is_noiseless):
         raise InputError(
             "with no nonzero entry and noise_variance = 0, y is zero: every penalty gives x = 0"

@@ -101,6 +101,11 @@ def _with_results(wanted: tuple[str, ...]) -> Formula:
     return formula
 
 
+def _tpp(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *unknowns: N) -> N:
+    logs = unknowns if model.is_best else (*unknowns, ar.log(at.penalty))
+    return calibration.results(ar, model, at, *logs).tpp
+
+
 def _confirm(
     points: Points[Calibration], logs: Floats, wanted: tuple[str, ...] = Results._fields
 ) -> Floats:
@@ -109,8 +114,7 @@ def _confirm(
         raise ConvergenceError("the LASSO's equations could not be solved at this point")
     if not points.is_exact or points.model.estimator.signal.law.has_digits:
         return points.confirm(_with_results(wanted), logs)
-    rough = Results(*points.rough(_with_results(("tpp",)), *logs)[len(logs) :])
-    if rough.tpp > _UNDERFLOW:
+    if points.rough(_tpp, *logs).item() > _UNDERFLOW:
         return points.confirm(_with_results(wanted), logs)
     found = points.confirm(_with_results(tuple(name for name in wanted if name != "fdp")), logs)
     Results(*found).fdp[:] = np.nan

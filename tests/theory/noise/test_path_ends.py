@@ -89,3 +89,19 @@ def test_a_table_takes_delta_above_one(name):
     assert all(delta * rho <= 1 for delta, rho in points)
     with pytest.raises(st.InputError, match=r"\[0, 1/delta\]"):
         st.table(name, delta=4, rho=0.3)
+
+
+@pytest.mark.parametrize("law", ["cauchy", stats.t(1.5)])
+def test_a_ridge_with_no_second_moment_is_refused(law):
+    with pytest.raises(st.ConvergenceError, match="no finite second moment"):
+        st.lasso(0.5, 0.1, penalty=0.5, ridge=0.1, noise_variance=0.1, amplitudes=law)
+
+
+@pytest.mark.parametrize(("delta", "rho"), [(0.5, 0.7), (0.05, 0.1)])
+def test_the_best_penalty_of_a_flat_path_needs_no_more_than_float_quadrature(delta, rho):
+    options = {"amplitudes": stats.t(4), "noise_variance": 1e-6}
+    best, shifts = st.best_lasso(delta, rho, **options), np.linspace(-0.02, 0.02, 7)
+    path = st.lasso(delta, rho, penalty=best.penalty * np.exp(shifts), **options).mse
+    _, slope, bend, *_ = np.polynomial.polynomial.polyfit(shifts, path, 6)
+    assert abs(slope) < 1e-7 * bend
+    assert path[3] == pytest.approx(best.mse, rel=1e-12)
