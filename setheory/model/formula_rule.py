@@ -13,7 +13,7 @@ from setheory.compatibility import Public
 from setheory.errors import InputError
 from setheory.model.noise_mean import NoiseMean
 from setheory.model.rule import Denoiser, Quantity
-from setheory.model.rule_function import RuleFunction, Span
+from setheory.model.rule_function import NEARLY_ZERO, RuleFunction, Span
 from setheory.model.rule_tails import fitted_tail, grows
 from setheory.numerics import chebyshev
 from setheory.numerics.arithmetic import Arithmetic, N
@@ -24,8 +24,6 @@ from setheory.types import Exact, Floats
 
 _DIFFERENCE_STEP = 1e-7
 """For the slope on data, as a share of u."""
-_NEARLY_ZERO = 1e-30
-"""The share of θ at which η(0) is taken, since many rules divide by u."""
 
 
 class Rule(Denoiser, Public):
@@ -86,11 +84,11 @@ class Rule(Denoiser, Public):
         """
         theta = float(threshold)
         unit = theta or float(abs(u).max(initial=0)) or 1.0
-        points = np.where(u == 0, _NEARLY_ZERO * unit, u.astype(float))
+        points = np.where(u == 0, NEARLY_ZERO * unit, u.astype(float))
         step = _DIFFERENCE_STEP * (abs(points) + unit)
         x, above, below = (self.eta(points + side * step, theta) for side in (0, 1, -1))
         rise = np.where(abs(above - x) < abs(x - below), above - x, x - below)
-        x[(u == 0) & (abs(x) < 1e5 * _NEARLY_ZERO * unit)] = 0
+        x[(u == 0) & (abs(x) < 1e5 * NEARLY_ZERO * unit)] = 0
         return x.astype(u.dtype), float((rise / step).sum() / max(u.size, 1))
 
     def mean(self, ar: Arithmetic[N], quantity: Quantity, x: N, tau2: N, *parameters: N) -> N:

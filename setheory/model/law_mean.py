@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 _GOOD = 1e-13
 """A relative error that leaves room for the rest of a formula."""
+_COARSE = 1e-4
+"""With τ below this share of a kink's place, it is the rounding of the nodes that loses digits."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +106,9 @@ class LawMean(Integral):
         """Where the rule's formula cancels, balls compute it at the nodes."""
         value, error = super().at_one_point(orders, *arguments)
         if error <= _GOOD * abs(value) or not self.rule.is_closed_form or self.has_digits:
+            return value, error
+        shape = self._shape(FLOAT64, orders, *arguments)
+        if shape.width < _COARSE * max(map(abs, shape.kinks), default=0):
             return value, error
         found = self._over_law(orders, [np.array([x]) for x in arguments], careful=True)
         return found.value.item(), found.error.item()

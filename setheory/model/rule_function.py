@@ -20,6 +20,9 @@ _SAME = 2e-14
 _USUAL_FACTORS = (0.5, 3.0, 2.0**-10, 2.0**10, 2.0**-30, 2.0**30)
 _EXTREME_FACTORS = tuple(2.0**power for size in (60, 120, 300, 500, 900) for power in (-size, size))
 _UNDERFLOWING = 1e-290
+"""A value this small beside a zero shows that the zero is an underflow."""
+NEARLY_ZERO = 1e-30
+"""The share of θ at which η(0) is taken, since many rules divide by u."""
 
 
 def probes(*units: float) -> Floats:
@@ -57,9 +60,10 @@ class RuleFunction:
         self.function, self.name, self.declared = function, name, kinks
 
     def __call__(self, u: Floats, theta: float) -> Floats:
+        nonzero = np.where(u == 0, NEARLY_ZERO * (theta or 1), u).ravel()
         try:
             with np.errstate(all="ignore"):
-                values = np.asarray(self.function(u.flatten(), np.float64(theta)))
+                values = np.asarray(self.function(nonzero, np.float64(theta)))
         except (TypeError, ValueError, ArithmeticError) as error:
             raise InputError(
                 f"the rule {self.name} must take an array u and a number theta, and it raised "

@@ -132,3 +132,14 @@ def test_a_named_rule_or_an_expression_goes_on_where_floats_fall_short(sigma2):
     for rule in rules:
         second = evolution(rule).psi(sigma2, 2)
         assert second == pytest.approx(0.8 * (1.5**4 + 2 * 1.5**2), rel=200 * sigma2)
+
+
+def test_a_function_may_divide_by_u():
+    rule = st.Rule(lambda u, t: u / abs(u) * np.maximum(abs(u) - t, 0))
+    assert st.minimax_risk(0.1, denoiser=rule) == pytest.approx(st.minimax_risk(0.1), rel=1e-12)
+
+
+def test_amplitudes_that_floats_cannot_place_beside_a_bound_are_refused():
+    se = st.StateEvolution(0.7, 0.2, "box", amplitudes=stats.uniform(-1, 2))
+    with pytest.raises(st.ConvergenceError, match="named laws"):
+        se.psi(1e-12, 2)
