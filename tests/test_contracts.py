@@ -54,6 +54,7 @@ LAWS = {  # each with the same law in SciPy, for its density or its probabilitie
     "cauchy": ("cauchy", stats.cauchy()),
     "scipy": (stats.gumbel_r(), stats.gumbel_r()),
     "logistic": (MANUAL["Logistic"](), stats.logistic()),
+    "triangular": (MANUAL["Triangular"](), stats.triang(2 / 3, -1, 3)),
 }
 MEASUREMENTS = {
     "amp": AMP(),
@@ -155,7 +156,9 @@ def over(reference, function, kinks=()):
 @pytest.mark.parametrize("rule", ["soft", "hard"])
 def test_psi_is_the_mean_over_the_law(law, reference, rule):
     tau, z = math.sqrt(0.2), 1.5
-    on_special = over(reference, lambda x: oracles.point_error("signed", rule, x, tau, z), (-9, 9))
+    on_special = over(
+        reference, lambda x: oracles.point_error("signed", rule, x, tau, z), (-9, 1, 9)
+    )
     true = 0.1 * on_special + 0.9 * oracles.point_error("signed", rule, 0, tau, z)
     options = {"amplitudes": law, "denoiser": rule, "lam": z, "units": "sd"}
     found = st.StateEvolution(0.5, 0.2, **options).psi(0.1)

@@ -7,12 +7,14 @@ from typing import Any
 
 from setheory.errors import InputError
 from setheory.model.block_rules import JamesStein
+from setheory.model.contracts import check_rule
+from setheory.model.formula_rule import Rule
 from setheory.model.problems import SIGNED, Problem, resolve_problem
 from setheory.model.risk import Pieces
 from setheory.model.rule import Denoiser
 from setheory.model.rules import PieceRule, PiecewiseLinear
 from setheory.numerics.arithmetic import Arithmetic, N
-from setheory.numerics.exact import Range, choice, shown
+from setheory.numerics.exact import Range, choice, refuse_class, shown
 from setheory.types import Exact, ProblemLike
 
 Shape = tuple[list[Any], list[Any], list[Any]]
@@ -109,8 +111,6 @@ def _scad(problem: Problem) -> Denoiser:
 def _garrote(problem: Problem) -> Denoiser:
     import sympy  # slow to import, and no other named rule needs it
 
-    from setheory.model.formula_rule import Rule
-
     u, theta = sympy.symbols("u theta", real=True)
     beyond = (abs(u) if problem == SIGNED else u) > theta
     return Rule(sympy.Piecewise((u - theta**2 / u, beyond), (0, True)), name="garrote")
@@ -155,6 +155,7 @@ def _require_block(denoiser: Any, block: int, problem: Problem) -> None:
 def resolve_denoiser(denoiser: Any, problem: Any) -> Denoiser:
     """The rule that a name stands for. For `box`, "soft" is its only rule: clipping."""
     problem = resolve_problem(problem)
+    refuse_class(denoiser, "denoiser", Denoiser)
     if not isinstance(denoiser, Denoiser):
         if callable(denoiser):
             raise InputError(
@@ -169,4 +170,5 @@ def resolve_denoiser(denoiser: Any, problem: Any) -> Denoiser:
     _require_block(denoiser, denoiser.block, problem)
     if not (denoiser.has_threshold or denoiser.scales):
         raise InputError(f"denoiser = {shown(denoiser)} must scale with its threshold")
+    check_rule(denoiser)
     return denoiser

@@ -64,11 +64,14 @@ class Density(Law):
 
     @abstractmethod
     def landmarks(self) -> Floats:
-        """Two or more points, between which no peak of the density can hide."""
+        """Two or more points, which include every kink and jump. No peak may hide between them."""
 
     def mass(self, lows: Floats, highs: Floats) -> Floats:
         """From the distribution function. A law whose density is smooth is never asked."""
-        raise ConvergenceError(f"the density of {self.name} is too rough to integrate")
+        raise ConvergenceError(
+            f"the density of {self.name} is too rough to integrate near {lows[0]:.3g}: every kink "
+            "and jump must be among its landmarks, and it must be nonnegative between its ends"
+        )
 
     def finite_pdf(self, x: Floats) -> Floats:
         """Zero where the density overflows: at a pole, which `mass` covers, or far in a tail."""
@@ -101,7 +104,9 @@ class Density(Law):
         found: list[tuple[Floats, Floats, Any]] = []
         while len(panels.lows):
             if sum(len(lows) for lows, _, _ in found) + len(panels.lows) > _MOST_PANELS:
-                raise ConvergenceError(f"the density of {self.name} is too noisy to give 12 digits")
+                raise ConvergenceError(
+                    f"the density of {self.name} is too noisy to give 12 digits, or is negative"
+                )
             widths, sizes = panels.widths, np.maximum(abs(panels.lows), abs(panels.highs))
             masses, roughness, _ = quadrature.sums(panels, self.finite_pdf(panels.points))
             is_rough = roughness > (_SMOOTH if len(found) < 2 else _NOISY) * masses + _NO_MASS / 10

@@ -8,12 +8,13 @@ import numpy as np
 
 from setheory.errors import InputError
 from setheory.limits import MAX_SAMPLE
+from setheory.model.contracts import check_law
 from setheory.model.discrete_laws import MANY_ATOMS, Discrete, Listed, Sample
 from setheory.model.law import Law
 from setheory.model.problems import BOX, POSITIVE, SIGNED, Problem, resolve_problem
 from setheory.model.scipy_laws import from_scipy
 from setheory.model.standard_laws import Cauchy, Gaussian, GaussianBlock, Laplace, Uniform
-from setheory.numerics.exact import choice, refuse_masked, shown
+from setheory.numerics.exact import choice, refuse_class, refuse_masked, shown
 
 __all__ = ["AMPLITUDES", "Discrete", "Gaussian", "Law", "resolve_law"]
 
@@ -78,10 +79,12 @@ def _check_support(law: Law, problem: Problem) -> None:
 def resolve_law(amplitudes: Any, problem: Any) -> Law:
     """The law of the special entries. A named law is conditioned on the problem's support."""
     problem = resolve_problem(problem)
+    refuse_class(amplitudes, "amplitudes", Law)
     if isinstance(amplitudes, str):
         return _named(choice(amplitudes, "amplitudes", (*AMPLITUDES, "normal")), problem)
     if isinstance(amplitudes, Law):
         law = amplitudes
+        check_law(law)
     elif hasattr(amplitudes, "support"):
         law = from_scipy(amplitudes)
     else:

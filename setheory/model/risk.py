@@ -54,7 +54,12 @@ def piece_biases(pieces: Pieces[N], x: N, tau: N) -> list[N]:
 
 
 def point_risk(ar: Arithmetic[N], pieces: Pieces[N], x: N, tau: N) -> N:
-    """The risk when X = x."""
+    """The risk when X = x.
+
+    On a piece from Z = a to b the error is c + sZ, and its square has the integral
+    (c² + s²)·P(a < Z < b) + s(2c + sa)·φ(a) − s(2c + sb)·φ(b). Soft thresholding has three pieces,
+    with (c, s) = (z, 1), (−x/τ, 0) and (−z, 1), which meet at Z = ∓z − x/τ.
+    """
     edges, biases, slopes = knot_edges(pieces, x, tau), piece_biases(pieces, x, tau), pieces.slopes
     risk = ar.total(
         (c * c + s * s) * ar.mass(*span)

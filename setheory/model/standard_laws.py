@@ -1,8 +1,6 @@
 """The named continuous laws, which give any number of digits."""
 
 import math
-from abc import abstractmethod
-from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
@@ -11,13 +9,11 @@ import numpy as np
 from scipy import special
 
 from setheory.model import risk, risk_of_laws
-from setheory.model.density import Density
-from setheory.model.law import Law, Shape
+from setheory.model.exact_density import ExactDensity
+from setheory.model.law import Law
 from setheory.model.rule import Denoiser, Quantity
 from setheory.numerics.arithmetic import Arithmetic, N
-from setheory.numerics.balls import Ball, Balls, NeedsPrecisionError
 from setheory.numerics.floats import FLOAT64
-from setheory.numerics.quadrature import integrate_balls
 from setheory.types import Floats
 
 _LOG_SIZES = math.log(1e-3), math.log(10)
@@ -25,20 +21,12 @@ _LOG_SIZES = math.log(1e-3), math.log(10)
 
 
 @dataclass(frozen=True)
-class StandardLaw(Density):
+class StandardLaw(ExactDensity):
     """A symmetric law of scale 1, kept within bounds that are symmetric too or start at zero."""
 
     bounds: risk_of_laws.Bounds
-    has_digits = True
+    """A finite bound is −1, 0 or 1, as the problems have them."""
     _closed: ClassVar[risk.Formulas | None] = None
-
-    @abstractmethod
-    def density(self, ar: Arithmetic[N], x: N) -> N:
-        """The density at x ≥ 0, within the bounds."""
-
-    @abstractmethod
-    def _log_reach(self, nats: float) -> float:
-        """The logarithm of a size beyond which the mass is below e^−nats."""
 
     @property
     def _halves(self) -> int:
@@ -52,9 +40,6 @@ class StandardLaw(Density):
     def ends(self) -> tuple[float, float]:  # type: ignore[override]
         low, high = self.bounds
         return -math.inf if low is None else low, math.inf if high is None else high
-
-    def pdf(self, x: Floats) -> Floats:
-        return self.density(FLOAT64, abs(x)) + 0 * x  # type: ignore[no-any-return]
 
     def landmarks(self) -> Floats:
         return np.clip([-2, -1, 0, 1, 2.0], *self.ends)
@@ -78,35 +63,6 @@ class StandardLaw(Density):
         pieces = rule.pieces(ar, *parameters)
         return risk.piece_mean(ar, pieces, quantity, self._closed, self.bounds, tau2)
 
-    def mean_in_balls(
-        self, ar: Balls, function: Callable[[Ball], Ball], shape: Shape[Ball]
-    ) -> Ball:
-        """The integral in t = log(1 + |x|/unit), whose range is short whatever τ is."""
-        width, kinks = shape.width.mid(), shape.kinks
-        if any(width < abs(kink) * ar.dyadic(1, -ar.bits // 2) for kink in kinks):
-            raise NeedsPrecisionError("the noise is too small to resolve beside a kink")
-        unit = min(width, ar.number(1))
-        # This far from a kink its effect is below the square of the working precision.
-        reach = width * (2 * math.sqrt(ar.bits) + 4)
-        end = ar.number(1)
-        if self.bounds[1] is None:
-            end = ar.exp(ar.number(self._log_reach(0.7 * ar.bits + 20)))
-            end = (end * (1 + sum(map(abs, kinks), reach))).mid()
-        marks = [abs(kink + side * reach) for kink in kinks for side in (-1, -0.25, 0, 0.25, 1)]
-        inner = sorted(x.mid() for x in (*marks, *map(ar.number, (0, 1, 4, 16))) if x < end)
-        breaks = [*(ar.log1p(x / unit).mid() for x in inner), ar.log1p(end / unit)]
-        sides = (1,) if shape.is_even else self.signs()
-
-        def integrand(t: Ball) -> Ball:
-            stretch = unit * ar.exp(t)
-            x = stretch - unit
-            return ar.total(function(side * x) for side in sides) * self.density(ar, x) * stretch
-
-        total = integrate_balls(ar, integrand, breaks)
-        if self.bounds[1] is None:
-            total += ar.around(0, 4 * integrand(breaks[-1]).abs_upper())
-        return total * self._halves / len(sides)
-
 
 class Uniform(StandardLaw):
     """Uniform on (−1, 1), or on (0, 1)."""
@@ -116,9 +72,6 @@ class Uniform(StandardLaw):
 
     def density(self, ar: Arithmetic[N], x: N) -> N:
         return ar.number(Fraction(1, self._halves))
-
-    def _log_reach(self, nats: float) -> float:
-        return 0.0
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         return rng.uniform(*self.ends, size=k)
@@ -135,9 +88,6 @@ class Gaussian(StandardLaw):
 
     def density(self, ar: Arithmetic[N], x: N) -> N:
         return ar.pdf(x) / ar.mass(*(None if b is None else ar.number(b) for b in self.bounds))
-
-    def _log_reach(self, nats: float) -> float:
-        return math.log(2 * nats) / 2
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         low, high = special.ndtr(self.ends)
@@ -160,10 +110,7 @@ class Laplace(StandardLaw):
         return ar.number(1) if self.bounds[1] is None else 1 - ar.exp(ar.number(-1))
 
     def density(self, ar: Arithmetic[N], x: N) -> N:
-        return ar.exp(-x) / (self._halves * self._kept(ar))
-
-    def _log_reach(self, nats: float) -> float:
-        return math.log(nats)
+        return ar.exp(-x * ar.side(x)) / (self._halves * self._kept(ar))
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         shares = rng.uniform(1 - self._halves, 1, size=k)
@@ -180,9 +127,6 @@ class Cauchy(StandardLaw):
 
     def density(self, ar: Arithmetic[N], x: N) -> N:
         return (2 if self.bounds[1] is None else 4) / (self._halves * ar.pi() * (1 + x * x))
-
-    def _log_reach(self, nats: float) -> float:
-        return nats
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
         low, high = np.arctan(self.ends)

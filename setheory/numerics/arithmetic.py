@@ -2,9 +2,11 @@
 
 A formula is a pure function whose first argument, `ar`, is an `Arithmetic`. The same function then
 runs in float64, in the balls of Arb or of mpmath and in sympy, so the formula that is proved is
-the formula that runs. Numbers bring their own + − × ÷; all else goes through `ar`.
+the formula that runs. Numbers bring their own + − × ÷ and whole powers; all else goes
+through `ar`.
 """
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, Generic, Protocol, Self, TypeVar
 
@@ -20,6 +22,7 @@ class Real(Protocol):
     def __sub__(self, other: Self | float, /) -> Self: ...
     def __mul__(self, other: Self | float, /) -> Self: ...
     def __truediv__(self, other: Self | float, /) -> Self: ...
+    def __pow__(self, power: int, /) -> Self: ...
     def __radd__(self, other: float, /) -> Self: ...
     def __rsub__(self, other: float, /) -> Self: ...
     def __rmul__(self, other: float, /) -> Self: ...
@@ -28,6 +31,14 @@ class Real(Protocol):
 
 N = TypeVar("N", bound=Real)
 """The kind of number that an arithmetic computes with."""
+
+
+def whole_power(x: Any, power: int) -> Any:
+    """`x ** power` by multiplication, for the numbers that have no other."""
+    if not isinstance(power, int):
+        return NotImplemented
+    product = math.prod([x] * abs(power))
+    return product if power >= 0 else 1 / product
 
 
 class Arithmetic(Generic[N]):

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from setheory.numerics.arithmetic import Arithmetic, N
+from setheory.numerics.arithmetic import Arithmetic, N, whole_power
 from setheory.numerics.integral import Integral, Orders
 
 
@@ -48,6 +48,7 @@ class Dual:
 
     __radd__ = __add__
     __rmul__ = __mul__
+    __pow__ = whole_power
 
 
 def _chain(name: str, slope: Callable[[Any, Any, Any], Any]) -> Any:

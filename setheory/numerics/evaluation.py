@@ -106,6 +106,16 @@ def common_shape(shapes: dict[str, tuple[int, ...]], limit: int = MAX_POINTS) ->
     return shape
 
 
+def _broadcast(
+    arguments: Iterable[Argument], digits: int | None
+) -> tuple[list[NDArray[Any]], tuple[int, ...]]:
+    """The arguments as rows of one length, and the shape of the result."""
+    arrays = {argument.name: as_array(argument, digits) for argument in arguments}
+    shape = common_shape({name: array.shape for name, array in arrays.items()})
+    check_total_digits(math.prod(shape), digits or 0)
+    return [np.broadcast_to(array, shape).ravel() for array in arrays.values()], shape
+
+
 def tabulate(
     in_balls: Callable[..., Any],
     digits: int | None,
@@ -127,10 +137,7 @@ def tabulate(
         if all(isinstance(argument.value, _Scalar) for argument in arguments):
             with np.errstate(all="ignore"):
                 return in_balls(*(argument.exact() for argument in arguments), digits)
-    arrays = {argument.name: as_array(argument, digits) for argument in arguments}
-    shape = common_shape({name: array.shape for name, array in arrays.items()})
-    check_total_digits(math.prod(shape), digits or 0)
-    rows = [np.broadcast_to(array, shape).ravel() for array in arrays.values()]
+    rows, shape = _broadcast(arguments, digits)
 
     def many(part: slice) -> Floats:
         assert in_floats is not None

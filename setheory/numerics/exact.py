@@ -242,6 +242,12 @@ def check_digits(digits: Any) -> int:
     return digits if isinstance(digits, GuardedDigits) else whole(digits, "digits", 1, MAX_DIGITS)
 
 
+def refuse_class(value: Any, name: str, base: type) -> None:
+    """Refuse a subclass of `base` that stands where its instance should."""
+    if isinstance(value, type) and issubclass(value, base):
+        raise InputError(f"{name} = {value.__name__} is a class: give {value.__name__}(…)")
+
+
 def choice(value: Any, name: str, allowed: Collection[str]) -> str:
     """The entry of `allowed` that `value` spells, in any letter case."""
     key = value.strip().lower() if isinstance(value, str) else ""

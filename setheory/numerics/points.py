@@ -359,7 +359,7 @@ class InBalls(Points[M]):
             if not all(abs(x - ar.number(y)) < within for x, y in zip(found, start, strict=True)):
                 raise NeedsPrecisionError("Newton's method went to another root")
             if ar.float_integrals:
-                return results_at_root(ar, partial(self.balls, ar, equations), found)
+                return results_at_root(ar, lambda x: self.balls(ar, equations, *x), found)
             return self.balls(ar, equations, *found)[len(start) :]
 
         # To tell two roots apart takes twice the bits of their distance, and Newton's method

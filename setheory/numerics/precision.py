@@ -14,6 +14,8 @@ Computation = Callable[[Balls], Sequence[Ball]]
 _FLOAT_BITS = 56
 """A few more than a float has."""
 _GUARD_BITS = 32
+_ROUNDS_TO_ZERO, _LEAST_NORMAL, _OVERFLOWS = -1080, -1022, 1025
+"""Powers of two at the ends of float64."""
 _FEW_DIGITS = 6
 """A result with so few digits may rest on quadratures in float64, as one without `digits` does."""
 _MOST_BITS, _MOST_BITS_BESIDE_FLOATS = 2**15, 2**10
@@ -40,8 +42,8 @@ def is_settled(ar: Balls, ball: Ball, digits: int | None) -> bool:
         return False
     if ar.float_integrals:
         allowed = abs(ball.mid()) * 10.0 ** -min(ar.float_integrals.values())
-        return ball.rad() < allowed or abs(ball) < ar.dyadic(1, -1022)
-    return abs(ball) < ar.dyadic(1, -1080) or abs(ball) > ar.dyadic(1, 1025)
+        return ball.rad() < allowed or abs(ball) < ar.dyadic(1, _LEAST_NORMAL)
+    return abs(ball) < ar.dyadic(1, _ROUNDS_TO_ZERO) or abs(ball) > ar.dyadic(1, _OVERFLOWS)
 
 
 def _settle(

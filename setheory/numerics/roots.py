@@ -9,7 +9,7 @@
 |---|---|
 | `polish` | one unknown from a good start, where the derivative is at hand; in any numbers |
 | `enclose_root` | one unknown in balls, with a proof |
-| `refine` | small systems in balls, also of quadratures, with an estimate of the error |
+| `refine`, `results_at_root` | small systems in balls, also of quadratures, with an estimate |
 """
 
 import math
@@ -27,12 +27,17 @@ OnRows = Callable[[Floats, Any], Floats]
 """Many functions at once: from their arguments and their indices to their values."""
 Equation = Callable[[Balls, Ball], Sequence[Ball]]
 """The value and the derivative of a function, at a given precision."""
+OnBalls = Callable[[list[Ball]], Sequence[Ball]]
+"""A small system: from its unknowns to its residuals."""
 
 NUDGE = 1e-7
 """The step of a difference quotient in float64, which balances its bias against its rounding."""
 _LAST_STEP = 2e-5
 """After so short a step Newton's method is within about 1e-10 of the root."""
 _LONGEST_STRIDE = 8.0
+_MOST_REFINEMENTS = 40
+_FEW_ROUNDINGS = 1e-14
+"""A bracket this narrow has all but the last two digits of a float."""
 _FLOAT_NUDGE_BITS, _FLOAT_FLOOR_BITS = 22, 42
 """`refine`'s nudge and its shortest step, where a residual has only the digits of a float."""
 
@@ -101,14 +106,17 @@ def newton(residuals: OnRows, start: Floats, steps: int = 50) -> Floats:
     return roots
 
 
-def root_between(function: OnRows, low: Floats, high: Floats, absolute: float = 1e-14) -> Floats:
+def root_between(
+    function: OnRows, low: Floats, high: Floats, absolute: float = _FEW_ROUNDINGS
+) -> Floats:
     """A root of each function between two points at which its signs differ, or NaN."""
     from scipy.optimize.elementwise import find_root  # slow to import, and rarely needed
 
     def bounded(x: Floats, places: Any) -> Floats:
-        return np.arcsinh(function(x, places).clip(-1e300, 1e300))
+        """With the same signs, and no value so large that the search could not interpolate."""
+        return np.arcsinh(np.nan_to_num(function(x, places), nan=np.nan))
 
-    tolerances = {"xatol": absolute, "xrtol": 1e-14, "fatol": 0}
+    tolerances = {"xatol": absolute, "xrtol": _FEW_ROUNDINGS, "fatol": 0}
     found = find_root(bounded, (low, high), args=(np.arange(len(low)),), tolerances=tolerances)
     return np.where(found.success, found.x, np.nan)
 
@@ -215,51 +223,58 @@ def _eliminate(rows: list[list[Ball]]) -> list[Ball]:
     return [row[-1] for row in rows]
 
 
-def refine(
-    ar: Balls, residuals: Callable[[list[Ball]], Sequence[Ball]], start: Sequence[Any]
-) -> list[Ball]:
+def _slopes(
+    function: OnBalls, x: list[Ball], here: Sequence[Ball], nudge: Ball
+) -> list[list[Ball]]:
+    """For each unknown, the difference quotients of a function whose values at x are `here`."""
+    slopes = []
+    for i in range(len(x)):
+        there = function([*x[:i], (x[i] + nudge).mid(), *x[i + 1 :]])
+        slopes.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
+    return slopes
+
+
+def _is_rounding(ar: Balls, steps: list[Ball], x: list[Ball]) -> bool:
+    """Whether steps are no longer than the errors of the residuals and of x could make them."""
+    floor = ar.dyadic(1, -_FLOAT_FLOOR_BITS if ar.float_integrals else 4 - ar.bits)
+    floor *= 1 + math.floor(max(abs(float(entry)) for entry in x) / 8)
+    return all(abs(step.mid()) <= 8 * step.rad() + floor for step in steps)
+
+
+def refine(ar: Balls, residuals: OnBalls, start: Sequence[Any]) -> list[Ball]:
     """The solution near `start` of a small system whose unknowns are logarithms, or of size 1.
 
     The radius is what the errors of the residuals leave in doubt, and a share of the last step. It
     is a checked estimate, and no certificate.
     """
     x = [ar.number(entry).mid() for entry in start]
-    columns: list[list[Ball]] = []
-    for _ in range(40):
+    slopes_hold = False
+    for _ in range(_MOST_REFINEMENTS):
         here = residuals(x)
         nudge = ar.dyadic(1, -_FLOAT_NUDGE_BITS if ar.float_integrals else -ar.bits // 3)
-        for i in range(len(columns), len(x)):
-            there = residuals([*x[:i], (x[i] + nudge).mid(), *x[i + 1 :]])
-            columns.append([(a - b) / nudge for a, b in zip(there, here, strict=True)])
-        steps = _eliminate([list(row) for row in zip(*columns, here, strict=True)])
+        if not slopes_hold:
+            slopes = _slopes(residuals, x, here, nudge)
+        steps = _eliminate([list(row) for row in zip(*slopes, here, strict=True)])
         if not all(step.is_finite() for step in steps):
             raise NeedsPrecisionError("the equations are too ill-conditioned")
         x = [(entry - step).mid() for entry, step in zip(x, steps, strict=True)]
-        floor = ar.dyadic(1, -_FLOAT_FLOOR_BITS if ar.float_integrals else 4 - ar.bits)
-        floor *= 1 + math.floor(max(abs(float(entry)) for entry in x) / 8)
-        if all(abs(step.mid()) <= 8 * step.rad() + floor for step in steps):
+        if _is_rounding(ar, steps, x):
             radii = ((step.rad() + abs(step.mid()) / 4).abs_upper() for step in steps)
             return [*map(ar.around, x, radii)]
-        if not all(abs(step) < nudge for step in steps):  # else the derivatives still hold
-            columns = []
+        slopes_hold = all(abs(step) < nudge for step in steps)
     raise ConvergenceError("Newton's method did not settle on a solution with all its digits")
 
 
-def results_at_root(
-    ar: Balls, equations: Callable[..., list[Ball]], root: list[Ball]
-) -> list[Ball]:
+def results_at_root(ar: Balls, equations: OnBalls, root: list[Ball]) -> list[Ball]:
     """The results that `equations` returns after its residuals, at a root from `refine`.
 
     One more step of Newton's method is taken in the results themselves, so that their radii are
     just what the residuals' errors leave. Putting the root's balls into the formula would give a
     hundred times that, which more precision cannot mend where a quadrature ran in float64.
     """
-    size, nudge = len(root), ar.dyadic(1, -_FLOAT_NUDGE_BITS)
-    x = [entry.mid() for entry in root]
-    here, slopes = equations(*x), []
-    for i in range(size):
-        there = equations(*x[:i], (x[i] + nudge).mid(), *x[i + 1 :])
-        slopes.append([((a - b) / nudge).mid() for a, b in zip(there, here, strict=True)])
+    size, x = len(root), [entry.mid() for entry in root]
+    here = equations(x)
+    slopes = _slopes(equations, x, here, ar.dyadic(1, -_FLOAT_NUDGE_BITS))
     results = []
     for place in range(size, len(here)):
         # How far this result moves for a unit in each residual.

@@ -10,7 +10,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import Any
 
-from setheory.numerics.arithmetic import Arithmetic
+from setheory.numerics.arithmetic import Arithmetic, whole_power
 from setheory.numerics.dual import Dual, Duals
 from setheory.numerics.floats import to_float
 from setheory.numerics.integral import Integral, Orders
@@ -62,6 +62,7 @@ class Node:
     __sub__, __rsub__ = _binary("sub"), _binary("sub", swap=True)
     __mul__, __rmul__ = _binary("mul"), _binary("mul", swap=True)
     __truediv__, __rtruediv__ = _binary("truediv"), _binary("truediv", swap=True)
+    __pow__ = whole_power
 
     def __neg__(self) -> "Node":
         if self.constant is not None:

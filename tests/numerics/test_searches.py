@@ -46,12 +46,13 @@ def test_a_rising_root_is_found_from_afar(root):
 def test_results_at_a_root_are_as_wide_as_the_residuals_make_them():
     with Balls(100) as ar:
 
-        def equations(x, y):
+        def equations(unknowns):
             """The sum is known to 1e-20, and the difference only to 1e-14."""
+            x, y = unknowns
             total, difference = x + y - ar.around(3, 1e-20), x - y - ar.around(1, 1e-14)
             return [total, difference, ar.exp(x + y), x * x]
 
-        root = refine(ar, lambda x: equations(*x)[:2], [2.1, 0.9])
+        root = refine(ar, lambda x: equations(x)[:2], [2.1, 0.9])
         of_sum, square = results_at_root(ar, equations, root)
         assert of_sum.contains(ar.exp(ar.number(3)))
         assert float(of_sum.rad()) < 1e-17

@@ -27,6 +27,8 @@ X = sympy.Symbol("x", real=True)
 _LEFT_SIDES = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
 _LATEX_WIDTH, _LATEX_LINES = 56, 12
 """The characters of plain text that fill a line when set, and the lines kept on one page."""
+_TIE = 1e-9
+"""Curvatures that differ by less than this share are equal but for rounding."""
 _VISIBLE_BEND = 1e-10
 """A smaller Ψ″ in float64 may be rounding, and is not worth trying as a counterexample."""
 
@@ -96,7 +98,8 @@ def _convex_point(problem: Problem, rule: PiecewiseLinear) -> Counterexample | N
         with np.errstate(all="ignore"):
             curvature = point_error(FLOAT64, rule.pieces(FLOAT64, z), mu, 1.0, 2)
         if mu.size and curvature.max() > _VISIBLE_BEND:
-            top = float(mu[curvature.argmax()])
+            # Of two mirrored amplitudes take the positive one, whichever way they were rounded.
+            top = float(mu[curvature >= curvature.max() * (1 - _TIE)].max())
             exact = resolve(
                 lambda ar, z=z, top=top: point_error(  # type: ignore[misc]
                     ar, rule.pieces(ar, ar.number(z)), ar.number(top), ar.number(1), 2

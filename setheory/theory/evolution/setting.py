@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from setheory.errors import InputError
 from setheory.limits import MAX_EVOLUTIONS
 from setheory.model.bayes import BAYES
+from setheory.model.contracts import check_law, check_measurements
 from setheory.model.denoisers import DENOISERS
 from setheory.model.laws import resolve_law
 from setheory.model.matrices.resolve import resolve_matrix
@@ -19,7 +20,7 @@ from setheory.model.problems import Problem, resolve_problem
 from setheory.model.signal import Signal
 from setheory.model.spectra import MARCHENKO_PASTUR
 from setheory.numerics.evaluation import Argument, as_array, common_shape, evaluate, is_single
-from setheory.numerics.exact import NONNEGATIVE, POSITIVE, choice, exact, shown
+from setheory.numerics.exact import NONNEGATIVE, POSITIVE, choice, exact, refuse_class, shown
 from setheory.numerics.points import Points
 from setheory.theory.evolution.equations import Model, shared_model
 from setheory.theory.evolution.evolution import Evolution, in_floats, shared_estimator
@@ -40,6 +41,7 @@ Question = Callable[..., NDArray[Any]]
 def _measurements(algorithm: Any, matrix: Any) -> Measurements:
     is_gaussian = isinstance(matrix, str) and matrix == "gaussian"
     spectrum = MARCHENKO_PASTUR if is_gaussian else resolve_matrix(matrix).spectrum
+    refuse_class(algorithm, "algorithm", Measurements)
     if not isinstance(algorithm, Measurements):
         if choice(algorithm, "algorithm", ALGORITHMS) == "vamp":
             return VAMP(spectrum)
@@ -77,6 +79,8 @@ class Setting:
         self.eps = sparsity(self.delta, self.rho)
         self.measurements.check(self.delta)
         self._check_digits()
+        check_law(self.signal.law, self.digits)
+        check_measurements(self.measurements, self.digits)
         self.evolution = lru_cache(maxsize=4)(self._evolution)
         if 0 not in self.shape:
             self.evolution(0).model  # noqa: B018  (refuses what has no theory)

@@ -351,11 +351,12 @@ class StateEvolution(Public, Generic[Value]):
         """⌈2 log(1/tol)/b⌉: the iterations that reach `tol` whatever the amplitudes are."""
         share = OPEN_UNIT.exact(tol, "tol")
         points = self._single().points
-        if (
-            not points.model.is_concave
-            or points.model.is_noisy
-            or not self._values(equations.rate) > 0
-        ):
+        if not points.model.is_concave:
+            raise ConvergenceError(
+                f"the map of {self!r} is not known to be concave, so no exponential bound is known "
+                "for all amplitudes: use iterations"
+            )
+        if points.model.is_noisy or not self._values(equations.rate) > 0:
             raise ConvergenceError(f"the error of {self!r} has no exponential bound")
         return iterations.iteration_bound(points, share)
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from setheory.errors import InputError
 from setheory.model.block_rules import JamesStein
+from setheory.model.contracts import check_rule
 from setheory.model.denoisers import FreeFirm, resolve_denoiser
 from setheory.model.problems import resolve_problem
 from setheory.numerics.arithmetic import Arithmetic, N
@@ -30,6 +31,7 @@ def resolve_family(problem: Any, denoiser: Any, digits: int | None, free: bool =
     """The rules to choose among. If `free`, the name "firm" leaves both of its thresholds so."""
     problem = resolve_problem(problem)
     rule = resolve_denoiser(denoiser, problem)
+    check_rule(rule, digits)
     if free and isinstance(denoiser, str) and rule.name == "firm":
         rule = FreeFirm(problem)
     if digits is not None and not rule.has_digits:

@@ -241,6 +241,11 @@ def worst_amplitude(ar: Balls, family: Family, parameters: list[Ball]) -> Candid
     worst = max(found, key=lambda candidate: candidate.risk.mid())
     if not (is_linear or family.rule.is_piecewise_linear or ar.float_integrals):
         _check_plateau(ar, family, parameters, worst.risk)
+    return _with_rivals(ar, worst, found)
+
+
+def _with_rivals(ar: Balls, worst: Candidate, found: list[Candidate]) -> Candidate:
+    """The worst candidate, as wide as any other that may be as bad."""
     rivals = [other for other in found if other is worst or not other.risk < worst.risk]
     blur = max(other.risk.rad() for other in rivals)
     # Where the risk only levels off, the worst amplitude is infinite.

@@ -5,7 +5,7 @@ import pytest
 from setheory.publish.explorer.page import explorer_html
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def browser():
     chromium = shutil.which("chromium") or shutil.which("chromium-browser")
     if not chromium:
