@@ -83,6 +83,7 @@ def garrote(u: np.ndarray, theta: float) -> np.ndarray:
     return np.where(np.abs(u) > theta, u - theta**2 / u, 0.0)
 
 
+@np.errstate(divide="ignore")  # `quad` meets u = 0, where the garrote discards its quotient
 def _by_quad(delta: float, rho: float, z: float, steps: int) -> list[float]:
     def at(x: float, tau: float) -> float:
         def integrand(noise: float) -> float:
