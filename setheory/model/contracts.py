@@ -1,7 +1,7 @@
 """Checks of a rule, a law or a kind of measurement that a user has written as a class.
 
-Each runs once for an instance, before any work, and compares what the class declares with what it
-does. The package's own classes are held to the same by `tests/test_contracts.py`.
+Each runs before any work, once for an instance and a number of digits, and compares what the class
+declares with what it does. `tests/test_contracts.py` holds the package's own classes to the same.
 """
 
 import math
@@ -30,6 +30,8 @@ _POINTS = (0.0, 1.0, 1.5), (1.0, 0.25, 0.75), (-3.0, 4.0, 2.0)
 """The values of x, τ² and z at which a rule's means are compared with what it does to data."""
 _GUARD_BITS = 40
 """So that the quadratures of a law have the digits that are compared."""
+_FLOAT_DIGITS = 10
+"""The digits to which a law's moments are compared, if none were asked for."""
 _EXACT_CONSTANTS = "Write a constant such as 0.49 as ar.number(49) / 100, and π as ar.pi()"
 
 
@@ -94,21 +96,25 @@ def _compare_with_apply(rule: Denoiser) -> None:
     for x, tau2, z in np.array(_POINTS):
         for quantity in ("error", "slope"):
             what = f"the {quantity} of the rule {rule.name} at x = {x:g}, τ² = {tau2:g}, z = {z:g}"
-            means = (part.mean(FLOAT64, quantity, x, tau2, z) for part in (rule, function))
-            _require_same(what, *means, "a quadrature of apply")  # type: ignore[call-arg]
+            declared = rule.mean(FLOAT64, quantity, x, tau2, z)
+            found = function.mean(FLOAT64, quantity, x, tau2, z)
+            _require_same(what, declared, found, "a quadrature of apply")
     for side in (-1, 1):
         z = np.float64(1.5)
-        limits = (part.risk_at_infinity(FLOAT64, side, z) for part in (rule, function))
+        declared = rule.risk_at_infinity(FLOAT64, side, z)
+        found = function.risk_at_infinity(FLOAT64, side, z)
         what = f"risk_at_infinity of the rule {rule.name} on the side {side}, at z = {z:g},"
-        _require_same(what, *limits, "apply")  # type: ignore[call-arg]
+        _require_same(what, declared, found, "apply")
+
+
+def check_rule(rule: Any, digits: int | None = None) -> None:
+    if _is_users(rule) and isinstance(rule, Denoiser) and not isinstance(rule, Rule):
+        _check_users_rule(rule, digits)
 
 
 @lru_cache(maxsize=64)
 @np.errstate(all="ignore")
-def check_rule(rule: Any, digits: int | None = None) -> None:
-    if not (_is_users(rule) and isinstance(rule, Denoiser)) or isinstance(rule, Rule):
-        return
-
+def _check_users_rule(rule: Denoiser, digits: int | None) -> None:
     def formulas(ar: Any, x: Any, tau2: Any, z: Any) -> Any:
         quantities: Any = "error", "slope", "detected", "undetected"
         means = [rule.mean(ar, quantity, x, tau2, z) for quantity in quantities]
@@ -153,11 +159,14 @@ def _check_moments(law: ExactDensity, digits: int) -> None:
                 )
 
 
+def check_law(law: Law, digits: int | None = None) -> None:
+    if _is_users(law) and isinstance(law, Density):
+        _check_users_law(law, digits)
+
+
 @lru_cache(maxsize=64)
 @np.errstate(all="ignore")
-def check_law(law: Law, digits: int | None = None) -> None:
-    if not (_is_users(law) and isinstance(law, Density)):
-        return
+def _check_users_law(law: Density, digits: int | None) -> None:
     if isinstance(law, ExactDensity):
 
         def formulas(ar: Any, x: Any) -> Any:
@@ -166,15 +175,17 @@ def check_law(law: Law, digits: int | None = None) -> None:
         _check_formula(f"the density or a moment of the law {law.name}", formulas, 1, digits)
     _check_pdf(law)
     if isinstance(law, ExactDensity):
-        _check_moments(law, digits or 10)
+        _check_moments(law, digits or _FLOAT_DIGITS)
+
+
+def check_measurements(measurements: Measurements, digits: int | None = None) -> None:
+    if _is_users(measurements):
+        _check_users_measurements(measurements, digits)
 
 
 @lru_cache(maxsize=64)
 @np.errstate(all="ignore")
-def check_measurements(measurements: Measurements, digits: int | None = None) -> None:
-    if not _is_users(measurements):
-        return
-
+def _check_users_measurements(measurements: Measurements, digits: int | None) -> None:
     def step(ar: Any, delta: Any, eps: Any, noise: Any, state: Any) -> Any:
         tau2 = measurements.effective_noise(ar, Point(delta, eps, noise, (ar.number(1),)), state)
         means = {"error": tau2 / 2, "slope": eps}
