@@ -85,15 +85,22 @@ def _stationary(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs:
     return [*calibration.balances(ar, model, at, *logs), calibration.tilt(ar, model, at, *logs)]
 
 
+def _three_logs(
+    ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *unknowns: N
+) -> tuple[N, ...]:
+    """log τ, log γ₂ and log α. The last is an unknown only where the best penalty is sought."""
+    return unknowns if model.is_best else (*unknowns, ar.log(at.penalty))
+
+
 @cache
 def _with_results(wanted: tuple[str, ...]) -> Formula:
     """The residuals and the `Results`, of which those that are not wanted are 1."""
 
-    def formula(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *logs: N) -> list[N]:
+    def formula(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *unknowns: N) -> list[N]:
+        logs = _three_logs(ar, model, at, *unknowns)
         if model.is_best:
             residuals = _stationary(ar, model, at, *logs)
         else:
-            logs = *logs, ar.log(at.penalty)
             residuals = calibration.balances(ar, model, at, *logs)
         found = calibration.results(ar, model, at, *logs)._asdict()
         return [*residuals, *(x if name in wanted else ar.number(1) for name, x in found.items())]
@@ -102,7 +109,7 @@ def _with_results(wanted: tuple[str, ...]) -> Formula:
 
 
 def _tpp(ar: Arithmetic[N], model: Calibration, at: LassoPoint[N], *unknowns: N) -> N:
-    logs = unknowns if model.is_best else (*unknowns, ar.log(at.penalty))
+    logs = _three_logs(ar, model, at, *unknowns)
     return calibration.results(ar, model, at, *logs).tpp
 
 
