@@ -18,7 +18,7 @@ from scipy.sparse.linalg import LinearOperator, aslinearoperator
 
 from setheory.errors import ConvergenceError, InputError
 from setheory.solvers.recovery.amp import amp
-from setheory.solvers.recovery.iterative import conditioning
+from setheory.solvers.recovery.iterative import preparation
 from setheory.solvers.recovery.vamp import vamp
 
 n, N = 210, 300
@@ -68,8 +68,8 @@ FAULTS = {
 @pytest.fixture(params=["dense", "sparse", "large operator"])
 def held_as(request, monkeypatch):
     if request.param == "large operator":
-        monkeypatch.setattr(conditioning, "SMALL_ENTRIES", 0)
-        monkeypatch.setattr(conditioning, "FORMED_ENTRIES", 0)
+        monkeypatch.setattr(preparation, "SMALL_ENTRIES", 0)
+        monkeypatch.setattr(preparation, "FORMED_ENTRIES", 0)
         return aslinearoperator
     return np.array if request.param == "dense" else scipy.sparse.coo_array
 

@@ -6,7 +6,6 @@ import tracemalloc
 import numpy as np
 import pandas as pd
 import pytest
-import scipy.sparse
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
@@ -17,8 +16,8 @@ from sklearn.linear_model import Lasso
 from setheory import Block, ConvergenceError, InputError, recover
 from setheory.experiments.instances import Suite
 from setheory.model.problems import resolve_problem
-from setheory.solvers.recovery.convex import design, prepared
-from setheory.solvers.recovery.convex.shapes import Box, Norm
+from setheory.solvers.recovery import conditioning
+from setheory.solvers.recovery.shapes import Box, Norm
 from tests.solvers import systems
 from tests.solvers.systems import error, least_l1, planted
 
@@ -44,15 +43,6 @@ def proved_gap(A, y, result, block=1, positive=False):
         return abs(1 - np.vdot(w, y).real / sizes(x).sum())
     objective = np.linalg.norm(residual) ** 2 / 2 + result.penalty * sizes(x).sum()
     return 1 - np.vdot(w, y - w / 2).real / objective
-
-
-@pytest.fixture(params=["dense", "sparse", "large sparse", "large operator"])
-def held_as(request, monkeypatch):
-    if request.param.startswith("large"):
-        monkeypatch.setattr(prepared, "SMALL_ENTRIES", 0)
-        monkeypatch.setattr(design, "FORMED_ENTRIES", 0)
-    kind = request.param.split()[-1]
-    return {"dense": np.array, "sparse": scipy.sparse.coo_array, "operator": aslinearoperator}[kind]
 
 
 @pytest.mark.parametrize("make", systems.EXACT)
@@ -210,9 +200,9 @@ def test_a_large_operator_is_never_formed(problem, matrix, noise):
 
 
 def test_columns_of_y_share_one_factorisation(monkeypatch):
-    calls, factorise = [], design.orthogonal_rows
+    calls, factorise = [], conditioning.orthogonal_rows
     monkeypatch.setattr(
-        design, "orthogonal_rows", lambda *a, **k: calls.append(1) or factorise(*a, **k)
+        conditioning, "orthogonal_rows", lambda *a, **k: calls.append(1) or factorise(*a, **k)
     )
     signals = np.column_stack([X, np.roll(X, 1), 0 * X])
     y = G @ signals + np.outer(NOISE, [0, 0.01, 0])

@@ -17,6 +17,8 @@ from setheory.solvers.recovery.recover import recover
 
 _THRESHOLD = "lambda_sd"
 _RANGES = {_THRESHOLD: Range(0, 1000), "false_alarm_rate": OPEN_UNIT, "assumed_rho": OPEN_UNIT}
+_TABLEAU_BYTES = 256
+"""For one entry of A, which SciPy and HiGHS hold several times, each with an index."""
 
 
 def _products_only(n: int, size: int) -> None:
@@ -38,8 +40,7 @@ def _cholesky_factor(n: int, size: int) -> None:
 
 
 def _tableau(n: int, size: int) -> None:
-    # SciPy and HiGHS hold the matrix several times, with an index for each entry.
-    check_dense(n, size, "a linear program, with its copies", itemsize=256)
+    check_dense(n, size, "a linear program, with its copies", itemsize=_TABLEAU_BYTES)
 
 
 def _basis_pursuit(A: Matrix, y: Vector, settings: Settings) -> Vector:

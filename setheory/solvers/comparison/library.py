@@ -16,6 +16,11 @@ from setheory.solvers.comparison.settings import Settings
 from setheory.solvers.iterations.amp import Vector, norm
 
 _WARNING_FILTERS = threading.Lock()
+_TIE_BREAK = 1e-7
+"""LARS loses its path when two correlations tie, as they do for ±1 entries and amplitudes.
+
+Weights this near 1 part them, and move no unique minimum of ‖x‖₁.
+"""
 
 
 def linear_program(A: Matrix, y: Vector, settings: Settings) -> Vector:
@@ -62,9 +67,7 @@ def orthogonal_matching_pursuit(A: Matrix, y: Vector, settings: Settings) -> Vec
 def lars(A: Matrix, y: Vector, settings: Settings) -> Vector:
     """LARS with the LASSO modification, down to a penalty that leaves an error far below tol."""
     n = len(y)
-    # LARS loses its path when two correlations tie, as they do for ±1 entries and amplitudes.
-    # Weights this near 1 part them, and move no unique minimum of ‖x‖₁.
-    weights = 1 + 1e-7 * np.random.default_rng(0).random(A.shape[1])
+    weights = 1 + _TIE_BREAK * np.random.default_rng(0).random(A.shape[1])
     # scikit-learn ends the path once max|Aᵀr|/n is below float32's epsilon. In this scale
     # that is when ‖r‖/‖y‖ is about tol/100.
     scale = (norm(y) or 1.0) * settings.tol / 100 / (n**1.5 * float(np.finfo(np.float32).eps))

@@ -2,7 +2,7 @@
 
 import functools
 import math
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
 from scipy.special import ndtri
@@ -16,12 +16,18 @@ from setheory.solvers.iterations.amp import Denoiser, Iteration, Vector
 from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
 from setheory.solvers.iterations.vamp import start_vamp
+from setheory.solvers.stall import Stall
 from setheory.theory.transition.thresholds import optimal_lambda
 
 PLAIN_THRESHOLD_SD = {"soft": 2.5, "hard": 3.5}
 """Defaults for plain IST and IHT, whose full step diverges unless few entries pass."""
 _PATIENCE = 200
 """Steps without progress that end a run far from its goal. Half as many lose some recoveries."""
+_SINGLE_TOL = 1e-4
+_SINGLE_RANGE = 1e6
+"""float32 serves for a tolerance of at least the first, and a y within the second factor of 1."""
+_HOPEFUL_MARGIN = 1000
+"""How far below the tolerance τ must fall where state evolution does not hold."""
 
 
 class Run(Protocol):
@@ -31,9 +37,9 @@ class Run(Protocol):
     def step(self) -> None: ...
 
 
-def _working_type(y: Vector, settings: Settings) -> Any:
+def _working_type(y: Vector, settings: Settings) -> type:
     """float32 halves the cost of a product, where its seven digits and its range are ample."""
-    ample = settings.tol >= 1e-4 and 1e-6 < abs(y).max() < 1e6
+    ample = settings.tol >= _SINGLE_TOL and 1 / _SINGLE_RANGE < abs(y).max() < _SINGLE_RANGE
     is_complex = np.iscomplexobj(y)
     if settings.shortcuts and ample:
         return np.complex64 if is_complex else np.float32
@@ -46,15 +52,14 @@ def _finish(run: Run, settings: Settings, *, calibrated: bool) -> Vector:
     Where state evolution holds, τ is `calibrated`: it falls just as the error does. Elsewhere it
     can be several times too hopeful, so it must fall much further.
     """
-    enough = run.tau * settings.tol / (10 if calibrated else 1000)
+    enough = run.tau * settings.tol / (10 if calibrated else _HOPEFUL_MARGIN)
     far = run.tau * math.sqrt(settings.tol)
-    record, waited = run.tau, 0
+    stall = Stall(_PATIENCE, shrink=[0.98], start=[run.tau])
     for _ in range(settings.iterations):
         run.step()
         if not math.isfinite(run.tau):
             break
-        record, waited = (run.tau, 0) if run.tau < 0.98 * record else (record, waited + 1)
-        stalled = waited == _PATIENCE and record > far
+        stalled = stall.after(run.tau) and stall.records[0] > far
         if settings.shortcuts and (run.tau <= enough or stalled):
             break
     return run.x

@@ -12,6 +12,9 @@ from setheory.solvers.comparison.settings import Settings
 from setheory.solvers.comparison.tuned_values import MALEKI_DONOHO
 from setheory.solvers.iterations.amp import Vector, norm
 
+_MARGIN = 1000
+"""The residual must be this far below the tolerance, which is one on the error of x."""
+
 
 def _largest(values: Vector, count: int) -> NDArray[np.intp]:
     return np.argsort(-abs(values), kind="stable")[:count]
@@ -48,7 +51,7 @@ def _two_stage(
         x = np.zeros_like(x)
         x[support] = _least_squares(A[:, support], y) if refit else fitted[kept]
         residual = y - A @ x
-        if norm(residual) <= settings.tol / 1000 * norm(y):
+        if norm(residual) <= settings.tol / _MARGIN * norm(y):
             break
     return x
 

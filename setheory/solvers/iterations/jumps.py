@@ -6,8 +6,11 @@ import numpy as np
 
 from setheory.solvers.iterations.amp import Denoiser, Vector
 
-_REACH = 1e3
+_FARTHEST = 1e3
 """How many thresholds from zero a jump is looked for."""
+_GRID_ENTRIES = 2048
+_LEAST_JUMP = 1e-4
+"""In thresholds. A continuous rule rises by far less across a cell that was halved 32 times."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +40,7 @@ def _jumps(rule: Denoiser) -> bool:
     def eta(points: Vector) -> Vector:
         return rule.apply(points.repeat(block), 1.0)[0][::block]
 
-    grid = np.sinh(np.arcsinh(_REACH) * np.linspace(-1, 1, max(2048 // block, 64)))
+    grid = np.sinh(np.arcsinh(_FARTHEST) * np.linspace(-1, 1, max(_GRID_ENTRIES // block, 64)))
     left, right, at_left, at_right = grid[:-1], grid[1:], eta(grid[:-1]), eta(grid[1:])
     for _ in range(32):
         middle = (left + right) / 2
@@ -45,7 +48,7 @@ def _jumps(rule: Denoiser) -> bool:
         is_left = abs(at_middle - at_left) > abs(at_right - at_middle)
         left, at_left = np.where(is_left, (left, at_left), (middle, at_middle))
         right, at_right = np.where(is_left, (middle, at_middle), (right, at_right))
-    return bool(abs(at_right - at_left).max() > 1e-4)
+    return bool(abs(at_right - at_left).max() > _LEAST_JUMP)
 
 
 def with_jumps_counted(rule: Denoiser, threshold_sd: float) -> Denoiser:

@@ -2,13 +2,15 @@
 
 import copy
 import math
-from typing import Any
 
 import numpy as np
 
 from setheory.model.matrices.transforms import Matrix, products
 from setheory.solvers.iterations.amp import Denoiser, Product, Vector, norm
 from setheory.solvers.iterations.rows import orthogonal_rows
+
+_LEAST_ERROR = 1e-6
+"""The estimate of the error's variance is kept above this share of the noise, and so positive."""
 
 
 class VampIteration:
@@ -40,7 +42,7 @@ class VampIteration:
         denoiser: Denoiser,
         threshold_sd: float,
         *,
-        energy: Any,
+        energy: float | np.ndarray,
         noise_variance: float = 0.0,
     ) -> None:
         self._forward, self._adjoint, self._y, self._energy = forward, adjoint, y, energy
@@ -51,7 +53,7 @@ class VampIteration:
         self.u = self._r = self.x
         self.z = y
         """y − Ar."""
-        self._last: tuple[Any, Vector] = 0.0, y
+        self._last: tuple[float | np.ndarray, Vector] = 0.0, y
         self._weigh()
 
     @np.errstate(all="ignore")
@@ -96,7 +98,7 @@ class VampIteration:
             is_even = isinstance(energy, float)
             length = norm(self.z) / math.sqrt(energy) if is_even else norm(self.z / energy**0.5)
             return length * length / len(self.z)
-        excess, floor = abs(self.z) ** 2 - noise, 1e-6 * noise / float(np.mean(energy))
+        excess, floor = abs(self.z) ** 2 - noise, _LEAST_ERROR * noise / float(np.mean(energy))
         weights = 1.0
         for _ in range(3):
             error = max(float(np.mean(weights * excess) / np.mean(weights * energy)), floor)
@@ -111,7 +113,7 @@ def start_vamp(
     threshold_sd: float,
     *,
     noise_variance: float = 0.0,
-    dtype: Any = None,
+    dtype: type | np.dtype | None = None,
 ) -> VampIteration:
     """VAMP on any array, by one factorisation, or on an operator with AAᵀ a multiple of I.
 
@@ -127,5 +129,13 @@ def start_vamp(
         y = y.astype(dtype, copy=False)
         energy = norm(A.rmatvec(np.ones(len(y), A.dtype))) ** 2 / len(y)
     forward, adjoint = products(A, y.dtype)
-    options: dict[str, Any] = {"energy": energy, "noise_variance": noise_variance}
-    return VampIteration(forward, adjoint, y, A.shape[1], denoiser, threshold_sd, **options)
+    return VampIteration(
+        forward,
+        adjoint,
+        y,
+        A.shape[1],
+        denoiser,
+        threshold_sd,
+        energy=energy,
+        noise_variance=noise_variance,
+    )

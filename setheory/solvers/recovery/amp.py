@@ -1,26 +1,29 @@
 """AMP for the matrices that users have."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from setheory.display import Plottable
-from setheory.limits import MAX_STEPS
-from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import whole
-from setheory.solvers.iterations.amp import Denoiser
 from setheory.solvers.recovery.convex import findings
-from setheory.solvers.recovery.inputs import TOLERANCES, Operand, flag, real_system
-from setheory.solvers.recovery.iterative.attempt import Attempt, Task, attempt
-from setheory.solvers.recovery.iterative.conditioning import Conditioned, at_a_glance, thoroughly
-from setheory.solvers.recovery.iterative.diagnosis import HEADLINES, Status, describe_conditioning
-from setheory.solvers.recovery.wording import counted
-from setheory.theory.evolution.policy import resolve_policy, rule_and_threshold
+from setheory.solvers.recovery.inputs import Operand
+from setheory.solvers.recovery.iterative.attempt import Attempt, attempt
+from setheory.solvers.recovery.iterative.diagnosis import (
+    HEADLINES,
+    Status,
+    Verdict,
+    describe_conditioning,
+)
+from setheory.solvers.recovery.iterative.preparation import Prepared, at_a_glance, thoroughly
+from setheory.solvers.recovery.iterative.task import USUAL_ITERATIONS, Task, read_task
+from setheory.solvers.recovery.wording import counted, sentences
 from setheory.types import DenoiserLike, Exact, ProblemLike, Units
 
-USUAL_ITERATIONS = 1000
+_POINTER = "Try recover, which takes noise and any matrix, and proves its answer."
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,82 +48,74 @@ class AmpResult(Plottable):
         return self.status == "converged"
 
 
-def read_task(
-    algorithm: Literal["amp", "vamp"],
-    A: Operand,
-    y: ArrayLike,
-    problem: ProblemLike,
-    rule: tuple[Any, Units, DenoiserLike],
-    limits: tuple[int, int],
-    tol: Exact,
-    condition: bool,
-) -> Task:
-    """Check the arguments. `rule` is lam, units and denoiser; `limits` has iterations twice."""
-    chosen, (lam, units, denoiser) = resolve_problem(problem), rule
-    is_old_name = limits[1] != USUAL_ITERATIONS
-    budget = whole(limits[is_old_name], "max_" * is_old_name + "iterations", 1, MAX_STEPS)
-    tolerance, condition = float(TOLERANCES.exact(tol, "tol")), flag(condition, "condition")
-
-    def policy(delta: float) -> tuple[Denoiser, float]:
-        return rule_and_threshold(lam, units, delta, None, chosen, denoiser)
-
-    # Bad arguments are refused before any work, and also where they go unused.
-    is_optimal = isinstance(lam, str) and lam.strip().lower() == "optimal"
-    resolve_policy(1 if is_optimal else lam, units, 0.5, None, chosen, denoiser)
-    advice = "Raise lam, or leave it optimal." * (chosen.has_threshold and not is_optimal)
-    if not condition and algorithm == "amp":
-        advice = "Turn conditioning on, unless A has independent entries of mean 0, variance 1/n."
-    return Task(algorithm, real_system(A, y, chosen), policy, budget, tolerance, condition, advice)
-
-
-def at_once(task: Task) -> AmpResult:
-    message = "Converged at once: y is zero, which x = 0 fits."
-    return AmpResult(
-        task.given.signal(np.zeros(task.given.A.shape[1])), "converged", 0, 0.0, message
-    )
-
-
-def result_of(task: Task, system: Conditioned, outcome: Attempt, iterations: int) -> AmpResult:
-    given, problem = task.given, task.problem
-    is_narrowed = given.is_split and not problem.is_complex
-    steps = ["split complex rows into real and imaginary parts"] * is_narrowed + system.steps
-    weights = None if system.weights is None else task.spread(system, system.weights)
+def _for_a_real_signal(task: Task, outcome: Attempt) -> Verdict:
+    """The verdict where A is complex and x was taken to be real, which may be the fault."""
     status, explanation = outcome.verdict
+    rows, columns = outcome.system.A.shape
     # As many real equations as unknowns have a real solution, whatever the signal was.
-    is_forced = system.A.shape[0] >= system.A.shape[1] == given.A.shape[0]
-    if is_narrowed and (status != "converged" or is_forced):
-        if findings.must_be_complex(given):
-            status, explanation = "dense" if status == "converged" else status, findings.COMPLEX_FIT
-        elif status != "converged":
-            explanation += " A is complex: if x may be so too, choose the problem 'complex'."
-    headline = (
-        f"{HEADLINES[status]} after {counted(iterations, 'iteration')}, at a relative residual of "
-        f"{outcome.residual:.2g}."
+    is_forced = rows >= columns == task.given.A.shape[0]
+    if outcome.converged and not is_forced:
+        return outcome.verdict
+    if findings.must_be_complex(task.given):
+        return Verdict("dense" if outcome.converged else status, findings.COMPLEX_FIT)
+    if outcome.converged:
+        return outcome.verdict
+    hint = "A is complex: if x may be so too, choose the problem 'complex'."
+    return Verdict(status, sentences(explanation, hint))
+
+
+def _result(task: Task, outcome: Attempt) -> AmpResult:
+    given, problem, system = task.given, task.problem, outcome.system
+    verdict, steps = outcome.verdict, system.steps
+    if given.is_split and not problem.is_complex:
+        verdict = _for_a_real_signal(task, outcome)
+        steps = ["split complex rows into real and imaginary parts", *steps]
+    weights = None
+    if system.weights is not None:
+        weights = system.spread(system.weights)[:: 2 if problem.is_complex else 1]
+    message = sentences(
+        f"{HEADLINES[verdict.status]} after {counted(outcome.steps, 'iteration')}, at a relative "
+        f"residual of {outcome.residual:.2g}.",
+        "" if verdict.status == "converged" else _POINTER,
+        verdict.explanation,
+        describe_conditioning(steps, weights is not None, problem),
     )
-    pointer = "Try recover, which takes noise and any matrix, and proves its answer."
-    conditioning = describe_conditioning(steps, weights is not None, problem)
-    parts = [headline, pointer * (status != "converged"), explanation, conditioning]
-    if weights is not None and problem.is_complex:
-        weights = weights[::2]
-    x, message = given.signal(outcome.x), " ".join(filter(None, parts))
-    return AmpResult(x, status, iterations, outcome.residual, message, tuple(steps), weights)
+    x = given.signal(outcome.x)
+    return AmpResult(
+        x, verdict.status, outcome.steps, outcome.residual, message, tuple(steps), weights
+    )
 
 
-def _solve(task: Task) -> AmpResult:
-    given, budget = task.given, task.budget
-    system = at_a_glance(given) if task.condition else Conditioned.of(given)
-    first = attempt(task, system, budget)
-    spent = first.steps
-    if task.condition and first.may_improve and spent < budget:
-        # A glance misses some faults, and even a Gaussian matrix is now and then unstable.
-        other = thoroughly(given)
-        second = attempt(task, other, budget - spent)
-        spent += second.steps
-        # Its answer is to a weighted problem, so it must be clearly the better one.
-        margin = 1 if first.verdict[0] == "diverged" else 3
-        if second.verdict[0] == "converged" or margin * second.residual < first.residual:
-            return result_of(task, other, second, spent)
-    return result_of(task, system, first, spent)
+def solve(task: Task, method: Callable[[int, bool], Attempt]) -> AmpResult:
+    """`method(budget, keeps_faint)` conditions the system and iterates on it.
+
+    Columns that could be zero but for rounding are left out at first. They may also be real ones
+    in a tiny unit, which only a fit with most of the measurements to spare can show.
+    """
+    if not task.given.y.any():
+        x = task.given.signal(np.zeros(task.given.A.shape[1]))
+        return AmpResult(x, "converged", 0, 0.0, "Converged at once: y is zero, which x = 0 fits.")
+    first = method(task.budget, False)
+    if first.converged or not first.system.has_lost_faint or first.steps == task.budget:
+        return _result(task, first)
+    second = method(task.budget - first.steps, True)
+    is_shown = second.converged and second.used <= first.system.A.shape[0] / 2
+    return _result(task, replace(second if is_shown else first, steps=first.steps + second.steps))
+
+
+def _by_amp(task: Task, budget: int, keeps_faint: bool) -> Attempt:
+    given = task.given
+    if not task.condition:
+        return attempt(task, Prepared(given.A, given=given), budget)
+    first = attempt(task, at_a_glance(given, keeps_faint), budget)
+    if not first.may_improve or first.steps == budget:
+        return first
+    # A glance misses some faults, and even a Gaussian matrix is now and then unstable.
+    second = attempt(task, thoroughly(given, keeps_faint), budget - first.steps)
+    # Its answer is to a weighted problem, so it must be clearly the better one.
+    margin = 1 if first.verdict.status == "diverged" else 3
+    is_better = second.converged or margin * second.residual < first.residual
+    return replace(second if is_better else first, steps=first.steps + second.steps)
 
 
 @np.errstate(all="ignore")
@@ -154,6 +149,17 @@ def amp(
     >>> result.conditioning
     ('orthonormalised the rows',)
     """
-    rule, limits = (lam, units, denoiser), (iterations, max_iterations)
-    task = read_task("amp", A, y, problem, rule, limits, tol, condition)
-    return _solve(task) if task.given.y.any() else at_once(task)
+    task = read_task(
+        "amp",
+        A,
+        y,
+        problem,
+        lam=lam,
+        units=units,
+        denoiser=denoiser,
+        iterations=iterations,
+        max_iterations=max_iterations,
+        tol=tol,
+        condition=condition,
+    )
+    return solve(task, partial(_by_amp, task))

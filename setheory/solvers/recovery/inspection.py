@@ -12,6 +12,10 @@ from setheory.solvers.recovery.linear_map import LinearMap, probes, safe_norm
 FEW_PROBES = 12
 MANY_PROBES = 160
 """Products that estimate the norms of an operator's rows to about 1/√(2·160), or 6%."""
+_FALSE_ALARM = 1e-4
+"""The chance that one of the norms of a Gaussian matrix is taken for an outlier."""
+_LEAST_COLUMNS = 8
+"""With fewer, rows can be parallel by the nature of a small matrix, and are no repeats."""
 
 
 def rms(values: np.ndarray) -> float:
@@ -23,7 +27,7 @@ def are_even(norms: np.ndarray, terms: float) -> bool:
     if not norms.all():
         return False
     squares = (norms / rms(norms)) ** 2
-    chance = 1e-4 / len(norms)
+    chance = _FALSE_ALARM / len(norms)
     high, low = scipy.special.chdtri(terms, [chance, 1 - chance]) / terms
     variance = 2 / terms * (1.2 + 6 / math.sqrt(len(norms))) + 0.01
     return bool(
@@ -100,6 +104,8 @@ def row_merger(A: LinearMap, angle: float) -> scipy.sparse.csr_array | None:
 
     Parallel rows, and almost surely no others, give proportional answers to random vectors.
     """
+    if A.shape[1] < _LEAST_COLUMNS:
+        return None
     answers = np.array([A.forward(probe).copy() for probe in islice(probes(A.shape[1]), 4)])
     factors = np.copysign(np.hypot.reduce(answers), answers[0])
     answers /= factors

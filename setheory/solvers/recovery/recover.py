@@ -12,19 +12,15 @@ from numpy.typing import ArrayLike, NDArray
 from setheory.display import Plottable
 from setheory.model.problems import resolve_problem
 from setheory.solvers.recovery.convex import findings, solve
+from setheory.solvers.recovery.convex.automatic import exact_or_chosen
 from setheory.solvers.recovery.convex.prepared import Prepared, prepare
 from setheory.solvers.recovery.convex.proof import Proof, Report
-from setheory.solvers.recovery.convex.shapes import Box
-from setheory.solvers.recovery.inputs import (
-    SIZES,
-    TOLERANCES,
-    Operand,
-    RealSystem,
-    flag,
-    real_system,
-)
-from setheory.solvers.recovery.linear_map import finite
-from setheory.solvers.recovery.wording import counted
+from setheory.solvers.recovery.convex.verdict import judge
+from setheory.solvers.recovery.inputs import SIZES, TOLERANCES, Operand, flag
+from setheory.solvers.recovery.linear_map import SMALLEST, check_representable, clamped
+from setheory.solvers.recovery.real_system import RealSystem, real_system
+from setheory.solvers.recovery.shapes import Box
+from setheory.solvers.recovery.wording import counted, sentences
 from setheory.types import Exact, ProblemLike
 
 Status = Literal["converged", "exact", "stalled", "infeasible"]
@@ -56,7 +52,7 @@ class Recovery(Plottable):
     support: NDArray[np.intp] = field(repr=False)
     """The places of the nonzeros of x, or for `box` of the entries inside (−1, 1)."""
     sparse: bool
-    """Whether x is sparse enough to be the signal. The gap says nothing of that."""
+    """Whether x is so sparse that y determines it. The gap says nothing of that."""
     message: str = field(repr=False)
     intercept: float | complex = field(default=0.0, repr=False)
     equal_columns: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
@@ -66,6 +62,12 @@ class Recovery(Plottable):
     def converged(self) -> bool:
         """Whether `dual` proves a gap within `tol`."""
         return self.status == "converged"
+
+
+def _task_name(proof: Proof, penalty: float) -> str:
+    if isinstance(proof.shape, Box):
+        return "least squares in the box"
+    return "basis pursuit" if proof.penalty is None else f"the LASSO at the penalty {penalty:.4g}"
 
 
 @dataclass(frozen=True)
@@ -85,47 +87,40 @@ class _Request:
         if isinstance(shape, Box):
             return solve.in_box(design, shape, y, tol, report)
         if self.penalty:
-            penalty = min(max(self.penalty / unit / self.system.gain, 1e-300), 1e300)
+            penalty = clamped(self.penalty / unit / self.system.gain, 1 / SMALLEST)
             return solve.at_penalty(design, shape, y, penalty, tol, report)
         if not y.any():
             return Proof(design, shape, y, None, tol)
         if self.penalty == 0 or self.noise == 0:
             return solve.basis_pursuit(design, shape, y, tol, report)
-        noise = self.noise and self.noise / unit / unit / (1 + self.given.is_split)
-        return solve.exact_or_chosen(design, shape, y, noise, tol, report)
+        noise = self.noise and self.noise / unit / unit / self.given.parts
+        return exact_or_chosen(design, shape, y, noise, tol, report)
 
     def _outcome(self, proof: Proof, penalty: float) -> tuple[Status, str]:
-        if isinstance(proof.shape, Box):
-            task = "least squares in the box"
-        elif proof.penalty is None:
-            task = "basis pursuit"
-        else:
-            task = f"the LASSO at the penalty {penalty:.4g}"
+        task = _task_name(proof, penalty)
         if proof.gap <= self.tol:
-            status, text = "converged", f"Solved {task}, with a duality gap of {proof.gap:.1g}."
-        elif proof.is_sparsest:
+            return "converged", f"Solved {task}, with a duality gap of {proof.gap:.1g}."
+        if proof.even_fit:
             return "exact", (
                 "A sparse x fits y exactly. It was found with the columns of A at one norm, and is "
                 f"not proved to be the ℓ₁ solution for A as given: the gap is {proof.gap:.2g}."
             )
-        elif proof.penalty is None and solve.is_least_squares(proof):
+        if proof.penalty is None and solve.is_least_squares(proof):
             return "infeasible", (
                 f"No x fits y, so basis pursuit has no solution. This x is the least-squares fit, "
                 f"with a relative residual of {proof.misfit:.2g}. With no penalty given, one is "
                 "chosen for the noise."
             )
-        else:
-            status, text = (
-                "stalled",
-                (
-                    f"A duality gap of {self.tol:.2g} is out of reach for {task}. This x is the "
-                    f"best one met, with a gap of {proof.gap:.2g}."
-                ),
-            )
-        if proof.penalty and not self.penalty:
-            method = "for the noise variance" if self.noise else "by generalised cross-validation"
-            text += f" No sparse x was found to fit y exactly, so the penalty was chosen {method}."
-        return status, text  # type: ignore[return-value]
+        return "stalled", (
+            f"A duality gap of {self.tol:.2g} is out of reach for {task}. This x is the best one "
+            f"met, with a gap of {proof.gap:.2g}."
+        )
+
+    def _how_chosen(self, proof: Proof) -> str:
+        if self.penalty or not proof.penalty:
+            return ""
+        method = "for the noise variance" if self.noise else "by generalised cross-validation"
+        return f"No sparse x was found to fit y exactly, so the penalty was chosen {method}."
 
     def _offset_advice(self, y: np.ndarray, proof: Proof, is_sparse: bool) -> str:
         if self.intercept or len(y) < 8:
@@ -137,6 +132,17 @@ class _Request:
             return "A constant offset in y would explain more of it: fit one with intercept."
         return ""
 
+    def _advice(self, y: np.ndarray, proof: Proof, is_sparse: bool) -> str:
+        notes = [
+            findings.describe_faint(self.system, proof),
+            self._offset_advice(y, proof, is_sparse),
+        ]
+        if not is_sparse and self.given.problem.has_threshold:
+            notes.append(findings.describe_uneven(self.system.design))
+        if not is_sparse and self.given.problem.is_complex:
+            notes.append("If x is real, the problem 'signed' needs fewer measurements.")
+        return sentences(*notes)
+
     def recover(self, y: np.ndarray, report: Report) -> Recovery:
         given, system = self.given, self.system
         measured, unit = system.measured(y)
@@ -144,22 +150,20 @@ class _Request:
         if isinstance(proof.shape, Box):
             x = proof.x / proof.shape.width
         else:
-            x = finite(proof.x * unit / system.gain + 0.0)  # The sum turns −0.0 into 0.0.
+            x = proof.x * unit / system.gain + 0.0  # The sum turns −0.0 into 0.0.
+            check_representable(x)
         penalty = self.penalty or (proof.penalty or 0.0) * unit * system.gain
         dual = proof.w / system.gain if proof.penalty is None else proof.w * unit
+        status, outcome = self._outcome(proof, penalty)
+        notes = [outcome, self._how_chosen(proof)]
         intercept, length = 0.0, 1.0
         if system.centring is not None:
-            dual = system.centring.T @ dual
+            dual = system.centring.original_dual(dual)
             intercept = given.measurements(y - given.A.forward(x)).mean().item()
             length = float(np.linalg.norm(measured) / np.linalg.norm(y / unit)) if y.any() else 0
-        status, outcome = self._outcome(proof, penalty)
-        outcome += f" The intercept is {intercept:.10g}." * self.intercept
-        is_sparse, sparsity = findings.judge_sparsity(system, proof)
-        notes = [outcome, sparsity, self._offset_advice(y, proof, is_sparse)]
-        if not is_sparse and given.problem.has_threshold:
-            notes.append(findings.describe_uneven(system.design))
-        if not is_sparse and given.problem.is_complex:
-            notes.append("If x is real, the problem 'signed' needs fewer measurements.")
+            notes.append(f"The intercept is {intercept:.10g}.")
+        is_sparse, explanation = judge(proof, given.problem)
+        notes += [explanation, self._advice(y, proof, is_sparse)]
         x = given.signal(x)
         return Recovery(
             x=x,
@@ -170,7 +174,7 @@ class _Request:
             residual=proof.misfit * length,
             support=np.flatnonzero(x if given.problem.has_threshold else abs(x) < 1),
             sparse=is_sparse,
-            message=" ".join(filter(None, notes)),
+            message=sentences(*notes),
             intercept=intercept,
         )
 
@@ -236,7 +240,8 @@ def recover(
         chosen.require_threshold("a penalty")
     asked, intercept = float(TOLERANCES.exact(tol, "tol")), flag(intercept, "intercept")
     given = real_system(A, y, chosen, several=True)
-    request = _Request(given, alpha, noise, intercept, max(asked, SINGLE_TOL * given.is_single))
+    reachable = max(asked, SINGLE_TOL) if given.is_single else asked
+    request = _Request(given, alpha, noise, intercept, reachable)
     signals = np.ascontiguousarray(given.y.reshape(len(given.y), -1).T)
     total, done = 100 * len(signals), 0
 
@@ -255,4 +260,4 @@ def recover(
     notes = [result.message, findings.describe_equal(equal)]
     if request.tol > asked:
         notes.append(f"A or y is in single precision, so tol was raised to {SINGLE_TOL:g}.")
-    return replace(result, message=" ".join(filter(None, notes)), equal_columns=equal)
+    return replace(result, message=sentences(*notes), equal_columns=equal)

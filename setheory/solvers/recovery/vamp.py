@@ -5,10 +5,11 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from setheory.solvers.recovery.amp import USUAL_ITERATIONS, AmpResult, at_once, read_task, result_of
+from setheory.solvers.recovery.amp import AmpResult, solve
 from setheory.solvers.recovery.inputs import SIZES, Operand
-from setheory.solvers.recovery.iterative.attempt import attempt
-from setheory.solvers.recovery.iterative.conditioning import with_orthogonal_rows
+from setheory.solvers.recovery.iterative.attempt import Attempt, attempt
+from setheory.solvers.recovery.iterative.preparation import with_orthogonal_rows
+from setheory.solvers.recovery.iterative.task import USUAL_ITERATIONS, read_task
 from setheory.types import DenoiserLike, Exact, ProblemLike, Units
 
 
@@ -39,10 +40,23 @@ def vamp(
     (True, True)
     """
     noise = float(SIZES.exact(noise_variance, "noise_variance"))
-    rule, limits = (lam, units, denoiser), (iterations, max_iterations)
-    task = read_task("vamp", A, y, problem, rule, limits, tol, condition)
-    if not task.given.y.any():
-        return at_once(task)
-    system = with_orthogonal_rows(task.given, noise / (1 + task.given.is_split), task.condition)
-    outcome = attempt(task, system, task.budget)
-    return result_of(task, system, outcome, outcome.steps)
+    task = read_task(
+        "vamp",
+        A,
+        y,
+        problem,
+        lam=lam,
+        units=units,
+        denoiser=denoiser,
+        iterations=iterations,
+        max_iterations=max_iterations,
+        tol=tol,
+        condition=condition,
+    )
+
+    def by_vamp(budget: int, keeps_faint: bool) -> Attempt:
+        given = task.given
+        system = with_orthogonal_rows(given, noise / given.parts, task.condition, keeps_faint)
+        return attempt(task, system, budget)
+
+    return solve(task, by_vamp)

@@ -7,7 +7,12 @@ REMEDY = "Take more measurements, or use a basis in which the signal is sparser.
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
+
+
+def sentences(*parts: str) -> str:
+    """One paragraph of the parts that are not empty."""
+    return " ".join(part for part in parts if part)
 
 
 def capacity(problem: Problem, n: int, size: int) -> float:

@@ -1,22 +1,42 @@
 """A matrix with all that is worked out about it once, for every y and every penalty."""
 
 import math
-from collections.abc import Callable
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import scipy.linalg
-import scipy.sparse
 from scipy.sparse.linalg import LinearOperator, cg
 
-from setheory.solvers.iterations.rows import orthogonal_rows
 from setheory.solvers.recovery import inspection
-from setheory.solvers.recovery.convex.shapes import BlockDiagonal
-from setheory.solvers.recovery.linear_map import FORMED_ENTRIES, LinearMap, Product, safe_norm
+from setheory.solvers.recovery.conditioning import Conditioned, is_faint
+from setheory.solvers.recovery.linear_map import (
+    FORMED_ENTRIES,
+    ROUNDING,
+    SMALLEST,
+    LinearMap,
+    Product,
+    safe_norm,
+)
+from setheory.solvers.recovery.real_system import DOUBLE_PRECISION
+from setheory.solvers.recovery.shapes import BlockDiagonal
 
 MOST_COLUMNS = 6000
 """The largest support that is factorised. Conjugate gradients serve the larger ones."""
 _CG_STEPS = 200
+_PARALLEL = 1e-9
+"""Two rows at a smaller angle count as one measurement."""
+_SHORTEST = 1e-150
+"""A shorter column has a squared norm that underflows, so it always counts as zero."""
+_RIDGES = (ROUNDING, 1e-11, 1e-8, 1e-4, 1.0)
+"""The shares of its diagonal that are added to a matrix in turn, until it can be factorised."""
+
+
+class Changed(NamedTuple):
+    """A design that was made from another, and the way back to that one."""
+
+    design: "Design"
+    change: Conditioned
 
 
 class Design:
@@ -40,15 +60,26 @@ class Design:
         self._is_even, self._prefers_factors = is_even, A.entries is not None
         self._capacity = min(self.size, 2 * self.n + 64, MOST_COLUMNS)
         self._known = np.empty(0, np.intp)
+        self._row_basis: np.ndarray | None = None
+
+    @cached_property
+    def norms(self) -> np.ndarray:
+        """The norms of the columns, averaged over each block. An operator's are rough."""
+        if self._is_even and self.row_energy:
+            return np.broadcast_to(math.sqrt(self.row_energy * self.n / self.size), self.size)
+        squares = self.A.T.row_norms(2 * inspection.FEW_PROBES) ** 2
+        return np.sqrt(squares.reshape(-1, self.block).mean(axis=1).repeat(self.block))
+
+    @cached_property
+    def is_faint(self) -> np.ndarray:
+        """For each column, whether it is zero, or could be so but for rounding."""
+        return is_faint(self.norms, self.norms.max(), self.precision)
 
     @cached_property
     def energies(self) -> np.ndarray:
-        """The squared norms of the columns, averaged over each block. An operator's are rough."""
-        if self._is_even and self.row_energy:
-            return np.broadcast_to(self.row_energy * self.n / self.size, self.size)
-        squares = self.A.T.row_norms(2 * inspection.FEW_PROBES) ** 2
-        squares = squares.reshape(-1, self.block).mean(axis=1).repeat(self.block)
-        return np.where(squares > 1e-60 * squares.max(), squares, squares.mean() or 1.0)
+        """The squared norms, to divide by. A faint column has their mean, and so stays faint."""
+        squares = self.norms**2
+        return np.where(self.is_faint, squares.mean() or 1.0, squares)
 
     @cached_property
     def scale(self) -> float:
@@ -60,20 +91,27 @@ class Design:
         """The norm of the longest column over the shortest's, less what estimates can add."""
         if self._is_even:
             return 1.0
-        margin = 0.05 if self.A.entries is None and self.A.sparse is None else 0
+        margin = 0.05 if self.A.held is None else 0
         short, long = np.quantile(self.energies, [margin, 1 - margin])
         return math.sqrt(long / short)
 
+    def _with_unit_columns(self, is_kept: np.ndarray) -> Changed:
+        change = Conditioned(self.A)
+        if not is_kept.all():
+            change.keep_columns(is_kept)
+        change.divide_columns(self.norms[is_kept])
+        return Changed(Design(change.A, self.block, self.precision), change)
+
     @cached_property
-    def evened(self) -> "Design":
-        """The same with columns of norm 1."""
-        factors = scipy.sparse.diags_array(self.energies**-0.5)
-        A = (
-            self.A.T.after(factors).T
-            if self.A.sparse is None
-            else LinearMap.of(self.A.sparse @ factors)
-        )
-        return Design(A, self.block, self.precision)
+    def evened(self) -> Changed:
+        """The same with columns of norm 1, and without the faint ones."""
+        return self._with_unit_columns(~self.is_faint)
+
+    @cached_property
+    def evened_with_faint(self) -> Changed | None:
+        """The same with the faint columns scaled up too, or None if all of them are zero."""
+        is_nonzero = self.norms > _SHORTEST
+        return self._with_unit_columns(is_nonzero) if (is_nonzero & self.is_faint).any() else None
 
     @cached_property
     def single(self) -> np.ndarray:
@@ -83,7 +121,7 @@ class Design:
     @property
     def is_within_reach(self) -> bool:
         """Whether there is room for the entries and for an n × n matrix."""
-        is_held = self.A.entries is not None or self.A.sparse is not None
+        is_held = self.A.held is not None
         return self.n <= MOST_COLUMNS and (is_held or self.n * self.size <= FORMED_ENTRIES)
 
     @cached_property
@@ -94,33 +132,31 @@ class Design:
     @cached_property
     def _row_scales(self) -> np.ndarray:
         norms = self.A.row_norms(0)
-        # Scaled up, a row that is zero but for rounding would be a false equation.
-        typical = np.median(norms[norms > 0]) if norms.any() else 1.0
-        return np.where(norms > self.precision * typical, norms, typical)
+        typical = float(np.median(norms[norms > 0])) if norms.any() else 1.0
+        return np.where(is_faint(norms, typical, self.precision), typical, norms)
 
     @cached_property
-    def whitened(self) -> tuple["Design", np.ndarray | None]:
-        """WA with rows as nearly orthonormal as is safe, and W. Without entries, A and None."""
+    def whitened(self) -> Changed:
+        """The same with rows as nearly orthonormal as is safe. Without entries, this design."""
+        change = Conditioned(self.A)
         if self.A.entries is None:
             # Products show repeated rows, such as a real signal's conjugate frequencies.
-            if not self.row_energy and (merger := inspection.row_merger(self.A, 1e-9)) is not None:
-                self.rank = min(merger.shape[0], self.size) if self.size >= 8 else self.rank
-            return self, None
-        norms = self._row_scales
+            merger = None if self.row_energy else inspection.row_merger(self.A, _PARALLEL)
+            if merger is not None:
+                self.rank = min(merger.shape[0], self.size)
+            return Changed(self, change)
         # A larger gain in W would turn the rounding in y, or in the dual, into a gap.
-        floor = math.sqrt(self.precision) * (1 if self.precision < 1e-8 else 10)
-        rows, W, _ = orthogonal_rows(
-            self.A.entries / norms[:, None], rounding=self.precision / 100, floor=floor
-        )
-        self.rank = len(rows)
-        return Design(LinearMap.of(rows), self.block, self.precision, 1.0), W / norms
+        floor = math.sqrt(self.precision) * (10 if self.precision > DOUBLE_PRECISION else 1)
+        change.divide_rows(self._row_scales)
+        self._row_basis, _ = change.orthogonalise(rounding=self.precision / 100, floor=floor)
+        self.rank = change.A.shape[0]
+        return Changed(Design(change.A, self.block, self.precision, 1.0), change)
 
     def share_outside(self, y: np.ndarray) -> float:
         """How much of y no x can fit, with the rows at one norm. Without entries it is unknown."""
-        W = self.whitened[1]
-        if W is None or self.rank == self.n:
+        if self.whitened.design.n == self.n or self._row_basis is None:
             return 0.0
-        basis, y = W * self._row_scales, y / self._row_scales  # Its rows are orthogonal.
+        basis, y = self._row_basis, y / self._row_scales  # Its rows are orthogonal.
         inside = (basis @ y / np.einsum("ij,ij->i", basis, basis)) @ basis
         return safe_norm(y - inside) / (safe_norm(y) or 1.0)
 
@@ -190,7 +226,7 @@ class Design:
         def count(_: np.ndarray) -> None:
             self.products += 1
 
-        def operator(function: Callable) -> LinearOperator:
+        def operator(function: Product) -> LinearOperator:
             return LinearOperator((len(b), len(b)), function, dtype=float)
 
         scaling = None if rough is None else operator(rough)
@@ -213,8 +249,8 @@ def _gather(entries: np.ndarray, places: np.ndarray, rows: np.ndarray) -> None:
 def inverse_of(matrix: np.ndarray) -> Product:
     """For a positive semidefinite matrix, with the least ridge that lets Cholesky's method pass."""
     diagonal = matrix.diagonal().copy()
-    for ridge in (1e-14, 1e-11, 1e-8, 1e-4, 1.0):
-        np.fill_diagonal(matrix, diagonal * (1 + ridge) + 1e-300)
+    for ridge in _RIDGES:
+        np.fill_diagonal(matrix, diagonal * (1 + ridge) + SMALLEST)
         factor, failure = scipy.linalg.lapack.dpotrf(matrix.T, lower=True, clean=False)
         if not failure:
             break

@@ -9,8 +9,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from setheory.solvers.recovery.convex.shapes import Norm, special
 from setheory.solvers.recovery.linear_map import LinearMap
+from setheory.solvers.recovery.shapes import Norm, special
 
 
 def duals(

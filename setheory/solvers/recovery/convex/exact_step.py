@@ -10,13 +10,19 @@ import numpy as np
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
 from setheory.solvers.recovery.convex.proof import Proof
-from setheory.solvers.recovery.convex.shapes import BlockDiagonal, Norm, Shape, special
-from setheory.solvers.recovery.linear_map import LinearMap, probes
+from setheory.solvers.recovery.linear_map import ROUNDING, LinearMap, probes
+from setheory.solvers.recovery.shapes import BlockDiagonal, Norm, Shape, special
 
 _ROUNDS = 12
+_PASS_ACCURACY = 1e-4
+"""The most that one pass of conjugate gradients is asked for. The next pass goes on from there."""
+_AT_REST = 1e-6
+"""A move below this share of the penalty shows that the LASSO's support is the right one."""
+_ROUGH_GAP = 1e-6
+"""Whoever asks for a larger gap than this does not need the right support."""
 
 
-def _normal_equations(
+def normal_equations(
     design: Design, places: np.ndarray, A: LinearMap, extra: BlockDiagonal
 ) -> Callable[[np.ndarray, float], np.ndarray]:
     """b, accuracy ↦ (AᵀA + extra)⁻¹b."""
@@ -31,7 +37,7 @@ def _normal_equations(
 
 def _curvature(shape: Shape, values: np.ndarray, penalty: float) -> BlockDiagonal:
     """Of penalty·‖x‖, at special entries."""
-    bend = penalty / shape.clearance(values) * (shape.block > 1)
+    bend = penalty / shape.clearance(values) if shape.block > 1 else 0.0
     return BlockDiagonal(shape, shape.gradient(values), np.zeros(len(values)), bend)
 
 
@@ -45,7 +51,7 @@ def freedom(design: Design, shape: Shape, x: np.ndarray, penalty: float) -> floa
     if shape.block == 1 or not penalty or not len(places):
         return len(places)
     A = design.on(places)
-    solve = _normal_equations(design, places, A, _curvature(shape, x[places], penalty))
+    solve = normal_equations(design, places, A, _curvature(shape, x[places], penalty))
     changes = islice(probes(design.n), 16 if design.can_factorise(places) else 2)
     return float(np.mean([(v := A.adjoint(np.sign(p))) @ solve(v, 1e-2) for p in changes]))
 
@@ -57,7 +63,7 @@ def on_support(
     x: np.ndarray,
     penalty: float,
     passes: int = 3,
-    goal: float = 1e-14,
+    goal: float = ROUNDING,
 ) -> tuple[np.ndarray, np.ndarray]:
     """Newton's step for ½‖y − Ax‖² + penalty·‖x‖ in the special entries of x, and the residual.
 
@@ -69,15 +75,15 @@ def on_support(
     target = y - design.A.forward(x) if x.any() else y
     curvature = _curvature(shape, start, penalty)
     axes = curvature.axes
-    solve = _normal_equations(design, places, A, curvature)
+    solve = normal_equations(design, places, A, curvature)
     values, residual = start, target - A.forward(start)
     # Each pass wins back digits that the normal equations, or their iterative solver, have lost.
     for _ in range(passes if penalty or norm(residual) > goal * norm(y) else 0):
-        accuracy = min(max(goal * norm(y) / (2 * norm(residual) or 1), 1e-4), 0.1)
+        accuracy = min(max(goal * norm(y) / (2 * norm(residual) or 1), _PASS_ACCURACY), 0.1)
         pull = A.adjoint(residual) - penalty * axes - curvature @ (values - start)
-        values = values + solve(pull, 1e-4 if penalty else accuracy)
+        values = values + solve(pull, _PASS_ACCURACY if penalty else accuracy)
         before, residual = residual, target - A.forward(values)
-        if not goal * norm(y) < norm(residual) < (1e300 if penalty else norm(before) / 2):
+        if not goal * norm(y) < norm(residual) < (math.inf if penalty else norm(before) / 2):
             break
     x[places] = values
     return x, residual
@@ -92,7 +98,8 @@ def fit_exactly(proof: Proof, x: np.ndarray) -> bool:
     enough = max(proof.tol, design.precision) * norm(y)
     for _ in range(4):
         # Where each digit costs products, only those that the proof needs are found.
-        goal = 1e-14 if design.can_factorise(special(shape, x)) else max(proof.tol / 10, 1e-14)
+        is_free = design.can_factorise(special(shape, x))
+        goal = ROUNDING if is_free else max(proof.tol / 10, ROUNDING)
         x, residual = on_support(design, shape, y, x, 0.0, 4, goal)
         count = len(special(shape, x))
         if not norm(residual) <= enough:
@@ -101,7 +108,7 @@ def fit_exactly(proof: Proof, x: np.ndarray) -> bool:
         level = max(design.precision * norm(y), unsure) / np.sqrt(design.energies)
         x, unpruned = shape.snap(x, level), x
         is_settled = np.array_equal(x, unpruned)
-        if not is_settled and goal > 1e-14:
+        if not is_settled and goal > ROUNDING:
             residual = y - design.A.forward(x)
             is_settled = norm(residual) <= 2 * goal * norm(y)
         if is_settled:
@@ -134,10 +141,10 @@ def settle(proof: Proof, x: np.ndarray, rounds: int = _ROUNDS) -> None:
         v = design.A.adjoint(residual)
         proof.offer_w(residual, v)
         if shape.clearance(x).min() >= 0:
-            proof.offer_x(x, residual, slack=1e-14)
+            proof.offer_x(x, residual, slack=ROUNDING)
         moved = shape.shrink(x + v / design.energies, penalty / design.energies)
         change = norm((moved - x) * np.sqrt(design.energies))
-        is_exact = isinstance(shape, Norm) and change <= 1e-6 * penalty
-        if (proof.holds and (is_exact or proof.tol > 1e-6)) or not change < previous:
+        is_exact = isinstance(shape, Norm) and change <= _AT_REST * penalty
+        if (proof.holds and (is_exact or proof.tol > _ROUGH_GAP)) or not change < previous:
             return
         x, previous = moved, change

@@ -16,8 +16,8 @@ import scipy.sparse
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import inverse_of
 from setheory.solvers.recovery.convex.proof import Proof
-from setheory.solvers.recovery.convex.shapes import Norm
-from setheory.solvers.recovery.linear_map import LinearMap, Product
+from setheory.solvers.recovery.linear_map import ROUNDING, SMALLEST, LinearMap, Product
+from setheory.solvers.recovery.shapes import Norm
 
 _STEPS = 80
 _NEAR = 1e-4
@@ -63,7 +63,7 @@ def _boost(axis: np.ndarray, p: np.ndarray) -> np.ndarray:
 def _room(p: np.ndarray, move: np.ndarray) -> float:
     """How many such moves take p to the edge of the cone."""
     size = np.sqrt(_det(p))
-    return 1 / max(float(-(_margin(_boost(_mirror(p / size), move)) / size).min()), 1e-300)
+    return 1 / max(float(-(_margin(_boost(_mirror(p / size), move)) / size).min()), SMALLEST)
 
 
 def _normal_equations(
@@ -132,7 +132,7 @@ class _Path:
             primal, dual = (min(0.99 * _room(middle, move), 1.0) for move in (dp, ds))
             return (min(primal, dual),) * 2 if self._give else (primal, dual)
 
-        ds = direction(-middle, 1)[2]
+        _, _, ds = direction(-middle, 1)
         dp = -middle - ds
         primal, dual = lengths(dp, ds)
         now, hoped = _dot(p, s).mean(), _dot(middle + primal * dp, middle + dual * ds).mean()
@@ -153,7 +153,7 @@ def follow_path(
         is_rough = gap > _ROUGH and step < 12 and proof.design.row_energy
         path.step(np.float32 if is_rough else np.float64)
         gap = _dot(path.p, path.s).sum() / (path.p[0].sum() * (proof.penalty or 1.0))
-        if not (_margin(path.p).min() > 0 < _margin(path.s).min() and gap > 1e-15):
+        if not (_margin(path.p).min() > 0 < _margin(path.s).min() and gap > ROUNDING / 10):
             break
         # On the support it is the slack that vanishes, and elsewhere the bound.
         is_kept = path.p[0] / p[0] > _margin(path.s) / _margin(s)

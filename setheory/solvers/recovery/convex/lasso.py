@@ -11,12 +11,14 @@ from setheory.solvers.recovery.convex.interior import follow_path
 from setheory.solvers.recovery.convex.newton import descend
 from setheory.solvers.recovery.convex.proof import Proof
 from setheory.solvers.recovery.convex.pursuit import best_threshold
-from setheory.solvers.recovery.convex.shapes import Norm, Shape, special
-from setheory.solvers.recovery.linear_map import LinearMap
+from setheory.solvers.recovery.linear_map import SMALLEST, LinearMap
+from setheory.solvers.recovery.shapes import Norm, Shape, special
 
 _STEPS = 60
 _AT_REST = 0.003
 """The move of an entry, in units of τ, below which exact steps are the quicker way on."""
+_FINE_GAP = 1e-4
+"""Whoever asks for a smaller gap gets a last exact step, which costs a factorisation."""
 
 
 class _AtPenalty:
@@ -56,7 +58,7 @@ def _by_amp(proof: Proof) -> np.ndarray:
             best, least = run.x, change
             if change < _AT_REST * run.tau:
                 break
-    return shape.shrink(best.astype(float), 1e-300)
+    return shape.shrink(best.astype(float), SMALLEST)
 
 
 def minimise(proof: Proof, start: np.ndarray | None = None) -> None:
@@ -75,7 +77,7 @@ def minimise(proof: Proof, start: np.ndarray | None = None) -> None:
     if not proof.holds:
         proof.offer_x(start)
         descend(proof, proof.x, proof.residual, lambda x, _: settle(proof, x, 3))
-        if proof.tol < 1e-4:
+        if proof.tol < _FINE_GAP:
             settle(proof, proof.x, 1)
     if not proof.holds and design.is_within_reach and isinstance(proof.shape, Norm):
         follow_path(proof, design.explicit, lambda x, _: settle(proof, x, 3))

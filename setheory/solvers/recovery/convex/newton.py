@@ -16,7 +16,9 @@ import numpy as np
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import MOST_COLUMNS, Design, inverse_of
 from setheory.solvers.recovery.convex.proof import Proof
-from setheory.solvers.recovery.convex.shapes import BlockDiagonal, special
+from setheory.solvers.recovery.linear_map import ROUNDING
+from setheory.solvers.recovery.shapes import BlockDiagonal, special
+from setheory.solvers.stall import Stall
 
 MOST_PRODUCTS = 30_000
 """Pairs of products by conjugate gradients, after which a solve gives up."""
@@ -26,6 +28,8 @@ _FIRST_STEP = 10
 _DAMPING = 0.1
 _INNER_ACCURACY = 0.1
 _CG_ACCURACY = 0.1
+_LEAST_RIDGE = 1e-11
+"""As a share of the step. It keeps Newton's matrix invertible for a support of few columns."""
 
 
 def _direction(
@@ -99,7 +103,7 @@ def _proximal_point(
         proof.offer_x(x, residual)
         proof.offer_w(w, v)
         moved = norm((x - centre) * lengths) / math.sqrt(1 + step / _unit_step(proof))
-        if proof.holds or norm(g) <= max(_INNER_ACCURACY * moved, 1e-15 * norm(y)):
+        if proof.holds or norm(g) <= max(_INNER_ACCURACY * moved, ROUNDING / 10 * norm(y)):
             return x, w, True
         if design.products > limit:
             break
@@ -108,7 +112,7 @@ def _proximal_point(
         if shape.block > 1:
             bend = -steps[places] * thresholds[places] / shape.clearance(u[places])
         slope = BlockDiagonal(shape, shape.gradient(x[places]), steps[places], bend)
-        ridge = give + step * max(_DAMPING * min(norm(g) / norm(y), 1) * (1 - give), 1e-11)
+        ridge = give + step * max(_DAMPING * min(norm(g) / norm(y), 1) * (1 - give), _LEAST_RIDGE)
         d = _direction(design, places, slope, ridge, g)
         push = design.A.adjoint(d)
 
@@ -129,13 +133,12 @@ def descend(
     design = proof.design
     limit = design.products + products
     step = _unit_step(proof) if proof.penalty is None else _FIRST_STEP
-    record, waited, places = math.inf, 0, np.full(1, -1)
+    stall, places = Stall(_PATIENCE, shrink=[0.9]), np.full(1, -1)
     for _ in range(_ROUNDS):
         x, w, is_found = _proximal_point(proof, x, w, step, limit)
         before, places = places, special(proof.shape, x)
         if not proof.holds and (design.can_factorise(places) or np.array_equal(before, places)):
             finish(x, w)
-        record, waited = (proof.gap, 0) if proof.gap < 0.9 * record else (record, waited + 1)
-        if proof.holds or waited == _PATIENCE or design.products > limit:
+        if proof.holds or stall.after(proof.gap) or design.products > limit:
             return
         step *= _GROWTH if is_found else 1 / 2

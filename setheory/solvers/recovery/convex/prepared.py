@@ -7,17 +7,25 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator
 
 from setheory.errors import InputError
+from setheory.solvers.recovery.conditioning import Conditioned
 from setheory.solvers.recovery.convex.design import Design
-from setheory.solvers.recovery.convex.shapes import Box, Norm, Shape
-from setheory.solvers.recovery.inputs import RealSystem
 from setheory.solvers.recovery.linear_map import (
+    MILD_SCALE,
+    ROUNDING,
+    SAFE_SCALE,
     SMALL_ENTRIES,
     SMALLEST,
     ZERO_MATRIX,
     LinearMap,
+    clamped,
     probes,
     safe_norm,
 )
+from setheory.solvers.recovery.real_system import RealSystem
+from setheory.solvers.recovery.shapes import Shape, shape_of
+
+_FAST_TRANSFORM = 1024
+"""With more columns, an operator with orthogonal rows is quicker than its entries would be."""
 
 
 def _power_of_two(value: float) -> float:
@@ -55,7 +63,8 @@ class Prepared:
     design: Design
     gain: float
     """What A was divided by."""
-    centring: LinearOperator | None
+    centring: Conditioned | None
+    """The change of the rows that makes them blind to an offset, if one is fitted."""
     echo: np.ndarray
     """The product of Aᵀ with the first probe."""
 
@@ -65,38 +74,39 @@ class Prepared:
         if not math.isfinite(size):
             raise InputError("y is out of range: its norm must be below 1e308")
         if self.centring is not None:
-            y = self.centring @ y
-            y = y * (safe_norm(y) > 1e-14 * size)
+            y = self.centring.measurements(y)
+            if safe_norm(y) <= ROUNDING * size:  # y was a constant.
+                y = np.zeros_like(y)
         unit = _power_of_two(safe_norm(y) or 1.0)
         return y / unit, unit
 
     def shape(self, unit: float) -> Shape:
-        problem = self.given.problem
-        if problem.has_threshold:
-            return Norm(problem.block, problem.name == "positive")
-        return Box(min(max(self.gain / unit, 1e-100), 1e100))
+        return shape_of(self.given.problem, clamped(self.gain / unit, SAFE_SCALE))
+
+
+def _gain(scale: float) -> float:
+    """What to divide A by, if its columns have about the norm `scale`."""
+    if scale < SMALLEST:
+        raise InputError(ZERO_MATRIX)
+    if not scale < 1 / SMALLEST:
+        raise InputError(f"A is out of range: its norms must be below {1 / SMALLEST:.0e}")
+    return 1.0 if 1 / MILD_SCALE < scale < MILD_SCALE else _power_of_two(scale)
 
 
 def prepare(given: RealSystem, intercept: bool = False) -> Prepared:
     A, (n, N) = given.A, given.A.shape
     echo = A.adjoint(next(probes(n)))
-    scale = safe_norm(echo) / math.sqrt(N)
-    if scale < SMALLEST:
-        raise InputError(ZERO_MATRIX)
-    if not scale < 1 / SMALLEST:
-        raise InputError(f"A is out of range: its norms must be below {1 / SMALLEST:.0e}")
-    if n * N <= SMALL_ENTRIES and not (given.tight_scale and N > 1024):
+    gain = _gain(safe_norm(echo) / math.sqrt(N))
+    if n * N <= SMALL_ENTRIES and not (given.tight_scale and N > _FAST_TRANSFORM):
         A = A.formed()
-    gain = 1.0 if 1e-6 < scale < 1e6 else _power_of_two(scale)
     if gain != 1:
-        held = A.sparse if A.entries is None else A.entries
-        A = A.divided(gain) if held is None else LinearMap.of(held / gain)
-    centring = _without_mean(n, 1 + given.is_split) if intercept else None
-    design = Design(
-        A if centring is None else A.after(centring),
-        given.problem.block,
-        1e-6 if given.is_single else 1e-11,
-        given.row_norm and (given.row_norm / gain) ** 2,
-        is_even=given.is_even,
-    )
+        A = A.divided(gain) if A.held is None else LinearMap.of(A.held / gain)
+    centring = None
+    if intercept:
+        centring = Conditioned(A)
+        centring.combine_rows(_without_mean(n, given.parts))
+        A = centring.A
+    row_norm, is_even = given.tightness
+    row_energy = row_norm and (row_norm / gain) ** 2
+    design = Design(A, given.problem.block, given.precision, row_energy, is_even=is_even)
     return Prepared(given, design, gain, centring, echo)

@@ -10,7 +10,7 @@ import numpy as np
 
 from setheory.solvers.iterations.amp import norm
 from setheory.solvers.recovery.convex.design import Design
-from setheory.solvers.recovery.convex.shapes import Box, Shape
+from setheory.solvers.recovery.shapes import Box, Shape
 
 Report = Callable[[float], None]
 """Told the share of the work that is done."""
@@ -36,8 +36,8 @@ class Proof:
         self.tol, self.report, self._length = tol, report, norm(y) or 1.0
         self.x, self.residual, self._cost = np.zeros(design.size), y, 0.0
         self.w, self._bound = np.zeros(design.n), 0.0
-        self.is_sparsest = False
-        """Whether x was taken for its few nonzeros, whatever its norm."""
+        self.even_fit: Proof | None = None
+        """If x was taken for its few nonzeros, whatever its norm: its fit with even columns."""
 
     @property
     def misfit(self) -> float:
@@ -50,7 +50,7 @@ class Proof:
         if self.penalty is None:
             gap = abs(self._cost - self._bound) / self._cost if self._cost else 0.0
             return gap if self.misfit <= self.tol else max(gap, self.misfit)
-        objective = self._merit(self.residual, self._cost)[1]
+        _, objective = self._merit(self.residual, self._cost)
         gap = max(objective - self._bound, 0) / objective if objective else 0.0
         # In a box the least objective can be zero, and then only the misfit has a scale.
         return min(gap, self.misfit) if isinstance(self.shape, Box) else gap

@@ -15,12 +15,17 @@ from setheory.solvers.recovery.convex.exact_step import fit_dual, fit_exactly
 from setheory.solvers.recovery.convex.interior import follow_path
 from setheory.solvers.recovery.convex.newton import MOST_PRODUCTS, descend
 from setheory.solvers.recovery.convex.proof import Proof
-from setheory.solvers.recovery.convex.shapes import Box, Norm, Shape, special
+from setheory.solvers.recovery.linear_map import ROUNDING
+from setheory.solvers.recovery.shapes import Box, Norm, Shape, special
+from setheory.solvers.stall import BLOW_UP, Stall
 from setheory.theory.transition.thresholds import optimal_lambda
 
 _STEPS = 1000
 _PATIENCE = 15
 _FALSE_ALARMS = 1e-3
+"""The share of the zero entries that hard thresholding may keep."""
+_SPENT = 1e-12
+"""Once τ has fallen by this factor, only rounding is left of it."""
 _SHORT = 0.9
 """Shorter steps than AMP's own keep more matrices stable."""
 
@@ -62,7 +67,10 @@ def _sprint(proof: Proof, shape: Norm, run: VampIteration) -> bool:
     Says whether that ends at an exact fit.
     """
     threshold = math.sqrt(chdtri(shape.block, _FALSE_ALARMS) / shape.block)
-    run, goal = run.with_rule(_Hard(shape), threshold), max(proof.tol / 20, 1e-14) * norm(proof.y)
+    run, goal = (
+        run.with_rule(_Hard(shape), threshold),
+        max(proof.tol / 20, ROUNDING) * norm(proof.y),
+    )
     taus = [math.inf, math.inf, run.tau]
     while norm(run.z) > goal:
         run.step()
@@ -89,29 +97,44 @@ def _guess(proof: Proof, run: Iteration | VampIteration, is_last: bool) -> np.nd
     return x if 0 < len(special(shape, x)) < design.n else None
 
 
+class _Shortcuts:
+    """The two ways to end a run early. Each is tried again once τ has fallen well further."""
+
+    def __init__(self, proof: Proof, tau: float) -> None:
+        self._proof, self._step_due = proof, tau / 8
+        # With entries at hand, the exact step is quicker than a sprint.
+        self._sprint_due = tau / 8 if proof.design.A.entries is None else -math.inf
+
+    def find_fit(self, run: Iteration | VampIteration, is_last: bool) -> bool:
+        """Try those that are due, and say whether one has fitted y."""
+        proof, shape = self._proof, self._proof.shape
+        is_sprint_due = run.tau <= self._sprint_due
+        if is_sprint_due and isinstance(run, VampIteration) and isinstance(shape, Norm):
+            self._sprint_due = run.tau / 8
+            if _sprint(proof, shape, run):
+                return True
+        x = _guess(proof, run, is_last) if is_last or run.tau <= self._step_due else None
+        if x is None:
+            return False
+        self._step_due = run.tau / 4
+        return fit_exactly(proof, x)
+
+
 def seek_sparse(proof: Proof) -> np.ndarray:
     """Run VAMP or AMP until an exact step fits y or progress ends. Returns the best iterate."""
     run = _start(proof)
     best, least, first = run.x, run.tau, run.tau
-    record, waited, due = run.tau, 0, run.tau / 8
-    shape, sprint_due = proof.shape, due if proof.design.A.entries is None else -1.0
+    stall, shortcuts = Stall(_PATIENCE, shrink=[0.9], start=[first]), _Shortcuts(proof, first)
     while True:
         run.step()
         if run.tau <= least or run.steps == 1:
             best, least = run.x, run.tau
-        record, waited = (run.tau, 0) if run.tau < 0.9 * record else (record, waited + 1)
-        is_lost = not run.tau <= 1e3 * first and run.steps > 1
-        is_last = waited == _PATIENCE or run.steps == _STEPS or not run.tau > 1e-12 * first
-        if is_lost or not np.isfinite(run.tau):
+        has_diverged = run.steps > 1 and run.tau > BLOW_UP * first
+        if has_diverged or not np.isfinite(run.tau):
             return best if np.isfinite(least) else np.zeros_like(best)
-        if isinstance(run, VampIteration) and isinstance(shape, Norm) and run.tau <= sprint_due:
-            if _sprint(proof, shape, run):
-                return proof.x
-            sprint_due = run.tau / 8
-        if (is_last or run.tau <= due) and (x := _guess(proof, run, is_last)) is not None:
-            if fit_exactly(proof, x):
-                return proof.x
-            due = run.tau / 4
+        is_last = stall.after(run.tau) or run.steps == _STEPS or run.tau <= _SPENT * first
+        if shortcuts.find_fit(run, is_last):
+            return proof.x
         if is_last:
             return best
         proof.report(0.0)
@@ -125,13 +148,12 @@ def seek_dual(proof: Proof) -> None:
     radius = 0.99 if design.can_factorise(special(shape, proof.x)) else 1.0
     scale = 1.0 if design.row_energy else design.scale / _SHORT
     A = design.A if design.row_energy else design.A.divided(scale)
-    record, waited = math.inf, 0
+    stall = Stall(_PATIENCE, shrink=[0.8])
     for step, (w, v) in enumerate(duals(A, shape, proof.x, design.row_energy, radius)):
         proof.offer_w(w / scale, v)
         if step % 8 == 7 and not proof.holds:
             fit_dual(proof, w / scale)
-        record, waited = (proof.gap, 0) if proof.gap < 0.8 * record else (record, waited + 1)
-        if proof.holds or waited == _PATIENCE:
+        if proof.holds or stall.after(proof.gap):
             break
 
 

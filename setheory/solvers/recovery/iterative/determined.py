@@ -7,9 +7,18 @@ import numpy as np
 from scipy.sparse.linalg import LinearOperator, lsqr
 
 from setheory.solvers.recovery.iterative.diagnosis import Verdict, accept_residual
-from setheory.solvers.recovery.linear_map import FORMED_ENTRIES, LinearMap, probes, safe_norm
+from setheory.solvers.recovery.linear_map import (
+    FORMED_ENTRIES,
+    ROUNDING,
+    LinearMap,
+    probes,
+    safe_norm,
+)
 
 _OUT_OF_STEPS = 7
+"""The reason that LSQR gives when it has reached its limit of iterations."""
+_FOUND_AGAIN = 1e-4
+"""Below the share of a random vector that a null space takes, which is at least about 1/√N."""
 _CHANCE = 12
 """A χ² of one degree of freedom, the worst case, passes this once in 2,000 draws."""
 
@@ -18,7 +27,9 @@ def least_squares(A: LinearMap, y: np.ndarray, max_iterations: int) -> tuple[np.
     """LSQR's solution, its iterations, and whether it finished."""
     operator = LinearOperator(A.shape, A.forward, A.adjoint, dtype=float)
     size = safe_norm(y) or 1.0
-    x, reason, steps, *_ = lsqr(operator, y / size, atol=1e-14, btol=1e-14, iter_lim=max_iterations)
+    x, reason, steps, *_ = lsqr(
+        operator, y / size, atol=ROUNDING, btol=ROUNDING, iter_lim=max_iterations
+    )
     return x * size, steps, reason != _OUT_OF_STEPS
 
 
@@ -26,7 +37,7 @@ def has_full_rank(A: LinearMap, max_iterations: int) -> bool:
     """Whether least squares finds a random x again from Ax."""
     planted = next(probes(A.shape[1]))
     found = least_squares(A, A.forward(planted), max_iterations)[0]
-    return safe_norm(found - planted) < 1e-4 * safe_norm(planted)
+    return safe_norm(found - planted) < _FOUND_AGAIN * safe_norm(planted)
 
 
 def is_amplified(A: LinearMap, x: np.ndarray) -> bool:
@@ -36,8 +47,9 @@ def is_amplified(A: LinearMap, x: np.ndarray) -> bool:
     """
     if A.shape[0] != A.shape[1] or math.prod(A.shape) > FORMED_ENTRIES or not x.any():
         return False
-    norms = A.formed().row_norms(0)
-    entries = np.asarray(A.formed().entries) / np.where(norms > 0, norms, 1)[:, None]
+    A = A.formed()
+    norms = A.row_norms(0)
+    entries = A.to_array() / np.where(norms > 0, norms, 1)[:, None]
     trials = np.array([x / abs(x).max(), *islice(probes(len(x)), 32)])
     try:
         pulls = np.linalg.solve(entries.T, trials.T)
@@ -53,13 +65,13 @@ def diagnose_determined(
     method = "A has no fewer rows than columns, so least squares took the place of the iteration."
     if is_doubtful:
         cause = "A square A fits noise as well, and this x has the look of amplified noise."
-        return "dense", f"{method} {cause}"
+        return Verdict("dense", f"{method} {cause}")
     if residual <= tol and is_unique:
-        return "converged", method
+        return Verdict("converged", method)
     if not is_finished:
-        return "max_iterations", f"{method} Raise iterations."
+        return Verdict("max_iterations", f"{method} Raise iterations.")
     if not is_unique:
         cause = "But the rows are dependent, and x is one dense solution of many."
-        return "dense", f"{method} {cause} Leave out the dependent rows."
+        return Verdict("dense", f"{method} {cause} Leave out the dependent rows.")
     cause = "Either y is noisy, or the solution had to be clipped to the range of the problem."
-    return "stalled", f"{method} {cause}{accept_residual(residual)}"
+    return Verdict("stalled", f"{method} {cause}{accept_residual(residual)}")

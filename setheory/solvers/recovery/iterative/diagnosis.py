@@ -1,15 +1,20 @@
 """The words for how a run of `amp` or `vamp` ended."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from setheory.model.problems import Problem
 from setheory.solvers.recovery.iterative.stopping import Finish
 from setheory.solvers.recovery.wording import REMEDY, capacity
 
 Status = Literal["converged", "dense", "stalled", "diverged", "max_iterations"]
-Verdict = tuple[Status, str]
-"""A status, and sentences that give its cause and what to try."""
+
+
+class Verdict(NamedTuple):
+    status: Status
+    explanation: str
+    """Sentences that give the cause of the status, and what to try."""
+
 
 HEADLINES: dict[Status, str] = {
     "converged": "Converged",
@@ -19,10 +24,16 @@ HEADLINES: dict[Status, str] = {
     "max_iterations": "Reached the limit",
 }
 _UNSTABLE = "If it is sparse enough, A is too small or too far from random for this iteration."
-_BY_STANDING: dict[str, Verdict] = {
-    "least": ("converged", ""),
-    "beaten": ("dense", "A sparser x fits y too: A is too far from random for this iteration."),
-    "unproved": ("stalled", "x is sparse and fits y, but no proof was found that none is sparser."),
+_SLIGHT_ERROR = 1e-4
+"""A run that stalls at a smaller error was stopped by rounding or by slight noise."""
+_BY_STANDING = {
+    "least": Verdict("converged", ""),
+    "beaten": Verdict(
+        "dense", "A sparser x fits y too: A is too far from random for this iteration."
+    ),
+    "unproved": Verdict(
+        "stalled", "x is sparse and fits y, but no proof was found that none is sparser."
+    ),
 }
 
 
@@ -73,10 +84,9 @@ def _why_stalled(evidence: Evidence) -> str:
             f"{evidence.too_dense}. {REMEDY} {advice}"
         ).rstrip()
     cause = "noise in y, a signal that is not sparse enough, or an A that is far from random"
-    if finish.error < 1e-4:
-        cause = (
-            f"{'single precision' if evidence.is_single else 'rounding or slight noise'} in A or y"
-        )
+    if finish.error < _SLIGHT_ERROR:
+        fault = "single precision" if evidence.is_single else "rounding or slight noise"
+        cause = f"{fault} in A or y"
     remedy = accept_residual(max(evidence.residual, finish.error**2))
     return f"The likely cause is {cause}.{remedy}"
 
@@ -86,19 +96,24 @@ def diagnose(evidence: Evidence) -> Verdict:
     if evidence.standing:
         return _BY_STANDING[evidence.standing]
     if evidence.residual <= evidence.tol and (ending != "exhausted" or is_far):
-        return "dense", f"The solution is {evidence.too_dense}. {REMEDY}"
+        return Verdict("dense", f"The solution is {evidence.too_dense}. {REMEDY}")
     if ending == "diverged":
-        return "diverged", evidence.advice or f"The signal may be {evidence.too_dense}. {_UNSTABLE}"
+        cause = f"The signal may be {evidence.too_dense}. {_UNSTABLE}"
+        return Verdict("diverged", evidence.advice or cause)
     if ending == "exhausted":
-        doubt = f" If that does not help, the signal is {evidence.too_dense}." * is_far
-        return "max_iterations", f"Raise iterations.{doubt}"
-    return "stalled", _why_stalled(evidence)
+        advice = "Raise iterations."
+        if is_far:
+            advice += f" If that does not help, the signal is {evidence.too_dense}."
+        return Verdict("max_iterations", advice)
+    return Verdict("stalled", _why_stalled(evidence))
 
 
 def describe_conditioning(steps: list[str], is_weighted: bool, problem: Problem) -> str:
     if not steps:
         return ""
     text = f"Conditioning: {'; '.join(steps)}."
-    if is_weighted and problem.has_threshold:
+    if not is_weighted:
+        return text
+    if problem.has_threshold:
         return f"{text} Scaled columns weight the ℓ₁ norm, each entry by the norm of its column."
-    return text + " The box moved with the columns, so x is in [−1, 1]." * is_weighted
+    return f"{text} The box moved with the columns, so x is in [−1, 1]."

@@ -1,9 +1,14 @@
 """What a problem asks of x: a small sum of the norms of its blocks, or a place in a box."""
 
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
+
+from setheory.model.problems import Problem
+
+Level: TypeAlias = float | np.ndarray
+"""One number, or one for each entry that is the same within a block."""
 
 
 def _pairs(x: np.ndarray) -> np.ndarray:
@@ -13,10 +18,7 @@ def _pairs(x: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Norm:
-    """Σ‖x_block‖, which is ‖x‖₁ for blocks of one. If `positive`, x must not be negative.
-
-    A threshold or a level is one number, or one for each entry and the same within a block.
-    """
+    """Σ‖x_block‖, which is ‖x‖₁ for blocks of one. If `positive`, x must not be negative."""
 
     block: int = 1
     positive: bool = False
@@ -45,34 +47,41 @@ class Norm:
     def dual_norm(self, v: np.ndarray) -> float:
         return float((v if self.positive else self.lengths(v)).max(initial=0))
 
-    def clip(self, v: np.ndarray, radius: Any) -> np.ndarray:
-        """The nearest vector whose dual norm is at most `radius`."""
-        if self.block == 1:
-            return np.minimum(v, radius) if self.positive else v.clip(-radius, radius)
-        return v * (radius / np.maximum(self.sizes(v), radius))
-
-    def shrink(self, u: np.ndarray, threshold: Any) -> np.ndarray:
-        """The proximal map: soft thresholding."""
-        return u - self.clip(u, threshold)
+    def shrink(self, u: np.ndarray, threshold: Level) -> np.ndarray:
+        """The proximal map of `threshold` times the norm, which is soft thresholding."""
+        if self.block > 1:
+            return self._scaled(u, self._kept_shares(u, threshold))
+        if self.positive:
+            return u - np.minimum(u, threshold)
+        return u - u.clip(-threshold, threshold)
 
     def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
-        """`shrink` as a rule: with its mean slope, and a threshold on a block's rms."""
+        """`shrink` as a rule for AMP: with its mean slope, and a threshold on a block's rms."""
+        radius = float(threshold) * self.block**0.5  # A NumPy scalar would widen float32.
         if self.block == 1:
-            x = self.shrink(u, float(threshold))  # A NumPy scalar would widen float32.
+            x = self.shrink(u, radius)
             return x, np.count_nonzero(x != 0) / len(u)
-        radius = max(float(threshold) * self.block**0.5, float(np.finfo(u.dtype).tiny))
-        kept = 1 - radius / np.maximum(self.lengths(u), radius)
+        kept = self._kept_shares(u, max(radius, float(np.finfo(u.dtype).tiny)))
         # A shrunk block follows u fully along itself, and by the share `kept` across.
-        slope = (np.count_nonzero(kept != 0) + (self.block - 1) * float(kept.sum())) / len(u)
+        divergence = np.count_nonzero(kept != 0) + (self.block - 1) * float(kept.sum())
+        return self._scaled(u, kept), divergence / len(u)
+
+    def _kept_shares(self, u: np.ndarray, threshold: Level) -> np.ndarray:
+        """The share of each block that shrinking leaves."""
+        radius = threshold[:: self.block] if isinstance(threshold, np.ndarray) else threshold
+        return 1 - radius / np.maximum(self.lengths(u), radius)
+
+    def _scaled(self, u: np.ndarray, factors: np.ndarray) -> np.ndarray:
+        """Each block of u times its factor."""
         if self.block == 2:
-            return (_pairs(u) * kept).view(u.dtype), slope
-        return u * kept.repeat(self.block), slope
+            return (_pairs(u) * factors).view(u.dtype)
+        return u * factors.repeat(self.block)
 
     def clearance(self, x: np.ndarray) -> np.ndarray:
         """How far each entry is from an ordinary one. It is negative where x is not allowed."""
         return x if self.positive else self.sizes(x)
 
-    def snap(self, x: np.ndarray, level: Any) -> np.ndarray:
+    def snap(self, x: np.ndarray, level: Level) -> np.ndarray:
         """x, with the entries made ordinary whose clearance is at most `level`."""
         return np.where(self.clearance(x) > level, x, 0.0)
 
@@ -85,14 +94,13 @@ class Norm:
 class Box:
     """|x| ≤ width, at no cost. The methods are those of `Norm`."""
 
-    width: Any
-    """One number, or one for each entry."""
+    width: Level
     block = 1
 
     def value(self, x: np.ndarray) -> float:
         return 0.0
 
-    def shrink(self, u: np.ndarray, threshold: Any) -> np.ndarray:
+    def shrink(self, u: np.ndarray, threshold: Level) -> np.ndarray:
         return u.clip(-self.width, self.width)
 
     def apply(self, u: np.ndarray, threshold: float, /) -> tuple[np.ndarray, float]:
@@ -102,7 +110,7 @@ class Box:
     def clearance(self, x: np.ndarray) -> np.ndarray:
         return self.width - abs(x)
 
-    def snap(self, x: np.ndarray, level: Any) -> np.ndarray:
+    def snap(self, x: np.ndarray, level: Level) -> np.ndarray:
         return np.where(self.clearance(x) > level, x, np.copysign(self.width, x))
 
     def gradient(self, special: np.ndarray) -> np.ndarray:
@@ -110,6 +118,13 @@ class Box:
 
 
 Shape: TypeAlias = Norm | Box
+
+
+def shape_of(problem: Problem, width: Level) -> Shape:
+    """`width` is the bound of the box, in the units in which the solver holds x."""
+    if problem.has_threshold:
+        return Norm(problem.block, positive=problem.name == "positive")
+    return Box(width)
 
 
 def special(shape: Shape, x: np.ndarray) -> np.ndarray:
@@ -127,7 +142,7 @@ class BlockDiagonal:
     shape: Shape
     axes: np.ndarray
     level: np.ndarray
-    bend: Any = 0.0
+    bend: Level = 0.0
 
     def __matmul__(self, v: np.ndarray) -> np.ndarray:
         if isinstance(self.shape, Box) or self.shape.block == 1 or not np.any(self.bend):
@@ -143,8 +158,9 @@ class BlockDiagonal:
 
     def add_to(self, matrix: np.ndarray) -> None:
         size = self.shape.block
-        matrix[np.diag_indices(len(matrix))] += self.level + self.bend * (size > 1)
+        matrix[np.diag_indices(len(matrix))] += self.level
         if size > 1:
+            matrix[np.diag_indices(len(matrix))] += self.bend
             places = np.arange(len(matrix)).reshape(-1, size)
             left, right = (self.bend * self.axes)[places], self.axes[places]
             matrix[places[:, :, None], places[:, None]] -= left[:, :, None] * right[:, None]
