@@ -1,4 +1,8 @@
-"""What tells one user's solver from another, so that a store never answers for the wrong one."""
+"""The name of a user's solver, and digests of the plain values that it holds or reads.
+
+They name what has changed in a solver. Whether it is another solver is for `replay.py` to decide,
+so they need not be complete, and they leave out whatever could differ from one process to the next.
+"""
 
 import functools
 import hashlib
@@ -8,12 +12,10 @@ import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
-from typing import Any
 
 import joblib
 import numpy as np
 
-Parts = Iterator[tuple[str, str]]
 _PLAIN = (bool, int, float, complex, str, bytes, type(None))
 _INSTALLED = (
     sysconfig.get_path("stdlib"),
@@ -21,27 +23,35 @@ _INSTALLED = (
     site.getusersitepackages(),
     str(Path(__file__).parents[1]),
 )
-_MAX_DEPTH, _MAX_KEYS = 30, 100
+_MAX_DEPTH, _MAX_MEMBERS = 6, 100
 
 
-def solver_name(solver: Any) -> str:
-    """A name and a digest of the source. Stores of version 1.0.0 know a solver by this alone."""
+def _in_order(value: object) -> object:
+    """A set of texts as a sorted list, since each process has its own order for the set."""
+    if isinstance(value, set | frozenset) and any(isinstance(item, str) for item in value):
+        return sorted(map(repr, value))
+    return value
+
+
+def solver_name(solver: object) -> str:
+    """A name, # and a digest of the source, and then the arguments of a `partial`."""
     if isinstance(solver, str):
         return solver
     if isinstance(solver, functools.partial):
-        return f"{solver_name(solver.func)} with {solver.args} {solver.keywords}"
+        keywords = {key: _in_order(value) for key, value in solver.keywords.items()}
+        return f"{solver_name(solver.func)} with {tuple(map(_in_order, solver.args))} {keywords}"
     named = solver if hasattr(solver, "__qualname__") else type(solver)
     try:
-        source = inspect.getsource(named)
+        source = inspect.getsource(named)  # type: ignore[arg-type]
     except (OSError, TypeError):
         code = getattr(named, "__code__", None)
-        constants = [c for c in code.co_consts if not inspect.iscode(c)] if code else []
+        constants = [_in_order(c) for c in code.co_consts if not inspect.iscode(c)] if code else []
         source = repr(code and (code.co_code, code.co_names, constants))
     return f"{named.__qualname__}#{hashlib.sha256(source.encode()).hexdigest()[:8]}"
 
 
-def fingerprint(solver: Any) -> dict[str, str]:
-    """A digest of the solver's code and of each value that it holds or reads, under its name.
+def fingerprint(solver: object) -> dict[str, str]:
+    """A digest of each number, text, array and function of the user's in a solver, by its path.
 
     >>> def scaled(step):
     ...     return lambda A, y, settings: step * A.T @ y
@@ -49,82 +59,95 @@ def fingerprint(solver: Any) -> dict[str, str]:
     >>> [name for name in one if one[name] != two[name]]
     ['solver.step']
     """
-    return dict(_parts(solver, "solver", ()))
+    digests = {}
+    for path, value in _walk(solver):
+        # Stores of version 1.1.0 have these paths and digests for plain values and lists of them.
+        if _is_plain(value):
+            digests[path] = joblib.hash(value)[:16]
+        elif isinstance(value, list | tuple) and all(type(item) in _PLAIN for item in value):
+            digests[path] = joblib.hash([repr(item) for item in value])[:16]
+        elif isinstance(value, FunctionType) and _is_users(value):
+            digests[f"the source of {path}"] = solver_name(value)
+    return digests
 
 
-def _digest(value: Any) -> str:
+def uses_setheory(solver: object) -> bool:
+    """Whether a solver holds or reads a part of this package, whose results an upgrade can move."""
+
+    def module(value: object) -> str:
+        if isinstance(value, ModuleType):
+            return value.__name__
+        return (value if isinstance(value, FunctionType | type) else type(value)).__module__ or ""
+
+    return any(module(value).partition(".")[0] == "setheory" for _, value in _walk(solver))
+
+
+def _is_plain(value: object) -> bool:
+    if isinstance(value, np.ndarray | np.generic):
+        return not value.dtype.hasobject
+    return type(value) in _PLAIN
+
+
+def _is_users(thing: FunctionType | type | ModuleType) -> bool:
     try:
-        return joblib.hash(value)[:16]
-    except Exception:  # A lock or an open file cannot be pickled, and decides no outcome.
-        return type(value).__qualname__
+        return not inspect.getfile(thing).startswith(_INSTALLED)
+    except (OSError, TypeError):  # It is built in, or was typed at a prompt.
+        return getattr(thing, "__module__", None) == "__main__"
 
 
-def _parts(value: Any, name: str, above: tuple[Any, ...]) -> Parts:
-    if len(above) == _MAX_DEPTH or any(value is other for other in above):
-        return
-    own, members = _taken_apart(value, (*above, value))
-    yield name, _digest(own)
-    for key, member in members.items():
-        yield from _parts(member, f"{name}.{key}", (*above, value))
+def _walk(solver: object) -> Iterator[tuple[str, object]]:
+    """The solver and what it holds or reads, a few levels deep, each with its path."""
+    level: dict[str, object] = {"solver": solver}
+    seen = {}  # It holds each object, so that no other gets its id.
+    for _ in range(_MAX_DEPTH):
+        yield from level.items()
+        below: dict[str, object] = {}
+        for path, value in level.items():
+            if id(value) not in seen:
+                seen[id(value)] = value
+                below |= {f"{path}.{key}": member for key, member in _members(value).items()}
+        level = below
 
 
-def _taken_apart(value: Any, above: tuple[Any, ...]) -> tuple[Any, dict[str, Any]]:
-    """What is hashed as a whole, and the members that are hashed one by one."""
+def _members(value: object) -> dict[str, object]:
     if isinstance(value, FunctionType):
-        return _function(value)
+        return _read_by(value) if _is_users(value) else dict(vars(value))
     if isinstance(value, functools.partial):
-        return "partial", {"func": value.func, "args": value.args, "keywords": value.keywords}
+        return {"func": value.func, "args": value.args, "keywords": value.keywords}
     if isinstance(value, MethodType):
-        return "method", {"func": value.__func__, "self": value.__self__}
-    if isinstance(value, ModuleType | type):
-        return value.__name__, {}
-    if isinstance(value, np.random.Generator):
-        return value.bit_generator.seed_seq, {}
-    if isinstance(value, dict):
-        if len(value) <= _MAX_KEYS and all(isinstance(key, str) for key in value):
-            return "dict", value
-        value = list(value.items())
-    if isinstance(value, list | tuple):
-        return [repr(v) if type(v) in _PLAIN else dict(_parts(v, "", above)) for v in value], {}
-    if isinstance(wrapped := inspect.getattr_static(value, "__wrapped__", None), FunctionType):
-        return type(value).__qualname__, {"func": wrapped}
-    kind: Any = type(value)
-    has_own_pickle = (kind.__reduce__, kind.__reduce_ex__) != (
-        object.__reduce__,
-        object.__reduce_ex__,
-    )
-    if has_own_pickle or not hasattr(value, "__dict__"):
-        return value, {}
-    methods = {k: v for k, v in vars(kind).items() if isinstance(v, FunctionType) and _is_users(v)}
-    return kind.__qualname__, methods | vars(value)
+        return {"func": value.__func__, "self": value.__self__}
+    if isinstance(value, dict | list | tuple):
+        items = value.items() if isinstance(value, dict) else enumerate(value)
+        is_short = len(value) <= _MAX_MEMBERS
+        return {str(key): item for key, item in items if type(key) in _PLAIN} if is_short else {}
+    if isinstance(value, type):
+        kinds = filter(_is_users, reversed(value.__mro__))
+        members = {name: member for kind in kinds for name, member in vars(kind).items()}
+        return {name: m for name, m in members.items() if callable(m) or not name.startswith("__")}
+    if isinstance(value, ModuleType) or not hasattr(value, "__dict__"):
+        return {}
+    if _is_users(type(value)):
+        return _members(type(value)) | vars(value)
+    return {name: member for name, member in vars(value).items() if _is_plain(member)}
 
 
-def _is_users(function: FunctionType) -> bool:
-    return not function.__code__.co_filename.startswith(_INSTALLED)
+def _names_in(code: CodeType) -> set[str]:
+    return set(code.co_names).union(*map(_names_in, filter(inspect.iscode, code.co_consts)))
 
 
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for inner in filter(inspect.iscode, code.co_consts):
-        yield from _codes(inner)
-
-
-def _function(function: FunctionType) -> tuple[Any, dict[str, Any]]:
-    code = function.__code__
-    members = {"defaults": (function.__defaults__, function.__kwdefaults__), **vars(function)}
-    for name, cell in zip(code.co_freevars, function.__closure__ or (), strict=True):
+def _read_by(function: FunctionType) -> dict[str, object]:
+    """The globals, the constants of the user's modules, the closure and the defaults."""
+    names, space = sorted(_names_in(function.__code__)), function.__globals__
+    read = {name: space[name] for name in names if name in space}
+    for name, cell in zip(function.__code__.co_freevars, function.__closure__ or (), strict=True):
         try:
-            members[name] = cell.cell_contents
+            read[name] = cell.cell_contents
         except ValueError:  # The variable has no value yet.
             continue
-    if not _is_users(function):
-        return function.__qualname__, members  # An upgraded library must not lock a store.
-    codes = list(_codes(code))
-    read = {name for inner in codes for name in inner.co_names} & function.__globals__.keys()
-    members |= {name: function.__globals__[name] for name in sorted(read)}
-    if function.__name__ != "<lambda>":
-        return solver_name(function), members
-    # The source of a lambda is its whole line, which another may share.
-    return [
-        (c.co_code, c.co_names, [v for v in c.co_consts if not inspect.iscode(v)]) for c in codes
-    ], members
+    for alias, module in list(read.items()):
+        if isinstance(module, ModuleType) and _is_users(module):
+            read |= {
+                f"{alias}.{name}": vars(module)[name] for name in names if name in vars(module)
+            }
+    parameters = inspect.signature(function, follow_wrapped=False).parameters.values()
+    return read | {p.name: p.default for p in parameters if p.default is not p.empty}

@@ -1,42 +1,34 @@
 """Running a phase experiment, resumably."""
 
 import functools
-import math
 import os
-import time
-import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import Any
 
 from setheory.display import Plottable
 from setheory.errors import ConvergenceError, InputError
 from setheory.experiments.cluster import SchedulerLostError, WorkerDiedError
-from setheory.experiments.designs import Place, pending, total_instances
+from setheory.experiments.designs import pending, total_instances
 from setheory.experiments.fit import Count, Transition, fit_transitions
 from setheory.experiments.identity import fingerprint
+from setheory.experiments.outcomes import Outcome, Raised, attempt
+from setheory.experiments.replay import check_solver
 from setheory.experiments.specification import PhaseExperiment
-from setheory.experiments.store import Outcome, Store
+from setheory.experiments.store import Store
 from setheory.experiments.workers import Progress, Workers
 from setheory.numerics.exact import shown
 from setheory.types import Exact
 
 _UNSAVED_SECONDS = 0.2
 """Outcomes wait for a write until they are worth this much work, as a write costs milliseconds."""
+_MAX_UNSAVED = 500
 _MAX_EXCEPTIONS = 10
 _MAX_DEATHS = 3
 
 
 class SolverError(ConvergenceError):
     """An algorithm raised an exception. Its traceback is in the notes of this one."""
-
-
-class _Raised(NamedTuple):
-    place: Place
-    summary: str
-    traceback: str
 
 
 @dataclass(frozen=True)
@@ -57,41 +49,19 @@ class PhaseResult(Plottable):
         )
 
 
-@np.errstate(all="ignore")
-def solve_instance(experiment: PhaseExperiment, place: Place) -> Outcome:
-    """Draw the instance at `place`, solve it, and compare the answer with the signal."""
-    start = time.perf_counter()
-    n, k, index = place
-    A, y, x0, _ = experiment.suite.draw(experiment.size, n, k, experiment.seed, index)
-    x = np.squeeze(experiment.solver(A, y, experiment.settings(k, n)))
-    if x.shape != x0.shape:
-        raise InputError(f"the solver must return N = {len(x0)} numbers, not {shown(x)}")
-    scale = abs(x0).max() or 1.0
-    error = float(np.linalg.norm((x - x0) / scale) / (np.linalg.norm(x0 / scale) or 1.0))
-    finite = error if math.isfinite(error) else None
-    return Outcome(place, error <= float(experiment.tol), finite, time.perf_counter() - start)
-
-
-def _attempt(experiment: PhaseExperiment, place: Place) -> Outcome | _Raised:
-    try:
-        return solve_instance(experiment, place)
-    except Exception as error:
-        return _Raised(place, f"{type(error).__name__}: {error}", traceback.format_exc())
-
-
-def _record(results: Iterable[Outcome | _Raised], store: Store, tick: Callable[[], None]) -> None:
+def _record(results: Iterable[Outcome | Raised], store: Store, tick: Callable[[], None]) -> None:
     """Write outcomes as they come, and then report the instances that raised an exception."""
     unsaved: list[Outcome] = []
-    raised: list[_Raised] = []
+    raised: list[Raised] = []
     try:
         for result in results:
-            if isinstance(result, _Raised):
+            if isinstance(result, Raised):
                 raised.append(result)
                 if len(raised) == _MAX_EXCEPTIONS:
                     break
                 continue
             unsaved.append(result)
-            if len(unsaved) >= 500 or sum(o.seconds for o in unsaved) >= _UNSAVED_SECONDS:
+            if len(unsaved) >= _MAX_UNSAVED or sum(o.seconds for o in unsaved) >= _UNSAVED_SECONDS:
                 store.add(unsaved)
                 unsaved.clear()
             tick()
@@ -121,7 +91,8 @@ def run_phase(
 
     The counts depend neither on `jobs` (None: all cores), nor on the Dask `scheduler`, nor on
     how often the run was interrupted. `progress(done, total)` is called after each instance.
-    A store refuses a solver whose values have changed, unless `same_solver` vouches for it.
+    A solver of your own must give a few stored instances the same errors again, unless
+    `same_solver` vouches for it.
 
     >>> experiment = PhaseExperiment(200, 0.5, 5, rho=[0.1, 0.7])
     >>> run_phase(experiment).counts
@@ -138,15 +109,17 @@ def run_phase(
             progress(done, total)
 
     wanted = experiment.description()
-    before = wanted.pop("fingerprint", None) if same_solver else wanted.get("fingerprint")
+    before = wanted.get("fingerprint")
     with Workers(jobs, scheduler) as workers, Store(store, wanted) as opened:
+        if before is not None and not same_solver:
+            check_solver(experiment, opened, workers)
         while True:
             solved = opened.solved()
             tick(len(solved) - done)
             if not (places := pending(experiment, solved)):
                 return PhaseResult(opened.specification, opened.counts())
             try:
-                with workers.map(functools.partial(_attempt, experiment), places) as results:
+                with workers.map(functools.partial(attempt, experiment), places) as results:
                     _record(results, opened, tick)
             except WorkerDiedError:
                 deaths += 1
@@ -159,7 +132,7 @@ def run_phase(
                     f"{error}. Once it is back, the same command resumes from {store}"
                 ) from error
             finally:
-                if before:
+                if before is not None:
                     opened.note_solver(before, fingerprint(experiment.algorithm))
 
 

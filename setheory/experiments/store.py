@@ -7,16 +7,18 @@ import sqlite3
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from setheory.errors import InputError
 from setheory.experiments.designs import Place
 from setheory.experiments.fit import Count
+from setheory.experiments.outcomes import Outcome
 from setheory.numerics.exact import shown
 from setheory.version import __version__
 
 FORMAT = 1
 _APPLICATION = int.from_bytes(b"SEth")
+_CREATOR = f"setheory {__version__}"
 _TIED_MATRICES = ("rademacher", "fourier", "dct")
 _SCHEMA = (
     f"PRAGMA application_id = {_APPLICATION}",
@@ -25,14 +27,6 @@ _SCHEMA = (
     "CREATE TABLE outcome (n INTEGER, k INTEGER, instance INTEGER, success INTEGER NOT NULL, "
     "error REAL, seconds REAL NOT NULL, PRIMARY KEY (n, k, instance)) WITHOUT ROWID",
 )
-
-
-class Outcome(NamedTuple):
-    place: Place
-    success: bool
-    error: float | None
-    """‖x − x₀‖/‖x₀‖, or None if the algorithm diverged."""
-    seconds: float
 
 
 def _connect(path: Path | None) -> sqlite3.Connection:
@@ -54,20 +48,20 @@ def is_database(path: str | os.PathLike[str]) -> bool:
         return False
 
 
+def _comparable(specification: dict[str, Any]) -> dict[str, Any]:
+    """Of a user's solver, only the name is compared here. `replay.py` judges the rest."""
+    name, mark, _ = str(specification.get("algorithm")).partition("#")
+    return specification | {"algorithm": name + mark, "fingerprint": None}
+
+
 def _differences(found: dict[str, Any], wanted: dict[str, Any]) -> list[str]:
     """How the experiment in a store differs from the one wanted."""
-    found, wanted = dict(found), dict(wanted)
-    theirs, ours = found.pop("fingerprint", None), wanted.pop("fingerprint", None)
-    changed = []
-    if theirs and ours:
-        del found["algorithm"], wanted["algorithm"]  # The name can hold the address of an argument.
-        # None marks what the solver changes as it works.
-        changed = [k for k in theirs | ours if theirs.get(k, "") not in (None, ours.get(k))]
+    theirs, ours = _comparable(found), _comparable(wanted)
     return [
         f"{name} is {shown(found.get(name))} there and {shown(wanted.get(name))} here"
-        for name in wanted | found
-        if found.get(name) != wanted.get(name)
-    ] + [f"the algorithm differs in {', '.join(changed[:5])}"] * bool(changed)
+        for name in ours | theirs
+        if theirs.get(name) != ours.get(name)
+    ]
 
 
 def make_folder(path: str | os.PathLike[str]) -> Path:
@@ -88,8 +82,9 @@ class Store:
     def __init__(
         self, path: str | os.PathLike[str] | None, specification: dict[str, Any] | None = None
     ) -> None:
-        self._name = "in memory" if path is None else str(path)
+        self.name = "in memory" if path is None else str(path)
         self._path = None if path is None else Path(path)
+        self._created_by = _CREATOR
         with self._reported():
             if self._path:
                 self._check_path(self._path, specification)
@@ -119,7 +114,7 @@ class Store:
             raise self._no_store()
 
     def _no_store(self) -> InputError:
-        return InputError(f"{self._name} is not a store of a phase experiment; it is left as it is")
+        return InputError(f"{self.name} is not a store of a phase experiment; it is left as it is")
 
     @contextmanager
     def _reported(self) -> Iterator[None]:
@@ -128,7 +123,7 @@ class Store:
         except (sqlite3.Error, OSError, json.JSONDecodeError) as error:
             if getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_NOTADB:
                 raise self._no_store() from error
-            raise InputError(f"cannot use the store {self._name}: {error}") from error
+            raise InputError(f"cannot use the store {self.name}: {error}") from error
 
     @contextmanager
     def _transaction(self, *, write: bool) -> Iterator[None]:
@@ -145,12 +140,12 @@ class Store:
                 raise self._no_store()
             for statement in _SCHEMA:
                 self._database.execute(statement)
-            row = (json.dumps(wanted), f"setheory {__version__}")
+            row = (json.dumps(wanted), _CREATOR)
             self._database.execute("INSERT INTO experiment VALUES (?, ?)", row)
             return wanted
         if version > FORMAT:
             raise InputError(
-                f"the store {self._name} has format {version}, and this version of setheory "
+                f"the store {self.name} has format {version}, and this version of setheory "
                 f"reads formats up to {FORMAT}: upgrade it"
             )
         rows = self._database.execute("SELECT specification, created_by FROM experiment").fetchall()
@@ -159,17 +154,22 @@ class Store:
             raise self._no_store()
         if wanted and (differences := _differences(found, wanted)):
             raise InputError(
-                f"the store {self._name} holds a different experiment: {'; '.join(differences)}. "
+                f"the store {self.name} holds a different experiment: {'; '.join(differences)}. "
                 "Repeat its specification to resume it, or name another file"
             )
+        self._created_by = rows[0][1]
         is_tied = found.get("algorithm") == "lars" and found.get("matrix") in _TIED_MATRICES
-        if is_tied and rows[0][1] == "setheory 1.0.0":
+        if is_tied and self._created_by == "setheory 1.0.0":
             logging.getLogger("setheory").warning(
                 "Version 1.0.0 began the store %s. Its LARS failed where correlations tie, as they "
                 "do with this matrix, so the counts can be too low: start a new store.",
-                self._name,
+                self.name,
             )
         return found
+
+    @property
+    def is_of_another_version(self) -> bool:
+        return self._created_by != _CREATOR
 
     def note_solver(self, before: dict[str, str], after: dict[str, str]) -> None:
         """Record the fingerprint of a solver that has worked, less what its work has changed.
@@ -196,6 +196,18 @@ class Store:
         with self._reported():
             rows = self._database.execute("SELECT n, k, instance, success FROM outcome")
             return {Place(*place): bool(success) for *place, success in rows}
+
+    def sample(self, count: int) -> list[Outcome]:
+        """Up to `count` outcomes, at even ranks from the least error to the greatest."""
+        query = "SELECT n, k, instance, success, error, seconds FROM outcome ORDER BY error, k, n"
+        with self._reported():
+            rows = self._database.execute(query).fetchall()
+        if len(rows) > count:
+            rows = [rows[rank * (len(rows) - 1) // (count - 1)] for rank in range(count)]
+        return [
+            Outcome(Place(n, k, instance), bool(success), error, seconds)
+            for n, k, instance, success, error, seconds in rows
+        ]
 
     def counts(self) -> list[Count]:
         query = "SELECT n, k, count(*), sum(success) FROM outcome GROUP BY n, k ORDER BY n, k"
