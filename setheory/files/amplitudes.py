@@ -1,38 +1,102 @@
 """A sample of the user's own signal as the law of the amplitudes."""
 
+import re
 from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
 
 from setheory.errors import InputError
+from setheory.files.account import LOG, account_for
 from setheory.files.arrays import last_name, open_arrays, outermost
-from setheory.files.source import file_error
+from setheory.files.headers import bare_name
+from setheory.files.source import counted, file_error
 from setheory.files.stored import Stored, listing
-from setheory.files.text_arrays import vector_arrays
-from setheory.model.laws import AMPLITUDES, Discrete
+from setheory.files.table import TextTable
+from setheory.files.text_arrays import LONG_COLUMN, vector_arrays
+from setheory.limits import MAX_SAMPLE
+from setheory.model.discrete_laws import Discrete, Sample
+from setheory.model.laws import AMPLITUDES
 from setheory.model.problems import Problem, resolve_problem
-from setheory.numerics.exact import choice
+from setheory.numerics.exact import choice, shown
 
-_VALUE_NAMES = ("amplitude", "amplitudes", "value", "values", "x", "x0", "signal", "sample")
-_WEIGHT_NAMES = ("weight", "weights", "probability", "probabilities", "count", "counts")
+_VALUE_NAMES = {"amplitude", "amplitudes", "value", "values", "x", "x0", "signal", "sample"}
+_WEIGHT_NAMES = {"weight", "weights", "probability", "probabilities", "count", "counts"}
+_WORDS_FOR_WEIGHTS = _WEIGHT_NAMES | {
+    *("frequency", "frequencies", "freq", "freqs", "prob", "probs", "proba", "pmf", "mass"),
+    *("proportion", "share", "fraction", "percent", "percentage", "multiplicity", "occurrences"),
+}
+_LETTERS_FOR_WEIGHTS = {"p", "w", "n", "f"}
+_MOST_EXACT_VALUES = 20_000
+"""More distinct values stay in float64, since as fractions they would slow a command down."""
+_WITH_WEIGHTS = "put the header 'amplitude,weight' above them"
+
+
+def _may_name_weights(name: str) -> bool:
+    name = bare_name(name)
+    words = set(re.split(r"[\W_]+", name))
+    return name in _LETTERS_FOR_WEIGHTS or bool(words & _WORDS_FOR_WEIGHTS)
+
+
+def _is_known_name(name: str) -> bool:
+    return bare_name(name) in _VALUE_NAMES or _may_name_weights(name)
+
+
+def _table_arrays(table: TextTable) -> list[Stored]:
+    if table.may_be_pairs:
+        # A list of values with their counts has no value twice.
+        before_commas = {cell.partition(",")[0] for cell in table.column(0)}
+        if len(before_commas) == len(table.rows):
+            raise file_error(
+                table.path,
+                f"{shown(table.first_row[0])} is ambiguous: it may be one number with a decimal "
+                f"comma, or an amplitude and its weight. For pairs, {_WITH_WEIGHTS}; for single "
+                "numbers, the header 'amplitude'",
+                table.lines[0],
+            )
+    return vector_arrays(table, is_wanted=_is_known_name)
+
+
+def _named(arrays: list[Stored], names: set[str]) -> list[Stored]:
+    return [array for array in arrays if bare_name(last_name(array)) in names]
+
+
+def _is_axis(array: Stored) -> bool:
+    """Whether a column such as `n` or `frequency` says where the values are, and not how often."""
+    values = array.load_vector().real
+    steps = np.diff(values)
+    if not len(steps) or steps[0] <= 0 or not np.allclose(steps, steps[0], atol=0):
+        return False
+    is_index = last_name(array) == "n" and values[0] in (0, 1) and steps[0] == 1
+    return is_index or len(values) >= LONG_COLUMN
 
 
 def _choose(arrays: list[Stored], path: str) -> tuple[Stored, Stored | None]:
     """The values, and their weights if the file names any."""
     vectors = [array for array in arrays if array.length]
-    vectors = [array for array in vectors if not array.is_scalar] or vectors
-    vectors = outermost(vectors)
-    weights = [array for array in vectors if last_name(array).lower() in _WEIGHT_NAMES]
+    vectors = outermost([array for array in vectors if not array.is_scalar] or vectors)
+    weights = [array for array in vectors if _may_name_weights(last_name(array))]
+    sure_weights = _named(weights, _WEIGHT_NAMES)
+    if len(vectors) == 1 and not sure_weights and not vectors[0].left_out:
+        weights = []
     values = [array for array in vectors if array not in weights]
-    values = [array for array in values if last_name(array).lower() in _VALUE_NAMES] or values
-    if len(values) != 1 or len(weights) > 1 or (weights and weights[0].length != values[0].length):
-        raise file_error(
-            path,
-            "a sample must be one row or column of numbers, or be named 'amplitude' or 'x', with "
-            f"perhaps as many weights named 'weight'; it holds {listing(arrays)}",
-        )
-    return values[0], weights[0] if weights else None
+    values = _named(values, _VALUE_NAMES) or values
+    if len(values) == 1:
+        (sample,) = values
+        sample.check_length(MAX_SAMPLE, "a sample of amplitudes")
+        weights = sure_weights or [
+            array for array in weights if array.length == sample.length and not _is_axis(array)
+        ]
+        if not weights:
+            return sample, None
+        if len(weights) == 1 and weights[0].length == sample.length:
+            return sample, weights[0]
+    raise file_error(
+        path,
+        "a sample must be one row or column of numbers, or be named 'amplitude' or 'x', with "
+        f"perhaps as many weights named 'weight'; it holds {listing(arrays)}. If two columns are "
+        f"amplitudes and their weights, {_WITH_WEIGHTS}",
+    )
 
 
 def _real(array: Stored, holds: Callable[[np.ndarray], np.ndarray], rule: str) -> np.ndarray:
@@ -45,10 +109,47 @@ def _real(array: Stored, holds: Callable[[np.ndarray], np.ndarray], rule: str) -
     return values.real.astype(float)
 
 
-def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete:
+def _law(values: np.ndarray, weights: np.ndarray | None) -> Discrete | Sample:
+    if weights is None:
+        distinct, masses = np.unique(values, return_counts=True)
+    else:
+        distinct, groups = np.unique(values, return_inverse=True)
+        masses = np.bincount(groups, weights)
+    if len(distinct) > _MOST_EXACT_VALUES:
+        return Sample(distinct, masses / masses.sum(), "sample")
+    return Discrete(distinct.tolist(), masses.tolist())
+
+
+def _read_sample(path: str, problem: Problem) -> Discrete | Sample:
+    low, high = map(float, problem.support)
+    rule = f"an amplitude of the {problem.name} problem is real and in [{low:g}, {high:g}]"
+    with open_arrays(path, _table_arrays, vector=True, max_rows=MAX_SAMPLE) as arrays:
+        sample, weighting = _choose(arrays, path)
+        values = _real(sample, lambda x: (low <= x) & (x <= high), rule)
+        took, taken, weights = f"the amplitudes from {sample.origin}", [sample], None
+        if weighting is not None:
+            weights = _real(weighting, lambda w: w >= 0, "a weight is real and not negative")
+            took += f", with the weights {shown(weighting.name)}"
+            taken.append(weighting)
+    if problem.has_threshold:
+        is_ordinary, ordinary, wanted = values == 0, "0", "nonzero entry"
+    else:
+        is_ordinary, ordinary, wanted = abs(values) == 1, "±1", "entry inside (−1, 1)"
+    is_kept = ~is_ordinary if weights is None else ~is_ordinary & (weights > 0)
+    if not is_kept.any():
+        raise file_error(path, f"the sample has no {wanted}")
+    account_for(took, taken, arrays)
+    if count := int(is_ordinary.sum()):
+        LOG.info("Left out %s of %s in %s.", counted(count, "value"), ordinary, path)
+    return _law(values[is_kept], None if weights is None else weights[is_kept])
+
+
+def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete | Sample:
     """The name of a law, or else the law of the special entries of the sample in a file.
 
-    The special entries are the nonzeros, or for `box` those inside (−1, 1).
+    The special entries are the nonzeros, or for `box` those inside (−1, 1). Their law is a
+    `Discrete`, unless they have more than 20,000 distinct values: then it works in float64 only,
+    as an array of samples does.
     """
     path = str(name_or_path)
     try:
@@ -56,18 +157,4 @@ def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete
     except InputError as error:
         if path.isalpha() and len(path) < 100 and not Path(path).exists():
             raise InputError(f"{error}; or a file with a sample") from None
-    problem = resolve_problem(problem)
-    low, high = map(float, problem.support)
-    with open_arrays(path, vector_arrays, vector=True) as arrays:
-        sample, weighting = _choose(arrays, path)
-        rule = f"an amplitude of the {problem.name} problem is real and in [{low:g}, {high:g}]"
-        values = _real(sample, lambda x: (low <= x) & (x <= high), rule)
-        weights = np.ones(len(values))
-        if weighting is not None:
-            weights = _real(weighting, lambda w: w >= 0, "a weight is real and not negative")
-    is_special = (weights > 0) & (values != 0 if problem.has_threshold else abs(values) < 1)
-    if not is_special.any():
-        wanted = "nonzero entry" if problem.has_threshold else "entry inside (−1, 1)"
-        raise file_error(path, f"the sample has no {wanted}")
-    distinct, groups = np.unique(values[is_special], return_inverse=True)
-    return Discrete(distinct.tolist(), np.bincount(groups, weights[is_special]).tolist())
+    return _read_sample(path, resolve_problem(problem))

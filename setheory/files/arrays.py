@@ -19,24 +19,45 @@ from setheory.files.source import PathLike, file_error, hdf5_offset, opened, pee
 from setheory.files.stored import Stored, listing
 from setheory.files.table import TextTable
 from setheory.files.text import read_lines
+from setheory.files.text_arrays import is_head_of
+from setheory.limits import MAX_SIZE
 
 FromTable = Callable[[TextTable], list[Stored]]
 
 
+def _suffix(path: PathLike) -> str:
+    return Path(re.sub(r"\.(gz|bz2|xz)$", "", str(path).lower())).suffix
+
+
+def _is_mat(start: bytes, path: PathLike) -> bool:
+    """Version 4 has no mark, and a damaged file may have lost it. The extension tells those."""
+    if start[124:128] in (b"\1\0MI", b"\0\1IM"):
+        return True
+    return _suffix(path) == ".mat" and (0 in start[:4] or start.startswith(b"MATLAB"))
+
+
 @contextmanager
 def open_arrays(
-    path: PathLike, from_table: FromTable, *, vector: bool = False
+    path: PathLike, from_table: FromTable, *, vector: bool = False, max_rows: int = MAX_SIZE
 ) -> Iterator[list[Stored]]:
     """The arrays in a file, to be loaded inside the block.
 
     `from_table` finds them in a text table or a sheet. With `vector`, a line 1,5 is one number.
+    Text of more than `max_rows` rows is refused.
     """
+
+    def text_arrays(file: BinaryIO) -> list[Stored]:
+        lines = read_lines(file, path, max_rows)
+        if lines[0].lstrip().lower().startswith(BANNER):
+            return market_arrays(file, path, lines)
+        if _suffix(path) == ".mtx":
+            raise file_error(path, "the %%MatrixMarket banner is missing", 1)
+        if is_octave(lines):
+            return octave_arrays(lines, path)
+        return from_table(read_table(lines, path, vector=vector))
+
     with opened(path) as file:
         is_hdf5, start = hdf5_offset(file) is not None, peek(file, 128)
-        suffix = Path(re.sub(r"\.(gz|bz2|xz)$", "", str(path).lower())).suffix
-        is_mat = start[124:128] in (b"\1\0MI", b"\0\1IM") or (
-            suffix == ".mat" and (0 in start[:4] or start.startswith(b"MATLAB"))
-        )
         if start.startswith(b"\x93NUMPY"):
             yield npy_arrays(file, path)
         elif is_workbook(file):
@@ -46,20 +67,17 @@ def open_arrays(
         elif is_hdf5:
             with hdf5_arrays(file, path, start.startswith(b"MATLAB")) as arrays:
                 yield arrays
-        elif is_mat:
+        elif _is_mat(start, path):
             yield mat_arrays(file, path)
         elif start.lower().startswith(BANNER.encode()):
             yield market_arrays(file, path)
         else:
-            lines = read_lines(file, path)
-            if lines[0].lstrip().lower().startswith(BANNER):
-                yield market_arrays(file, path, lines)
-            elif suffix == ".mtx":
-                raise file_error(path, "the %%MatrixMarket banner is missing", 1)
-            elif is_octave(lines):
-                yield octave_arrays(lines, path)
-            else:
-                yield from_table(read_table(lines, path, vector=vector))
+            yield text_arrays(file)
+
+
+def _renamed(array: Stored, path: PathLike, name: str) -> Stored:
+    otherwise = _renamed(array.otherwise, path, name) if array.otherwise else None
+    return replace(array, path=path, name=name, otherwise=otherwise)
 
 
 def _sheet_arrays(file: BinaryIO, path: PathLike, from_table: FromTable) -> list[Stored]:
@@ -74,15 +92,16 @@ def _sheet_arrays(file: BinaryIO, path: PathLike, from_table: FromTable) -> list
             found = [Stored(path, "", (), list, unusable=str(error))]
         found = [array for array in found if 0 not in array.shape]
         for array in found:
-            is_column = array.name and (len(found) > 1 or len(sheets) == 1)
-            name = f"{title}.{array.name}" if is_column else title
-            arrays.append(replace(array, path=path, name=name))
+            if array.name and (len(found) > 1 or len(sheets) == 1):
+                arrays.append(_renamed(array, path, f"{title}.{array.name}"))
+            else:
+                arrays.append(replace(_renamed(array, path, title), head=""))
     return arrays
 
 
 def last_name(array: Stored) -> str:
     """The name without those of the structs, groups or sheet around it."""
-    return re.split(r"[./]", array.name)[-1]
+    return array.head or re.split(r"[./]", array.name)[-1]
 
 
 def outermost(arrays: list[Stored]) -> list[Stored]:
@@ -101,6 +120,9 @@ def named(arrays: list[Stored], name: str, path: PathLike) -> Stored:
         or [array for array in arrays if plain(array.name) == plain(name)]
         or [array for array in arrays if array.name.endswith((f".{name}", f"/{name}"))]
         or [array for array in arrays if plain(array.name).endswith(plain(name))]
+        or [array for array in arrays if is_head_of(name, array.head)]
+        # An HDF5 viewer shows Octave's variable A as A/value.
+        or [array for array in arrays if plain(array.name) == plain(name).replace(".value", "")]
     )
     if len(found) != 1:
         how_many = "several arrays are" if found else "no array is"

@@ -2,8 +2,9 @@
 
 import cmath
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
+from itertools import islice
 
 import numpy as np
 
@@ -28,6 +29,8 @@ _DAMAGED = re.compile(
     r"|(?!\d{4}-\d\d-\d\d)[^\w\s]*\d\S*(?:\s\S{1,3}|\s[\d.,]+)?"  # 1.5x, (2.25), 3 mV, 1 234,5
     r"|\S+ [+\-−]?\d+[.,]\d+(?:[eE][+-]?\d+)?"  # about 1.5
 )
+_CELLS_AT_ONCE = 2**16
+"""Cells become numbers in blocks, so that few of them are in memory as strings."""
 
 
 def _respelled(text: str) -> str:
@@ -50,6 +53,12 @@ def is_number(cell: str) -> bool:
     return _value(cell) is not None
 
 
+def real_value(cell: str) -> float | None:
+    """The real number in a cell, or None if it holds anything else."""
+    value = _value(cell)
+    return value if isinstance(value, float) else None
+
+
 def is_data(cell: str) -> bool:
     """Whether a cell holds a number or stands in for one, and so must not pass for a heading.
 
@@ -59,16 +68,23 @@ def is_data(cell: str) -> bool:
     return is_number(cell) or (len(cell) < 100 and _DAMAGED.fullmatch(cell) is not None)
 
 
+def _could_mark_thousands(cells: Sequence[str], mark: str) -> bool:
+    return all(_THOUSANDS.fullmatch(cell) for cell in cells if mark in cell)
+
+
+def _thousands_or_decimals(cell: str, mark: str) -> str:
+    return (
+        f"{shown(cell)} is ambiguous: '{mark}' may mark decimals or thousands. Write "
+        f"{cell.replace(mark, '')} or {cell.replace(mark, '.')}0, whichever is meant"
+    )
+
+
 def check_thousands(cells: Sequence[str], mark: str, complain: Complaint) -> None:
     """Refuse cells in which `mark` could always be a thousands separator."""
-    if all(_THOUSANDS.fullmatch(cell) for cell in cells if mark in cell):
+    if _could_mark_thousands(cells, mark):
         for index, cell in enumerate(cells):
             if mark in cell:
-                raise complain(
-                    index,
-                    f"{shown(cell)} is ambiguous: '{mark}' may mark decimals or thousands. Write "
-                    f"{cell.replace(mark, '')} or {cell.replace(mark, '.')}0, whichever is meant",
-                )
+                raise complain(index, _thousands_or_decimals(cell, mark))
 
 
 def _checked(cell: str, index: int, complain: Complaint) -> float | complex:
@@ -83,24 +99,7 @@ def _checked(cell: str, index: int, complain: Complaint) -> float | complex:
     raise complain(index, f"{shown(cell)} is not a finite number{hint}")
 
 
-def _check_commas(cells: Sequence[str], joined: str, complain: Complaint) -> None:
-    if "." in joined:
-        first = [next(i for i, cell in enumerate(cells) if mark in cell) for mark in ".,"]
-        for index in first:
-            _checked(cells[index], index, complain)
-        raise complain(
-            max(first),
-            f"{shown(cells[max(first)])} and the earlier {shown(cells[min(first)])} mix points "
-            "and commas; use one decimal mark and no thousands separators",
-        )
-    check_thousands(cells, ",", complain)
-
-
-def to_numbers(cells: Sequence[str], complain: Complaint) -> np.ndarray:
-    """The finite numbers that cells hold: float64, or complex128 if one of them is complex."""
-    joined = "\0".join(["", *cells, ""])
-    if "," in joined:
-        _check_commas(cells, joined, complain)
+def _block_numbers(cells: list[str], joined: str, start: int, complain: Complaint) -> np.ndarray:
     # float() is the fast way, but it also takes 1_000, nan and, once respelled, a stray comma.
     if not any(stray in joined for stray in ("_", ",\0", "\0,")):
         plain = _respelled(joined)
@@ -109,4 +108,31 @@ def to_numbers(cells: Sequence[str], complain: Complaint) -> np.ndarray:
             values = np.fromiter(map(float, texts), float, len(cells))
             if np.isfinite(values).all():
                 return values
-    return np.array([_checked(cell, index, complain) for index, cell in enumerate(cells)])
+    return np.array([_checked(cell, index, complain) for index, cell in enumerate(cells, start)])
+
+
+def to_numbers(cells: Iterable[str], complain: Complaint) -> np.ndarray:
+    """The finite numbers that cells hold: float64, or complex128 if one of them is complex."""
+    remaining, start, parts = iter(cells), 0, [np.zeros(0)]
+    first_with: dict[str, tuple[int, str]] = {}  # The index and the cell, for each decimal mark.
+    could_be_thousands = True
+    while block := list(islice(remaining, _CELLS_AT_ONCE)):
+        joined = "\0".join(["", *block, ""])
+        parts.append(_block_numbers(block, joined, start, complain))
+        for mark in ".,":
+            if mark in joined and mark not in first_with:
+                first_with[mark] = next((i, c) for i, c in enumerate(block, start) if mark in c)
+        if could_be_thousands and "," in joined:
+            could_be_thousands = _could_mark_thousands(block, ",")
+        start += len(block)
+    if len(first_with) == 2:
+        (_, earlier), (index, later) = sorted(first_with.values())
+        raise complain(
+            index,
+            f"{shown(later)} and the earlier {shown(earlier)} mix points and commas; use one "
+            "decimal mark and no thousands separators",
+        )
+    if "," in first_with and could_be_thousands:
+        index, cell = first_with[","]
+        raise complain(index, _thousands_or_decimals(cell, ","))
+    return np.concatenate(parts)

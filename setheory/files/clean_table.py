@@ -5,37 +5,26 @@ is read by our own as a whole, which names the fault.
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import Any, TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 
 from setheory.errors import InputError
-from setheory.files.rows import SAMPLE, Cells
+from setheory.files.cells import is_number
+from setheory.files.commas import CUT_NUMBER
+from setheory.files.headers import stands_above_an_index
+from setheory.files.rows import SAMPLE, Cells, OnDemand
 from setheory.files.source import PathLike
-from setheory.files.table import CUT_NUMBER, TextTable, parse_table
+from setheory.files.table import TextTable, parse_table
 
-Item = TypeVar("Item")
 _PLAIN = re.compile(r"[-+.eE0-9,;|\t ]*[0-9][-+.eE,;|\t ]*")
-
-
-class _OnDemand(Sequence[Item]):
-    """What a function makes of each line, once it is asked for."""
-
-    def __init__(self, function: Callable[[str], Item], lines: list[str]) -> None:
-        self._function, self._lines = function, lines
-
-    def __len__(self) -> int:
-        return len(self._lines)
-
-    def __getitem__(self, index: Any) -> Any:
-        return self._function(self._lines[index])
-
-    def __iter__(self) -> Iterator[Item]:
-        return map(self._function, self._lines)
+_GLANCE = 200
+"""So many characters of a line show whether it starts with plain numbers."""
+_LAYOUT_LINES = 4
+"""The layout is found in so many lines from the first such one, which may be a header."""
 
 
 @dataclass(frozen=True)
@@ -43,13 +32,9 @@ class _CleanTable(TextTable):
     text: list[str] = field(default_factory=list)
     values: np.ndarray = field(default_factory=lambda: np.zeros((0, 0)))
 
-    @cached_property
-    def width(self) -> int:
-        return self.values.shape[1]
-
     def column(self, index: int) -> Sequence[str]:
         mark = self.separator.strip(" ") or None
-        return _OnDemand(lambda line: line.split(mark, index + 1)[index].strip(), self.text)
+        return OnDemand(lambda line: line.split(mark, index + 1)[index].strip(), self.text)
 
     def holds_data(self, column: int) -> bool:
         return True
@@ -57,13 +42,37 @@ class _CleanTable(TextTable):
     def numbers(self, columns: Sequence[int]) -> np.ndarray:
         return self.values if columns == list(range(self.width)) else self.values.take(columns, 1)
 
+    def without_first_row(self) -> Self:
+        return replace(super().without_first_row(), text=self.text[1:], values=self.values[1:])
+
+
+def _may_have_decimal_commas(table: _CleanTable, vector: bool) -> bool:
+    """This depends on more rows than the layout was found in."""
+    if table.separator != "," or table.width == 1:
+        return False
+    text = table.text
+    if vector and table.width == 2 and sum(line.count(".") for line in text) < len(text):
+        return True
+    bare = [line.replace(" ", "") for line in text[:SAMPLE] if "." not in line]
+    return any(map(CUT_NUMBER.search, bare))
+
+
+def _has_false_header(table: _CleanTable) -> bool:
+    """Numbers after an empty corner are a header only if the whole first column is an index."""
+    return any(
+        not cells[0]
+        and all(map(is_number, cells[1:]))
+        and not stands_above_an_index(cells, table.column(0))
+        for _, cells in table.headers
+    )
+
 
 def _clean_table(lines: list[str], path: PathLike, vector: bool) -> TextTable | None:
     end = len(lines)
     while end and not lines[end - 1].strip():
         end -= 1
-    plain = (i for i, line in enumerate(lines[:SAMPLE]) if _PLAIN.fullmatch(line[:200]))
-    head = next(plain, end) + 2
+    plain = (i for i, line in enumerate(lines[:SAMPLE]) if _PLAIN.fullmatch(line[:_GLANCE]))
+    head = next(plain, end) + _LAYOUT_LINES
     if head >= end - 1:
         return None
     layout = parse_table([*lines[:head], lines[end - 1]], path, vector=vector)
@@ -76,18 +85,11 @@ def _clean_table(lines: list[str], path: PathLike, vector: bool) -> TextTable | 
     def split(line: str) -> Cells:
         return tuple(map(str.strip, line.split(mark)))
 
-    if mark == "," and layout.width > 1:
-        # Whether a comma is a decimal mark depends on more rows than the layout was found in.
-        if vector and layout.width == 2 and sum(line.count(".") for line in text) < len(text):
-            return None
-        bare = [line.replace(" ", "") for line in text[:SAMPLE] if "." not in line]
-        if any(map(CUT_NUMBER.search, bare)):
-            return None
-    rows, numbers = _OnDemand(split, text), range(first, end + 1)
-    table = _CleanTable(path, rows, numbers, layout.headings, layout.separator, text, values)
-    # The numbers by which pandas names columns are a header only above an index.
-    above = table.headings[0][1] if table.headings else ()
-    if above[:2] == ("", "0") and not all(map(str.isdecimal, table.column(0))):
+    rows, numbers = OnDemand(split, text), range(first, end + 1)
+    table = _CleanTable(
+        path, rows, numbers, layout.headings, layout.separator, text=text, values=values
+    )
+    if _may_have_decimal_commas(table, vector) or _has_false_header(table):
         return None
     return table
 

@@ -2,14 +2,18 @@
 
 from contextlib import suppress
 
+import numpy as np
+
 from setheory.errors import InputError
+from setheory.files.account import give_account
 from setheory.files.cells import check_thousands
 from setheory.files.clean_table import read_table
-from setheory.files.rows import Cells
+from setheory.files.rows import Cells, Row
 from setheory.files.sheets import is_workbook, read_sheets
-from setheory.files.source import PathLike, file_error, opened
+from setheory.files.source import PathLike, counted, file_error, opened
 from setheory.files.table import TextTable
 from setheory.files.text import read_lines
+from setheory.files.text_arrays import column_label
 from setheory.numerics.exact import shown
 
 _NAMES = ("N", "n", "k", "M", "S")
@@ -22,12 +26,13 @@ def _spelled_like(names: Cells, wanted: str) -> list[int]:
     return [i for i, name in enumerate(names) if name.lower().removesuffix(".1") == wanted.lower()]
 
 
-def _header(table: TextTable) -> tuple[int, Cells]:
+def _header(table: TextTable) -> Row:
     def suits(names: Cells) -> bool:
         return sum(len(_spelled_like(names, wanted)) for wanted in _NAMES[1:]) >= 3
 
-    if header := table.header(suits):
-        return header
+    for header in table.headers:
+        if suits(header.cells):
+            return header
     for line, names in table.headings:
         if suits(names):
             cause = (
@@ -56,7 +61,7 @@ def _columns(table: TextTable, line: int, names: Cells) -> list[int]:
 
 def _check_one_experiment(table: TextTable, names: Cells) -> None:
     for column in _spelled_like(names, "problem") + _spelled_like(names, "algorithm"):
-        first = table.rows[0][column]
+        first = table.first_row[column]
         for line, cell in zip(table.lines, table.column(column), strict=True):
             if cell.lower() != first.lower():
                 cause = f"the {names[column]} changes from {shown(first)} to {shown(cell)}"
@@ -72,41 +77,54 @@ def _fault(N: int, n: int, k: int, M: int, S: int) -> str | None:
     return None
 
 
-def _table(path: PathLike) -> TextTable:
+def _table(path: PathLike) -> tuple[TextTable, list[str]]:
+    """The table of the counts, and the other sheets of its workbook that hold numbers."""
     with opened(path) as file:
         if not is_workbook(file):
-            return read_table(read_lines(file, path), path)
+            return read_table(read_lines(file, path), path), []
         sheets = read_sheets(file, path)
-    found = {}
+    found = []
     for title, table in sheets.items():
         with suppress(InputError):
             _header(table)
-            found[title] = table
+            found.append(title)
     if len(found) > 1:
         raise file_error(path, f"the sheets {', '.join(found)} all hold counts; give each a file")
-    return next(iter((found or sheets).values()))
+    table = sheets.pop(next(iter(found or sheets)))
+    return table, [f"the sheet {title}" for title in sheets]
 
 
-def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
-    """The rows (N, n, k, M, S) of a table whose header names them, in any case or order."""
-    table = _table(path)
-    header_line, names = _header(table)
-    columns = _columns(table, header_line, names)
-    _check_one_experiment(table, names)
-    cells, complain = table.cells(columns), table.complaint(columns)
+def _whole_numbers(table: TextTable, columns: list[int]) -> np.ndarray:
+    cells, complain = list(table.cells(columns)), table.complaint(columns)
     values = table.numbers(columns)
     check_thousands(cells, ".", complain)
     for index, value in enumerate(values.ravel().tolist()):
         if value.imag or not 0 <= value.real < _LARGEST or value.real % 1:
             raise complain(index, f"{shown(cells[index])} is no count: a whole number, 0 or more")
-    counts = values.real.astype(int)
+    return values.real.astype(int)
+
+
+def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
+    """The rows (N, n, k, M, S) of a table whose header names them, in any case or order."""
+    table, other_sheets = _table(path)
+    header_line, names = _header(table)
+    columns = _columns(table, header_line, names)
+    _check_one_experiment(table, names)
+    counts, assumed = _whole_numbers(table, columns), []
     # The case of N and n is trusted only in a header that has every name in its usual case.
-    if tuple(names[column] for column in columns) != _NAMES and (
-        (counts[:, 0] < counts[:, 1]).sum() > (counts[:, 0] > counts[:, 1]).sum()
-    ):
-        counts = counts[:, [1, 0, 2, 3, 4]]
+    if tuple(names[column] for column in columns) != _NAMES:
+        of_length, of_measurements = columns[:2]
+        if (counts[:, 0] < counts[:, 1]).sum() > (counts[:, 0] > counts[:, 1]).sum():
+            counts = counts[:, [1, 0, 2, 3, 4]]
+            of_length, of_measurements = of_measurements, of_length
+        assumed.append(
+            f"N is column {of_length + 1} and n is column {of_measurements + 1}, since N is larger"
+        )
     rows = [(N, n, k, M, S) for N, n, k, M, S in counts.tolist()]
     for line, row in zip(table.lines, rows, strict=True):
         if fault := _fault(*row):
             raise file_error(path, fault, line)
+    left_out = [column_label(c, name) for c, name in enumerate(names) if c not in columns]
+    took = f"{counted(len(rows), 'row')} of counts from {table.path} (from line {table.lines[0]})"
+    give_account(took, left_out + other_sheets, assumed)
     return rows

@@ -52,7 +52,7 @@ def _rows(sheet: Any, results: Any, path: PathLike) -> Iterator[Row]:
         while cells and not cells[-1]:
             cells.pop()
         if cells and comment_text(cells[0]) is None:
-            yield line, tuple(cells)
+            yield Row(line, tuple(cells))
 
 
 def read_sheets(file: BinaryIO, path: PathLike) -> dict[str, TextTable]:

@@ -32,6 +32,10 @@ def file_error(path: PathLike, cause: str, line: int | None = None) -> InputErro
     return InputError(f"{path}{'' if line is None else f', line {line}'}: {cause}")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
 def check_size(path: PathLike, size: int, limit: int, what: str) -> None:
     if size > limit:
         raise file_error(path, f"too large: the limit for {what} is {limit / 2**30:g} GiB")

@@ -14,6 +14,7 @@ from setheory.limits import MAX_SIZE, check_dense
 
 MAX_MEMBERS, MAX_DEPTH = 2000, 16
 """How many members of a file's structs, cells and groups are listed, and how far down."""
+_MOST_LISTED = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,15 +29,29 @@ class Stored:
     unusable: str = ""
     """What the array holds, if not numbers."""
     note: str = ""
-    """What the reader left out, for the user to check."""
+    """Where in a table the array is, for the user to check."""
     lines: Sequence[int] = ()
     """In a text table, the line of each row."""
     depth: int = 0
     """How many structs, cells or groups it is inside."""
+    head: str = ""
+    """The head of its column, if it is one column of a table."""
+    left_out: tuple[str, ...] = ()
+    """The columns of its table that belong to no array."""
+    assumed: tuple[str, ...] = ()
+    """What was assumed of its table, as clauses."""
+    otherwise: "Stored | None" = None
+    """The same array under the opposite assumption about the first row of its table."""
 
     def __str__(self) -> str:
         size = self.unusable or " × ".join(map(str, self.shape)) or "a scalar"
         return f"{self.name} ({size})" if self.name else size
+
+    @property
+    def origin(self) -> str:
+        """The file, and in brackets the array's name, shape and place."""
+        details = filter(None, [self.name, " × ".join(map(str, self.shape)), self.note])
+        return f"{self.path} ({', '.join(details) or 'a scalar'})"
 
     @property
     def is_matrix(self) -> bool:
@@ -56,6 +71,11 @@ class Stored:
     def error(self, cause: str) -> InputError:
         return file_error(self.path, f"{self.name or 'the array'} {cause}")
 
+    def check_length(self, limit: int, what: str) -> None:
+        """Refuse a vector with more entries than the limit, before they are read."""
+        if (self.length or 0) > limit:
+            raise self.error(f"has {self.length:,} entries, but the limit for {what} is {limit:,}")
+
     def check_limits(self) -> None:
         if max(self.shape, default=0) > MAX_SIZE:
             raise file_error(self.path, f"{self} is too large: the limit is {MAX_SIZE:,} a side")
@@ -71,21 +91,28 @@ class Stored:
             raise self.error(f"holds {self.unusable}, not numbers")
         self.check_limits()
         array = self.read()
-        sparse = scipy.sparse.issparse(array)
-        if sparse and hasattr(array, "check_format"):
+        if scipy.sparse.issparse(array):
+            return self._checked_sparse(array)
+        if not (finite := np.isfinite(array)).all():
+            place = np.unravel_index(finite.argmin(), finite.shape)
+            raise self._not_finite(array[place], place)
+        return array
+
+    def _checked_sparse(self, array: Any) -> Any:
+        if hasattr(array, "check_format"):
             try:
                 array.check_format(full_check=True)  # A wild index would crash the products.
             except ValueError as error:
                 raise self.error(f"is a damaged sparse matrix ({error})") from error
-        if sparse:
-            array = array.tocoo()
-        values = array.data if sparse else array
-        if not (finite := np.isfinite(values)).all():
-            first = np.unravel_index(finite.argmin(), finite.shape)
-            place = [axis[first] for axis in array.coords] if sparse else first
-            entry = ", ".join(str(index + 1) for index in place)
-            raise self.error(f"holds {values[first]} at entry ({entry}), counting from 1")
+        array = array.tocoo()
+        if not (finite := np.isfinite(array.data)).all():
+            first = finite.argmin()
+            raise self._not_finite(array.data[first], [axis[first] for axis in array.coords])
         return array
+
+    def _not_finite(self, value: complex, place: Sequence[Any]) -> InputError:
+        entry = ", ".join(str(index + 1) for index in place)
+        return self.error(f"holds {value} at entry ({entry}), counting from 1")
 
     def load_dense(self) -> np.ndarray:
         replace(self, entries=None).check_limits()
@@ -113,5 +140,7 @@ def member_names(name: str, count: int, fields: Sequence[str] | None) -> list[st
     return [f"{element}.{field}" for element in elements for field in fields]
 
 
-def listing(arrays: list[Stored]) -> str:
-    return ", ".join(map(str, arrays[:20])) + ", …" * (len(arrays) > 20) or "no array"
+def listing(arrays: Sequence[Stored | str]) -> str:
+    listed = ", ".join(map(str, arrays[:_MOST_LISTED])) or "no array"
+    unlisted = len(arrays) - _MOST_LISTED
+    return f"{listed} and {unlisted:,} more" if unlisted > 0 else listed

@@ -1,23 +1,27 @@
 """Finding the matrix A and the measurements y in one file or two."""
 
 import re
+from collections.abc import Collection
 from contextlib import ExitStack
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from setheory.errors import InputError
+from setheory.files.account import account_for
 from setheory.files.arrays import named, open_arrays
 from setheory.files.source import PathLike, file_error
 from setheory.files.stored import Stored, listing
 from setheory.files.table import TextTable
-from setheory.files.text_arrays import matrix_arrays, vector_arrays
+from setheory.files.text_arrays import is_head_of, matrix_arrays, vector_arrays
 
 _NUMBERED = re.compile(r"(?:[yY][ _]?)?\d+")
 """The heads of several columns of y."""
 _SUITESPARSE = {"Problem.A", "Problem.b"}
 """The system in a file of that collection, where Problem.Zeros and Problem.x may fit too."""
+_SECOND_FILE = "Give the file with y as a second argument"
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,17 @@ class System:
     A: Any
     y: np.ndarray
     origin: str
-    """Which arrays were taken, and what was left out of them."""
+    """Which arrays were taken."""
 
 
-def _origin(array: Stored) -> str:
-    size = " × ".join(map(str, array.shape))
-    details = ", ".join(filter(None, [array.name, size, array.note]))
-    return f"{array.path} ({details})"
+class _Pair(NamedTuple):
+    A: Stored
+    y: Stored
+
+    def rank(self) -> tuple[int, int, bool]:
+        """What structs hold gives way to the variables beside them, and a matrix to a vector."""
+        standard_names = {self.A.name, self.y.name} & _SUITESPARSE
+        return self.A.depth + self.y.depth, -len(standard_names), not self.y.length
 
 
 def _matrices(arrays: list[Stored], name: str | None, path: PathLike) -> list[Stored]:
@@ -44,60 +52,115 @@ def _matrices(arrays: list[Stored], name: str | None, path: PathLike) -> list[St
     return matrices
 
 
-def _vectors(
-    arrays: list[Stored], name: str | None, path: PathLike, hint: str, several: bool
-) -> list[Stored]:
-    among = [named(arrays, name, path)] if name else arrays
-    vectors = [array for array in among if array.length and not array.is_scalar]
-    if several:
-        # A second matrix could as well be another A, so it must be named y or stand alone.
-        is_chosen = bool(name) or (len(among) == 1 and not hint)
-        vectors += [
-            array
-            for array in among
-            if array.is_matrix
-            and not array.length
-            and (is_chosen or array.name in ("y", "Y", "Problem.b"))
-        ]
-    if not vectors:
-        cause = f"y must be one row or column of numbers, but it holds {listing(among)}"
-        raise file_error(path, cause + hint)
-    return vectors
+def _vectors(arrays: list[Stored], several: bool, is_chosen: bool) -> list[Stored]:
+    """What could be y. A second matrix could be another A, so it must be chosen or named y."""
+    vectors = [array for array in arrays if array.length and not array.is_scalar]
+    if not several:
+        return vectors
+    blocks = [array for array in arrays if array.is_matrix and not array.length]
+    return vectors + [y for y in blocks if is_chosen or y.name in ("y", "Y", "Problem.b")]
 
 
-def _rows(y: Stored) -> int:
-    return y.length or y.shape[0]
+def _best_pairs(matrices: list[Stored], vectors: list[Stored]) -> list[_Pair]:
+    """The pairs whose shapes fit. The less likely reading of a table serves if no other does."""
+
+    def fitting(matrices: list[Stored], vectors: list[Stored]) -> list[_Pair]:
+        pairs = (_Pair(A, y) for A in matrices for y in vectors if A is not y)
+        return [pair for pair in pairs if pair.A.shape[0] == (pair.y.length or pair.y.shape[0])]
+
+    def reread(arrays: list[Stored], unless_in: list[Stored]) -> list[Stored]:
+        return [array.otherwise for array in arrays if array.otherwise and array not in unless_in]
+
+    pairs = (
+        fitting(matrices, vectors)
+        or fitting(reread(matrices, unless_in=vectors), vectors)
+        or fitting(matrices, reread(vectors, unless_in=matrices))
+    )
+    best = min((pair.rank() for pair in pairs), default=None)
+    return [pair for pair in pairs if pair.rank() == best]
 
 
-def _pair(matrices: list[Stored], vectors: list[Stored]) -> tuple[Stored, Stored]:
-    pairs = [(A, y) for A in matrices for y in vectors if A is not y and A.shape[0] == _rows(y)]
-    # What structs hold gives way to the variables beside them, and a matrix to a vector.
-    ranks = [
-        (A.depth + y.depth, -len({A.name, y.name} & _SUITESPARSE), not y.length) for A, y in pairs
-    ]
-    best = min(ranks, default=None)
-    pairs = [pair for pair, rank in zip(pairs, ranks, strict=True) if rank == best]
-    if len(pairs) == 1:
-        return pairs[0]
-    if pairs:
-        choices = [
-            f"{role} could be {listing(arrays)} in {arrays[0].path}: choose with {flag}"
-            for role, flag, side in (("A", "--a-name", 0), ("y", "--y-name", 1))
-            if len(arrays := list(dict.fromkeys(pair[side] for pair in pairs))) > 1
-        ]
-        raise InputError("; ".join(choices))
+def _advice_on_blocks(matrices: list[Stored], beside_y: list[Stored], several: bool) -> str:
+    """How to choose as y a matrix that has the rows of a wider one. It is "" if there is none."""
+    for y in beside_y:
+        if y.name and y.is_matrix and not y.length:
+            rows, columns = y.shape
+            if any(A.shape[0] == rows and A.shape[1] > columns for A in matrices):
+                method = "" if several else " and --method recover"
+                return f"If the columns of {y} are y, choose it with --y-name {y.name}{method}"
+    return ""
+
+
+def _refusal(cause: str, advice: str) -> InputError:
+    return InputError(f"{cause}. {advice}" if advice else cause)
+
+
+def _ambiguity(pairs: list[_Pair]) -> str:
+    matrices = list(dict.fromkeys(pair.A for pair in pairs))
+    vectors = list(dict.fromkeys(pair.y for pair in pairs))
+    return "; ".join(
+        f"{role} could be {listing(arrays)} in {arrays[0].path}: choose with {flag}"
+        for role, flag, arrays in (("A", "--a-name", matrices), ("y", "--y-name", vectors))
+        if len(arrays) > 1
+    )
+
+
+def _misfit(matrices: list[Stored], vectors: list[Stored], advice: str) -> InputError:
     if matrices == vectors and len(matrices) == 1:
         cause = f"A must be a matrix and y a vector, but only {matrices[0]} could be either"
-        raise file_error(matrices[0].path, cause + ". Give the file with y as a second argument")
+        return file_error(matrices[0].path, f"{cause}. {_SECOND_FILE}")
+    if not advice and any(A.shape[1] == y.length for A in matrices for y in vectors if A is not y):
+        advice = "Is A transposed?"
+    return _refusal(
+        "the shapes do not fit: y needs one entry for each row of A, but A is "
+        f"{' or '.join(A.origin for A in matrices[:10])} and y is "
+        f"{' or '.join(y.origin for y in vectors[:10])}",
+        advice,
+    )
+
+
+def _choose(
+    matrices: list[Stored], beside_y: list[Stored], vectors: list[Stored], several: bool
+) -> _Pair:
+    """The one pair that fits. `beside_y` are the arrays among which `vectors` were found."""
+    pairs = _best_pairs(matrices, vectors)
+    if len(pairs) == 1:
+        return pairs[0]
+    advice = _advice_on_blocks(matrices, beside_y, several)
+    if pairs:
+        raise _refusal(_ambiguity(pairs), advice)
     for array in matrices + vectors:
         if array.lines:
             array.load()  # In text, a broken cell is the likelier cause and the better message.
-    is_transposed = any(A.shape[1] == y.length for A in matrices for y in vectors if A is not y)
-    raise InputError(
-        "the shapes do not fit: y needs one entry for each row of A, but A is "
-        f"{' or '.join(map(_origin, matrices[:10]))} and y is "
-        f"{' or '.join(map(_origin, vectors[:10]))}" + ". Is A transposed?" * is_transposed
-    )
+    if vectors:
+        raise _misfit(matrices, vectors, advice)
+    path = beside_y[0].path if beside_y else matrices[0].path
+    if not advice and path == matrices[0].path:
+        advice = _SECOND_FILE
+        if matrices[0].lines:
+            advice += ", or name its column y, or choose that with --y-name"
+    cause = f"{path}: y must be one row or column of numbers, but it holds {listing(beside_y)}"
+    raise _refusal(cause, advice)
+
+
+def _possible_lengths(matrices: list[Stored]) -> set[int]:
+    return {reading.shape[0] for A in matrices for reading in (A, A.otherwise) if reading}
+
+
+def _y_arrays(
+    table: TextTable, lengths: Collection[int], y_name: str | None, several: bool
+) -> list[Stored]:
+    """What could be y in a table that does not hold A."""
+    is_y = partial(is_head_of, y_name or "y")
+    columns = vector_arrays(table, lengths, is_y)
+    if y_name:
+        return columns
+    if several and len(columns) > 1 and all(_NUMBERED.fullmatch(c.name) for c in columns):
+        return matrix_arrays(table, None)
+    if called_y := [column for column in columns if is_y(column.name)]:
+        others = tuple(str(column) for column in columns if column not in called_y)
+        return [replace(y, left_out=y.left_out + others) for y in called_y]
+    return columns
 
 
 def read_system(
@@ -114,38 +177,30 @@ def read_system(
     """
     if y_path == a_path:
         y_path = None
+    earlier_sheets: list[Stored] = []
 
-    lengths: set[int] = set()
-
-    def matrix_text(table: TextTable) -> list[Stored]:
-        if table.width == 1 and lengths:  # A later sheet of a workbook.
-            return vector_arrays(table, lengths)
-        lengths.add(len(table.rows))
-        return matrix_arrays(table, None if y_path else y_name or "y")
-
-    def vector_text(table: TextTable) -> list[Stored]:
-        columns = vector_arrays(table, {A.shape[0] for A in matrices})
-        if (
-            several
-            and not y_name
-            and len(columns) > 1
-            and all(_NUMBERED.fullmatch(c.name) for c in columns)
-        ):
-            return matrix_arrays(table, None)
-        called_y = [column for column in columns if column.name.lower() == "y" and not y_name]
-        return called_y or columns
+    def a_arrays(table: TextTable) -> list[Stored]:
+        if table.width == 1 and earlier_sheets:
+            return vector_arrays(table, _possible_lengths(earlier_sheets))
+        found = matrix_arrays(table, None if y_path else y_name or "y")
+        earlier_sheets.extend(found)
+        return found
 
     with ExitStack() as stack:
-        arrays = stack.enter_context(open_arrays(a_path, matrix_text))
-        matrices = _matrices(arrays, a_name, a_path)
+        offered = beside_y = stack.enter_context(open_arrays(a_path, a_arrays))
+        matrices = _matrices(offered, a_name, a_path)
         if len(matrices) == 1:
             matrices[0].check_limits()
         if y_path:
-            arrays = stack.enter_context(open_arrays(y_path, vector_text, vector=True))
-        hint = "" if y_path else ". Give the file with y as a second argument"
-        A, y = _pair(matrices, _vectors(arrays, y_name, y_path or a_path, hint, several))
-        return System(
-            A.load(),
-            y.load_vector() if y.length else y.load_dense(),
-            f"A from {_origin(A)}, y from {_origin(y)}",
-        )
+            lengths = _possible_lengths(matrices)
+            y_arrays = partial(_y_arrays, lengths=lengths, y_name=y_name, several=several)
+            beside_y = stack.enter_context(open_arrays(y_path, y_arrays, vector=True))
+            offered = offered + beside_y
+        if y_name:
+            beside_y = [named(beside_y, y_name, y_path or a_path)]
+        is_chosen = bool(y_name or y_path) and len(beside_y) == 1
+        A, y = _choose(matrices, beside_y, _vectors(beside_y, several, is_chosen), several)
+        origin = f"A from {A.origin}, y from {y.origin}"
+        system = System(A.load(), y.load_vector() if y.length else y.load_dense(), origin)
+    account_for(origin, [A, y], offered)
+    return system

@@ -25,6 +25,9 @@ _NOT_TEXT = {
         for protocol in range(2, 6)
     },
 }
+_TAR_MARK, _TAR_MARK_AT = b"ustar", 257
+_SPARE_LINES = 1000
+"""Titles and comments may add so many lines to the most rows."""
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1b]")
 
 
@@ -54,23 +57,38 @@ def _may_hold_controls(text: str) -> bool:
     return any(chr(code) in text for code in (*range(9), *range(0x0E, 0x1C)))
 
 
-def read_lines(file: BinaryIO, path: PathLike) -> list[str]:
-    """The lines of a text file, without their ends."""
-    start = peek(file, 262)
-    if start[257:] == b"ustar" and 0 in start:
+def _check_is_text(file: BinaryIO, path: PathLike) -> None:
+    start = peek(file, _TAR_MARK_AT + len(_TAR_MARK))
+    if start[_TAR_MARK_AT:] == _TAR_MARK and 0 in start:
         raise file_error(path, "this is a tar archive; unpack it, and name a file from it")
     for mark, kind in _NOT_TEXT.items():
         if start.startswith(mark):
             raise file_error(path, f"this is {kind}")
-    check_size(path, file.seek(0, io.SEEK_END), MAX_TEXT_BYTES, "a text file")
+
+
+def _check_line_count(file: BinaryIO, path: PathLike, max_rows: int) -> None:
+    """The lines are counted before the file is kept in memory."""
+    file.seek(0)
+    feeds = returns = 0
+    while piece := file.read(2**20):
+        feeds, returns = feeds + piece.count(b"\n"), returns + piece.count(b"\r")
+        if max(feeds, returns) > max_rows + _SPARE_LINES:
+            raise file_error(path, f"too many lines: the limit is {max_rows:,} rows")
+
+
+def read_lines(file: BinaryIO, path: PathLike, max_rows: int = MAX_SIZE) -> list[str]:
+    """The lines of a text file, without their ends."""
+    _check_is_text(file, path)
+    size = file.seek(0, io.SEEK_END)
+    check_size(path, size, MAX_TEXT_BYTES, "a text file")
+    if size > max_rows:
+        _check_line_count(file, path, max_rows)
     file.seek(0)
     # Files joined end to end have marks inside, and DOS ends a file with Ctrl-Z.
     text = _decode(file.read(), path).replace("\ufeff", "").removesuffix("\x1a")
     if _may_hold_controls(text) and (control := _CONTROL.search(text)):
         line = len(text[: control.end()].splitlines())
         raise file_error(path, f"not text: it holds the control character {control[0]!r}", line)
-    if len(text) > MAX_SIZE and max(text.count("\n"), text.count("\r")) > MAX_SIZE + 1000:
-        raise file_error(path, f"too many lines: the limit is {MAX_SIZE:,} rows")
     if not text or text.isspace():
         raise file_error(path, "the file is empty")
     return text.splitlines()

@@ -1,109 +1,141 @@
 """A text table as a matrix or as vectors, without its labels."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 
+from setheory.errors import InputError
+from setheory.files.headers import bare_name, is_numbering
+from setheory.files.rows import Cells
 from setheory.files.source import file_error
 from setheory.files.stored import Stored
-from setheory.files.table import TextTable, is_numbering
+from setheory.files.table import TextTable
 from setheory.numerics.exact import shown
 
 _INDEX_NAMES = {"unnamed: 0", "index", "idx", "id", "row"}
 _FIRST_INDEX_NAMES = {*_INDEX_NAMES, "i", "no", "no.", "#"}
-_CHANCE = 8
+LONG_COLUMN = 8
 """Rows from which a column 1, 2, 3, … is unlikely to be chance."""
 
 
-def _names(table: TextTable) -> tuple[str, ...]:
-    header = table.header()
-    return header[1] if header else ("",) * table.width
+def is_head_of(name: str | None, head: str) -> bool:
+    """Whether a head is a name, in any letter case and perhaps with a unit in brackets."""
+    return name is not None and name.lower() in (head.lower(), bare_name(head))
 
 
-def _is_index(table: TextTable, column: int, names: tuple[str, ...]) -> bool:
+def column_label(column: int, head: str) -> str:
+    return f"column {column + 1} ({shown(head)})" if head else f"column {column + 1}"
+
+
+def _is_index(table: TextTable, column: int, names: Cells) -> bool:
     name = names[column].lower()
     is_corner = column == 0 and not name and all(names[1:])
-    if len(names) == 1 or not (
-        is_corner or name in (_FIRST_INDEX_NAMES if column == 0 else _INDEX_NAMES)
-    ):
+    index_names = _FIRST_INDEX_NAMES if column == 0 else _INDEX_NAMES
+    if len(names) == 1 or not (is_corner or name in index_names):
         return False
     cells = table.column(column)
     are_keys = all(map(str.isdecimal, cells)) and len(set(cells)) == len(cells)
     # A row of units can have an empty corner too, under a header that names the column.
-    return are_keys or (is_corner and table.header(all) is None)
+    return are_keys or (is_corner and not any(all(row.cells) for row in table.headers))
 
 
 def _is_label(table: TextTable, column: int, name: str) -> bool:
     """Whether a column is a margin or holds only words."""
     if table.holds_data(column):
         return False
-    if any(row[column] for row in table.rows):
+    if any(table.column(column)):
         return bool(name) or len(table.rows) > 1
     return not name and not any(any(row[:column]) for row in table.rows)
 
 
-def _stored(table: TextTable, columns: list[int], name: str) -> Stored:
-    left_out = [str(column + 1) for column in sorted({*range(table.width)} - {*columns})]
-    notes = [f"from line {table.lines[0]}"] if table.headings else []
-    if left_out and not name:
-        notes.append(f"without column {', '.join(left_out)}")
-    header = table.header() if len(columns) > 1 else None
-    if header and all(ends := [header[1][columns[0]], header[1][columns[-1]]]):
-        notes.append(f"columns {' to '.join(map(shown, ends))}")  # This is the order of x.
-    shape = (len(table.rows), len(columns))
-    read = partial(table.numbers, columns)
-    return Stored(table.path, name, shape, read, note=", ".join(notes), lines=table.lines)
-
-
-def _data_columns(table: TextTable, names: tuple[str, ...]) -> list[int]:
+def _data_columns(table: TextTable, names: Cells) -> list[int]:
     return [
         column
-        for column in range(len(names))
-        if not (_is_index(table, column, names) or _is_label(table, column, names[column]))
+        for column, name in enumerate(names)
+        if not (_is_index(table, column, names) or _is_label(table, column, name))
     ]
+
+
+def _arrays(table: TextTable, names: Cells, groups: list[list[int]]) -> list[Stored]:
+    """An array for each group of columns. One of a single column is named by its head."""
+    used = {column for group in groups for column in group}
+    left_out = tuple(column_label(c, name) for c, name in enumerate(names) if c not in used)
+    arrays = []
+    for columns in groups:
+        heads = [names[column] for column in columns]
+        notes = [f"from line {table.lines[0]}"] if table.headings else []
+        if len(heads) > 1 and heads[0] and heads[-1]:  # This is the order of x.
+            notes.append(f"columns {shown(heads[0])} to {shown(heads[-1])}")
+        head = heads[0] if len(heads) == 1 else ""
+        stored = Stored(
+            table.path,
+            head,
+            (len(table.rows), len(columns)),
+            partial(table.numbers, columns),
+            note=", ".join(notes),
+            lines=table.lines,
+            head=head,
+            left_out=left_out,
+            assumed=table.assumed,
+        )
+        arrays.append(stored)
+    return arrays
+
+
+def _check_no_index(table: TextTable, columns: list[int]) -> None:
+    if len(columns) < 2 or len(table.rows) < 3 or not is_numbering(table.column(columns[0])):
+        return
+    has_points = any("." in cell or "," in cell for cell in table.first_row + table.rows[-1])
+    if has_points or len(table.rows) >= LONG_COLUMN:
+        raise file_error(
+            table.path,
+            f"column {columns[0] + 1} counts the rows, so it may be an index and no part of A. "
+            "Delete it or name it 'index' in a header; to keep it, write 1.0 for its 1",
+            table.lines[0],
+        )
+
+
+def _matrix_and_y(table: TextTable, y_name: str | None) -> list[Stored]:
+    is_y = partial(is_head_of, y_name)
+    names = table.names(is_y)
+    columns = _data_columns(table, names)
+    of_matrix = [column for column in columns if not is_y(names[column])]
+    _check_no_index(table, of_matrix)
+    of_y = [[column] for column in columns if is_y(names[column])]
+    matrix, *vectors = _arrays(table, names, [of_matrix, *of_y])
+    return [replace(matrix, name=""), *vectors]
 
 
 def matrix_arrays(table: TextTable, y_name: str | None) -> list[Stored]:
     """The matrix in a table, and apart from it the column named `y_name`, if there is one."""
-    names = _names(table)
-    columns = _data_columns(table, names)
-    apart = [column for column in columns if y_name and names[column].lower() == y_name.lower()]
-    columns = [column for column in columns if column not in apart]
-    if len(columns) > 1 and len(table.rows) > 2 and is_numbering(table.column(columns[0])):
-        has_points = any("." in cell or "," in cell for cell in table.rows[0] + table.rows[-1])
-        if has_points or len(table.rows) >= _CHANCE:
-            raise file_error(
-                table.path,
-                f"column {columns[0] + 1} counts the rows, so it may be an index and no part of A. "
-                "Delete it or name it 'index' in a header; to keep it, write 1.0 for its 1",
-                table.lines[0],
-            )
-    return [_stored(table, columns, ""), *(_stored(table, [c], names[c]) for c in apart)]
+    likeliest, *others = table.readings()
+    matrix, *vectors = _matrix_and_y(likeliest, y_name)
+    if others and not vectors:
+        with suppress(InputError):  # Then the other reading is no possibility after all.
+            matrix = replace(matrix, otherwise=_matrix_and_y(others[0], None)[0])
+    return [matrix, *vectors]
 
 
-def _without_first_row(table: TextTable) -> TextTable:
-    heading = (table.lines[0], table.rows[0])
-    rows = list(table.rows)[1:]
-    return TextTable(table.path, rows, table.lines[1:], [heading, *table.headings])
-
-
-def vector_arrays(table: TextTable, lengths: Collection[int] = ()) -> list[Stored]:
+def vector_arrays(
+    table: TextTable,
+    lengths: Collection[int] = (),
+    is_wanted: Callable[[str], bool] = partial(is_head_of, "y"),  # noqa: B008
+) -> list[Stored]:
     """The one row or column of numbers in a table, or else each of its named columns.
 
-    pandas names a lone column 0. Only the expected `lengths` tell that from a measurement.
+    The expected `lengths` decide whether a doubtful first row is a header. `is_wanted` tells the
+    row of names from one of units.
     """
-    count = len(table.rows)
-    if table.rows[0] == ("0",) and count - 1 in lengths and count not in lengths:
-        rest = _without_first_row(table)
-        are_whole = [cell.lstrip("-").isdecimal() for cell in rest.column(0)]
-        # In text pandas writes 1.0, but a sheet has no separator and keeps only the 1.
-        if not (any if table.separator else all)(are_whole):
-            table = rest
-    names = _names(table)
+    table = max(table.readings(), key=lambda reading: len(reading.rows) in lengths)
+    count, names = len(table.rows), table.names(is_wanted)
     columns = _data_columns(table, names)
     # Under a name, or in a short table of unknown length, 1, 2, 3 may well be values.
-    is_pair = len(columns) == 2 and not names[columns[0]] and (count in lengths or count >= _CHANCE)
-    if is_pair and count > 1 and is_numbering(table.column(columns[0])):
+    may_have_index = len(columns) == 2 and not names[columns[0]] and count > 1
+    is_long_enough = count in lengths or count >= LONG_COLUMN
+    if may_have_index and is_long_enough and is_numbering(table.column(columns[0])):
         columns = columns[1:]
-    if len(columns) > 1 and count > 1 and all(names[column] for column in columns):
-        return [_stored(table, [column], names[column]) for column in columns]
-    return [_stored(table, columns, names[columns[0]] if len(columns) == 1 else "")]
+    is_row = count == 1 and not any(is_wanted(names[column]) for column in columns)
+    if len(columns) > 1 and not is_row and all(names[column] for column in columns):
+        return _arrays(table, names, [[column] for column in columns])
+    return _arrays(table, names, [columns])

@@ -160,6 +160,16 @@ class Sample(Law):
         self.floats = distinct, np.bincount(places, weights) / math.fsum(weights)
         self._thinned: dict[int, tuple[Floats, Floats]] = {}
 
+    @property
+    def values(self) -> Floats:
+        """The distinct values, in rising order."""
+        return self.floats[0]
+
+    @property
+    def weights(self) -> Floats:
+        """The probability of each value."""
+        return self.floats[1]
+
     def __repr__(self) -> str:
         return f"{self.name} of {len(self.given[0]):,} values"
 
