@@ -5,9 +5,17 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import typer
-from typer.core import TyperCommand, TyperGroup
 
-from setheory.cli.common import FormatOption, OutOption, check_out, emit, offering, tell
+from setheory.cli.common import (
+    Command,
+    FormatOption,
+    Group,
+    OutOption,
+    check_out,
+    emit,
+    offering,
+    tell,
+)
 from setheory.errors import InputError
 from setheory.publish import catalogue
 from setheory.publish.options import RANDOM_VECTORS, Flag, Matrix
@@ -87,13 +95,14 @@ def _command(kind: str, name: str) -> Any:
     app = typer.Typer(add_completion=False)
     app.command(
         name,
+        cls=Command,
         help="\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs),
         context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
     )(run)
     return typer.main.get_command(app)
 
 
-class Catalogue(TyperGroup):
+class Catalogue(Group):
     """Loads a subject only to run one of its commands, or to give that command's help."""
 
     @property
@@ -108,7 +117,7 @@ class Catalogue(TyperGroup):
         return list(catalogue.ITEMS[str(self.name)])
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        return TyperCommand(cmd_name, help=catalogue.ITEMS[str(self.name)][cmd_name].summary)
+        return Command(cmd_name, help=catalogue.ITEMS[str(self.name)][cmd_name].summary)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
         from setheory.numerics.exact import choice

@@ -1,11 +1,16 @@
 """The options that commands share, and how rows leave the program."""
 
+import logging
+import shutil
 import sys
-from collections.abc import Callable, Sequence
+import textwrap
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from setheory.publish import options as o
 
@@ -29,6 +34,13 @@ def _writable(path: Path | None) -> Path | None:
     if path is not None:
         check_writable(path)
     return path
+
+
+def _readable(caption: str | None) -> str | None:
+    from setheory.publish.formats.encoding import check_caption
+
+    check_caption(caption)
+    return caption
 
 
 def offering(words: Sequence[str]) -> Callable[[], list[str]]:
@@ -58,7 +70,10 @@ ColumnsOption = Annotated[
     str | None, typer.Option(metavar="NAMES", help="The columns to keep, between commas.")
 ]
 CaptionOption = Annotated[
-    str | None, typer.Option(metavar="TEXT", help="The caption, in place of the table's own.")
+    str | None,
+    typer.Option(
+        metavar="TEXT", callback=_readable, help="The caption, in place of the table's own."
+    ),
 ]
 ShortenOption = Annotated[
     int | None, typer.Option(metavar="D", help="Round the results to this many digits.")
@@ -97,7 +112,7 @@ def write(text: str, out: Path | None) -> None:
         sys.stdout.flush()
         return
     with atomic_write(out) as file:
-        file.write(text.encode())
+        file.write(text.encode(errors="backslashreplace"))  # A file's name can have any bytes.
 
 
 def check_out(out: Path | None, format: str | None) -> Any:
@@ -147,3 +162,56 @@ def _write_workbook(table: "Table", out: Path) -> None:
 def tell(message: str) -> None:
     """Say something on standard error, as it stands."""
     print(message, file=sys.stderr)
+
+
+def tell_wrapped(paragraph: str) -> None:
+    """Say something on standard error, within the width of a terminal."""
+    if sys.stderr.isatty():
+        width = shutil.get_terminal_size().columns
+        paragraph = textwrap.fill(paragraph, width, break_on_hyphens=False)
+    tell(paragraph)
+
+
+class _TellOnce(logging.Handler):
+    """A table of several problems reads its file once for each."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._told: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (message := record.getMessage()) not in self._told:
+            self._told.add(message)
+            tell_wrapped(message)
+
+
+@contextmanager
+def telling_of_files() -> Iterator[None]:
+    """Show what the readers take from each file, leave out and assume."""
+    log, handler = logging.getLogger("setheory.files"), _TellOnce()
+    level = log.level
+    log.setLevel(logging.INFO)
+    log.addHandler(handler)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
+
+
+def _with_plain_switches(parameters: list[Any]) -> list[Any]:
+    """Some versions of Typer show <bool> in the help of a flag, as if it took a value."""
+    for parameter in parameters:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    return parameters
+
+
+class Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_plain_switches(super().get_params(ctx))
+
+
+class Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _with_plain_switches(super().get_params(ctx))

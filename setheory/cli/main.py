@@ -10,7 +10,7 @@ import typer
 from setheory.cli import phase
 from setheory.cli.catalogue import group
 from setheory.cli.cite import cite
-from setheory.cli.common import tell
+from setheory.cli.common import Command, Group, tell, telling_of_files
 from setheory.cli.evolution import derive, evolve
 from setheory.cli.explore import explore
 from setheory.cli.plan import plan
@@ -22,6 +22,7 @@ from setheory.errors import InputError, SetheoryError
 from setheory.version import __version__
 
 app = typer.Typer(
+    cls=Group,
     help="State evolution for approximate message passing (Donoho, Maleki and Montanari, 2009).",
     no_args_is_help=True,
     pretty_exceptions_enable=False,
@@ -29,7 +30,7 @@ app = typer.Typer(
 )
 
 for _command in (report, explore, evolve, derive, verify, simulate, plan, solve, cite):
-    app.command()(_command)
+    app.command(cls=Command)(_command)
 app.add_typer(group("table", "Print a table, with every digit right."), name="table")
 app.add_typer(group("plot", "Draw a figure."), name="plot")
 app.add_typer(phase.app, name="phase")
@@ -43,12 +44,13 @@ def _show_version(wanted: bool) -> None:
 
 @app.callback()
 def _options(
+    context: typer.Context,
     version: Annotated[
         bool,
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    pass
+    context.with_resource(telling_of_files())
 
 
 def main() -> None:

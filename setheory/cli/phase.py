@@ -9,8 +9,10 @@ from setheory.cli.common import (
     AmplitudesOption,
     CaptionOption,
     ColumnsOption,
+    Command,
     DenoiserOption,
     FormatOption,
+    Group,
     OutOption,
     ProblemOption,
     ShortenOption,
@@ -33,7 +35,7 @@ from setheory.errors import InputError
 if TYPE_CHECKING:
     from setheory.experiments.phase import PhaseResult
 
-app = typer.Typer(help="Measure phase transitions, and fit them.", no_args_is_help=True)
+app = typer.Typer(cls=Group, help="Measure phase transitions, and fit them.", no_args_is_help=True)
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -80,7 +82,9 @@ def _read_store(path: Path, **given: Any) -> "PhaseResult":
     return result
 
 
-@app.command()
+@app.command(
+    cls=Command,
+)
 def run(
     store: Store,
     size: SizeOption,
@@ -153,7 +157,9 @@ def run(
     emit(fit_table(result.fit(), experiment.suite.problem), format, out, columns, caption, digits)
 
 
-@app.command()
+@app.command(
+    cls=Command,
+)
 def export(
     store: Store,
     problem: StoredProblem = None,
@@ -171,7 +177,9 @@ def export(
     emit(counts_table(result.counts), format, out, columns, caption)
 
 
-@app.command()
+@app.command(
+    cls=Command,
+)
 def fit(
     source: Annotated[
         Path, typer.Argument(metavar="STORE_OR_CSV", help="A store, or columns N, n, k, M, S.")
@@ -236,7 +244,9 @@ def fit(
     emit(table, format, out, columns, caption, digits)
 
 
-@app.command()
+@app.command(
+    cls=Command,
+)
 def tune(
     size: SizeOption,
     delta: Deltas,

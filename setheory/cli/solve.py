@@ -1,8 +1,5 @@
 """`setheory solve`: recovery from a user's files."""
 
-import shutil
-import sys
-import textwrap
 import time
 from pathlib import Path
 from typing import Annotated, Any
@@ -16,7 +13,7 @@ from setheory.cli.common import (
     UnitsOption,
     emit,
     offering,
-    tell,
+    tell_wrapped,
 )
 from setheory.errors import InputError
 from setheory.publish.options import PROBLEMS
@@ -65,12 +62,6 @@ def _run(method: str, A: Any, y: Any, options: dict[str, Any]) -> Any:
                 update(done, total)
 
         return solver(A, y, progress=progress, **options)
-
-
-def _account(*paragraphs: str) -> None:
-    width = shutil.get_terminal_size().columns
-    for text in paragraphs:
-        tell(textwrap.fill(text, width, break_on_hyphens=False) if sys.stderr.isatty() else text)
 
 
 def solve(
@@ -158,7 +149,7 @@ def solve(
         check_extension(out, {*WRITERS, *_BY_EXTENSION})
     system = read_system(a_file, y_file, a_name=a_name, y_name=y_name, several=method == "recover")
     result = _run(method, system.A, system.y, options)
-    _account(f"Took {system.origin}.", result.message)
+    tell_wrapped(result.message)
     if out and as_array:
         write_vector(out, result.x)
     else:

@@ -15,7 +15,7 @@ from setheory.files.stored import Stored, listing
 from setheory.files.table import TextTable
 from setheory.files.text_arrays import LONG_COLUMN, vector_arrays
 from setheory.limits import MAX_SAMPLE
-from setheory.model.discrete_laws import Discrete, Sample
+from setheory.model.discrete_laws import Discrete, LargeDiscrete
 from setheory.model.laws import AMPLITUDES
 from setheory.model.problems import Problem, resolve_problem
 from setheory.numerics.exact import choice, shown
@@ -27,8 +27,8 @@ _WORDS_FOR_WEIGHTS = _WEIGHT_NAMES | {
     *("proportion", "share", "fraction", "percent", "percentage", "multiplicity", "occurrences"),
 }
 _LETTERS_FOR_WEIGHTS = {"p", "w", "n", "f"}
-_MOST_EXACT_VALUES = 20_000
-"""More distinct values stay in float64, since as fractions they would slow a command down."""
+_FEW_VALUES = 10_000
+"""Making fractions of more distinct values at once would slow a command down."""
 _WITH_WEIGHTS = "put the header 'amplitude,weight' above them"
 
 
@@ -109,18 +109,18 @@ def _real(array: Stored, holds: Callable[[np.ndarray], np.ndarray], rule: str) -
     return values.real.astype(float)
 
 
-def _law(values: np.ndarray, weights: np.ndarray | None) -> Discrete | Sample:
+def _law(values: np.ndarray, weights: np.ndarray | None) -> Discrete:
     if weights is None:
         distinct, masses = np.unique(values, return_counts=True)
     else:
         distinct, groups = np.unique(values, return_inverse=True)
         masses = np.bincount(groups, weights)
-    if len(distinct) > _MOST_EXACT_VALUES:
-        return Sample(distinct, masses / masses.sum(), "sample")
+    if len(distinct) > _FEW_VALUES:
+        return LargeDiscrete(distinct, masses)
     return Discrete(distinct.tolist(), masses.tolist())
 
 
-def _read_sample(path: str, problem: Problem) -> Discrete | Sample:
+def _read_sample(path: str, problem: Problem) -> Discrete:
     low, high = map(float, problem.support)
     rule = f"an amplitude of the {problem.name} problem is real and in [{low:g}, {high:g}]"
     with open_arrays(path, _table_arrays, vector=True, max_rows=MAX_SAMPLE) as arrays:
@@ -144,12 +144,10 @@ def _read_sample(path: str, problem: Problem) -> Discrete | Sample:
     return _law(values[is_kept], None if weights is None else weights[is_kept])
 
 
-def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete | Sample:
+def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete:
     """The name of a law, or else the law of the special entries of the sample in a file.
 
-    The special entries are the nonzeros, or for `box` those inside (−1, 1). Their law is a
-    `Discrete`, unless they have more than 20,000 distinct values: then it works in float64 only,
-    as an array of samples does.
+    The special entries are the nonzeros, or for `box` those inside (−1, 1).
     """
     path = str(name_or_path)
     try:

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from decimal import MAX_PREC, Decimal, localcontext
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -151,6 +152,75 @@ class Listed(Discrete):
         return self.as_sample.outside(low, high, ordinary)
 
 
+class LargeDiscrete(Discrete):
+    """The `Discrete` law of very many distinct floats, which makes fractions only on demand.
+
+    Unlike a `Sample`, it has any number of digits. The values rise, and the masses are positive.
+    """
+
+    _values: Floats
+    _masses: Floats
+
+    def __init__(self, values: Floats, masses: Floats) -> None:
+        vars(self).update(_values=values, _masses=masses)
+
+    @cached_property
+    def _in_fractions(self) -> Discrete:
+        return Discrete(self._values.tolist(), self._masses.tolist())
+
+    @property
+    def values(self) -> tuple[Fraction, ...]:  # type: ignore[override]
+        return self._in_fractions.values
+
+    @property
+    def weights(self) -> tuple[Fraction, ...]:  # type: ignore[override]
+        return self._in_fractions.weights
+
+    def __repr__(self) -> str:
+        return f"Discrete({len(self._values):,} values)"
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, LargeDiscrete):
+            return NotImplemented
+        return all(map(np.array_equal, self.floats, other.floats))
+
+    def __hash__(self) -> int:
+        return hash((len(self._values), self._values[0], self._values[-1]))
+
+    @cached_property
+    def floats(self) -> tuple[Floats, Floats]:
+        return self._values, self._masses / math.fsum(self._masses)
+
+    @cached_property
+    def _second_moment(self) -> Fraction:
+        """It is exact. A float stands for its shortest decimal, and decimals add up quickly."""
+        values, masses = self._values.tolist(), self._masses.tolist()
+        in_decimals = {mass: Decimal(repr(mass)) for mass in set(masses)}
+        weights = [in_decimals[mass] for mass in masses]
+        with localcontext(prec=MAX_PREC):
+            atoms = zip(map(Decimal, map(repr, values)), weights, strict=True)
+            return Fraction(sum(w * x * x for x, w in atoms)) / Fraction(sum(weights))
+
+    def signs(self) -> tuple[int, ...]:
+        return self.as_sample.signs()
+
+    def log_sizes(self) -> tuple[float, float]:
+        return self.as_sample.log_sizes()
+
+    def outside(self, low: float, high: float, ordinary: int) -> str | None:
+        values = self._values
+        wrong = values[(values <= low) | (values >= high) | (abs(values) == ordinary)]
+        return f"the value {shown(wrong[0].item())}" if len(wrong) else None
+
+    def without_size(self, size: int) -> tuple[Fraction, Law]:
+        if np.any(abs(self._values) == size):
+            return self._in_fractions.without_size(size)
+        return Fraction(1), self
+
+    def has_formula(self, rule: Denoiser) -> bool:
+        return False
+
+
 class Sample(Law):
     """So many values that float64 sums them as an array."""
 
@@ -159,16 +229,6 @@ class Sample(Law):
         distinct, places = np.unique(values, return_inverse=True)
         self.floats = distinct, np.bincount(places, weights) / math.fsum(weights)
         self._thinned: dict[int, tuple[Floats, Floats]] = {}
-
-    @property
-    def values(self) -> Floats:
-        """The distinct values, in rising order."""
-        return self.floats[0]
-
-    @property
-    def weights(self) -> Floats:
-        """The probability of each value."""
-        return self.floats[1]
 
     def __repr__(self) -> str:
         return f"{self.name} of {len(self.given[0]):,} values"

@@ -230,7 +230,9 @@ def _prior(law: Law) -> Law:
             "an amplitude is out of range for the Bayes rule: "
             "its size must be 0 or from 1e-50 to 1e50"
         )
-    return law.as_sample if isinstance(law, Discrete) and len(law.values) > MANY_ATOMS else law
+    if isinstance(law, Discrete) and len(law.floats[0]) > MANY_ATOMS:
+        return law.as_sample
+    return law
 
 
 @lru_cache(maxsize=64)

@@ -121,8 +121,10 @@ def table(name: "TableName", **options: "Unpack[TableOptions]") -> "Table":
 
 def make_table(name: str, options: Mapping[str, Any]) -> "Table":
     from setheory.publish import editing, precision
+    from setheory.publish.formats.encoding import check_caption
 
     precision.check_request(options)
+    check_caption(options.get("caption"))
     function, options = lookup(TABLES, name), _checked("table", name, options)
     columns, caption = options.pop("columns", None), options.pop("caption", None)
     exact = "digits" in inspect.signature(function).parameters

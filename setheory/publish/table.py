@@ -96,7 +96,8 @@ class Table:
         return [row[index] for row in self.rows]
 
     def __repr__(self) -> str:
-        return terminal.text(self, terminal_width()).rstrip("\n")
+        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+        return terminal.text(self, terminal_width(), encoding).rstrip("\n")
 
     def _repr_html_(self) -> str:
         return self.html() + f"<p><small>{web.note_html(self)}</small></p>" * bool(self.note)

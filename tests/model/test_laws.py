@@ -33,7 +33,7 @@ def test_values_that_are_no_whole_numbers_are_kept():
 
 @pytest.mark.parametrize(
     "law",
-    [stats.poisson(3, loc=0.1), stats.binom(5, 0.3), stats.Binomial(n=5, p=0.3), stats.geom(0.4)],
+    [stats.poisson(3, loc=0.1), stats.binom(5, 0.3), stats.geom(0.4)],
 )
 def test_lattice_laws(law):
     shift = getattr(law, "kwds", {}).get("loc", 0)
@@ -42,6 +42,12 @@ def test_lattice_laws(law):
     assert evolution(law).psi(0.1) == pytest.approx(
         psi(whole + shift, plain.pmf(whole)), rel=1e-12, abs=0
     )
+
+
+@pytest.mark.skipif(not hasattr(stats, "Binomial"), reason="it came with SciPy 1.16")
+def test_a_lattice_law_of_the_newer_kind():
+    law, whole = stats.Binomial(n=5, p=0.3), np.arange(90)
+    assert evolution(law).psi(0.1) == pytest.approx(psi(whole, law.pmf(whole)), rel=1e-12, abs=0)
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from setheory.publish.cells import FLOAT_DIGITS, cell_text, is_text
+from setheory.publish.formats.encoding import spelled_for
 from setheory.publish.formats.symbols import explained, keys
 
 if TYPE_CHECKING:
@@ -46,17 +47,21 @@ def _records(lines: list[list[str]], width: int) -> list[str]:
     return body
 
 
-def _cells(table: "Table", digits: int) -> tuple[list[list[str]], list[int]]:
+def _cells(table: "Table", digits: int, encoding: str) -> tuple[list[list[str]], list[int]]:
     lines = [list(table.columns), *([cell_text(c, digits) for c in row] for row in table.rows)]
+    lines = [[spelled_for(encoding, cell) for cell in line] for line in lines]
     return lines, [max(map(len, column)) for column in zip(*lines, strict=True)]
 
 
-def text(table: "Table", width: int | None = None) -> str:
-    """With a `width`, a table that is wider shows 6 digits of a float, and is cut into panels."""
-    lines, widths = _cells(table, FLOAT_DIGITS)
+def text(table: "Table", width: int | None = None, encoding: str = "utf-8") -> str:
+    """With a `width`, a table that is wider shows 6 digits of a float, and is cut into panels.
+
+    Symbols that the `encoding` lacks are spelled out.
+    """
+    lines, widths = _cells(table, FLOAT_DIGITS, encoding)
     groups: list[list[int]] | None = [list(range(len(widths)))]
     if width is not None and sum(widths) + 2 * len(widths) > width + 2:
-        lines, widths = _cells(table, GLANCE_DIGITS)
+        lines, widths = _cells(table, GLANCE_DIGITS, encoding)
         groups = panels(table.columns, [w + 2 for w in widths], width + 2, len(keys(table)))
         if groups and len(groups) > 1:
             lead, filled = (
@@ -74,6 +79,6 @@ def text(table: "Table", width: int | None = None) -> str:
             for group in groups
         )
         body = ["\n\n".join(blocks)]
-    notes = (table.title, explained(table))
+    notes = (spelled_for(encoding, note) for note in (table.title, explained(table)))
     comments = (line for note in notes for line in textwrap.wrap(note, wrap_at - 2 * bool(width)))
     return "\n".join([*(f"# {line}" for line in comments), *body]) + "\n"

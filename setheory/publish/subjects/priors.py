@@ -12,6 +12,7 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
+from setheory.publish.formats.encoding import spelled_for
 from setheory.publish.inputs import several
 from setheory.publish.style import COLORS, Axes, figure, legend
 from setheory.publish.table import Table
@@ -26,7 +27,7 @@ def named_laws(amplitudes: Any, problem: Any) -> list[tuple[str, Any]]:
     for given in several(amplitudes, "amplitudes"):
         law = read_amplitudes(given, problem) if isinstance(given, str) else given
         law = resolve_law(law, resolve_problem(problem))
-        laws.append((given if isinstance(given, str) else law.name, law))
+        laws.append((spelled_for("utf-8", given) if isinstance(given, str) else law.name, law))
     return laws
 
 
