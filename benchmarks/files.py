@@ -4,12 +4,15 @@ import tempfile
 from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy.io
 import scipy.sparse
 
 from benchmarks.harness import LINEAR, Row, best_times
+from setheory import StateEvolution
+from setheory.files.amplitudes import read_amplitudes
 from setheory.files.counts import read_counts
 from setheory.files.system import read_system
 
@@ -71,7 +74,20 @@ def _clean(folder: Path) -> Iterator[Row]:
         yield Row(f"read clean {work}, a million entries", peer, ours, theirs, at_most=2)
 
 
+def _amplitudes(folder: Path) -> Iterator[Row]:
+    np.save(path := folder / "sample.npy", np.random.default_rng(0).normal(size=10**6))
+
+    def evolve(amplitudes: Any) -> None:
+        StateEvolution(0.5, 0.2, amplitudes=amplitudes).trajectory(20)
+
+    ours, theirs = best_times(
+        lambda: evolve(read_amplitudes(str(path), "signed")), lambda: evolve(np.load(path))
+    )
+    yield Row("20 steps with a million amplitudes in a file", "an array", ours, theirs, at_most=2)
+
+
 def run() -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as folder:
         yield from _clean(Path(folder))
         yield from _reading(Path(folder))
+        yield from _amplitudes(Path(folder))

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from setheory.files.stored import Stored, listing
 
-LOG = logging.getLogger("setheory.files")
+_LOG = logging.getLogger("setheory.files")
 
 
 def give_account(took: str, left_out: Sequence[str] = (), assumed: Sequence[str] = ()) -> None:
@@ -16,11 +16,16 @@ def give_account(took: str, left_out: Sequence[str] = (), assumed: Sequence[str]
     if left_out:
         sentences.append(f"Left out {listing(left_out)}.")
     sentences += [f"Assumed that {clause}." for clause in assumed]
-    LOG.info("%s", " ".join(sentences))
+    _LOG.info("%s", " ".join(sentences))
 
 
-def account_for(took: str, taken: Sequence[Stored], offered: Sequence[Stored]) -> None:
-    """Give the account of the arrays that were taken among all that their files offered."""
+def account_for(
+    took: str, taken: Sequence[Stored], offered: Sequence[Stored], dropped: Sequence[str] = ()
+) -> None:
+    """Give the account of the arrays that were taken among all that their files offered.
+
+    `dropped` names entries of those arrays that were left out.
+    """
     has_several_files = len({array.path for array in taken}) > 1
 
     def placed(text: str, array: Stored, word: str) -> str:
@@ -33,4 +38,4 @@ def account_for(took: str, taken: Sequence[Stored], offered: Sequence[Stored]) -
         if array not in taken and array.otherwise not in taken and 0 not in array.shape
     ]
     assumed = [placed(clause, array, "in") for array in taken for clause in array.assumed]
-    give_account(took, list(dict.fromkeys(left_out)), list(dict.fromkeys(assumed)))
+    give_account(took, [*dict.fromkeys(left_out), *dropped], list(dict.fromkeys(assumed)))

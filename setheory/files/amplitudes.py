@@ -1,5 +1,6 @@
 """A sample of the user's own signal as the law of the amplitudes."""
 
+import math
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -7,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from setheory.errors import InputError
-from setheory.files.account import LOG, account_for
+from setheory.files.account import account_for
 from setheory.files.arrays import last_name, open_arrays, outermost
 from setheory.files.headers import bare_name
 from setheory.files.source import counted, file_error
-from setheory.files.stored import Stored, listing
+from setheory.files.stored import Stored, check_all_are_read, listing
 from setheory.files.table import TextTable
-from setheory.files.text_arrays import LONG_COLUMN, vector_arrays
+from setheory.files.text_arrays import vector_arrays
 from setheory.limits import MAX_SAMPLE
 from setheory.model.discrete_laws import Discrete, LargeDiscrete
 from setheory.model.laws import AMPLITUDES
@@ -25,17 +26,24 @@ _WEIGHT_NAMES = {"weight", "weights", "probability", "probabilities", "count", "
 _WORDS_FOR_WEIGHTS = _WEIGHT_NAMES | {
     *("frequency", "frequencies", "freq", "freqs", "prob", "probs", "proba", "pmf", "mass"),
     *("proportion", "share", "fraction", "percent", "percentage", "multiplicity", "occurrences"),
+    *("wt", "wts", "proportions", "pct"),
 }
-_LETTERS_FOR_WEIGHTS = {"p", "w", "n", "f"}
+_LETTERS_FOR_WEIGHTS = {"p", "w", "n", "f", "%"}
+_WORDS_FOR_DENSITIES = {"density", "pdf", "likelihood"}
+"""These are weights only on an even grid, so the user must say so."""
+_ROUNDED_TOTAL = 0.005
+"""Probabilities that were rounded for a table add up to 1 within this."""
 _FEW_VALUES = 10_000
 """Making fractions of more distinct values at once would slow a command down."""
 _WITH_WEIGHTS = "put the header 'amplitude,weight' above them"
 
 
+def _words(name: str) -> set[str]:
+    return set(re.split(r"[\W_]+", bare_name(name)))
+
+
 def _may_name_weights(name: str) -> bool:
-    name = bare_name(name)
-    words = set(re.split(r"[\W_]+", name))
-    return name in _LETTERS_FOR_WEIGHTS or bool(words & _WORDS_FOR_WEIGHTS)
+    return bare_name(name) in _LETTERS_FOR_WEIGHTS or bool(_words(name) & _WORDS_FOR_WEIGHTS)
 
 
 def _is_known_name(name: str) -> bool:
@@ -61,42 +69,66 @@ def _named(arrays: list[Stored], names: set[str]) -> list[Stored]:
     return [array for array in arrays if bare_name(last_name(array)) in names]
 
 
-def _is_axis(array: Stored) -> bool:
+def _no_sample(arrays: list[Stored], path: str) -> InputError:
+    check_all_are_read(arrays)
+    return file_error(
+        path,
+        "a sample must be one row or column of numbers, or be named 'amplitude' or 'x', with "
+        f"perhaps as many weights named 'weight'; it holds {listing(arrays)}. If two columns are "
+        f"amplitudes and their weights, {_WITH_WEIGHTS}",
+    )
+
+
+def _could_be_values(vectors: list[Stored]) -> list[Stored]:
+    if len(vectors) == 1 and not _named(vectors, _WEIGHT_NAMES) and not vectors[0].left_out:
+        return vectors
+    others = [array for array in vectors if not _may_name_weights(last_name(array))]
+    return _named(others, _VALUE_NAMES) or others
+
+
+def _is_axis(name: str, entries: np.ndarray, stands_first: bool) -> bool:
     """Whether a column such as `n` or `frequency` says where the values are, and not how often."""
-    values = array.load_vector().real
-    steps = np.diff(values)
-    if not len(steps) or steps[0] <= 0 or not np.allclose(steps, steps[0], atol=0):
+    if name == "n" and entries[0] in (0, 1) and (np.diff(entries) == 1).all():
+        return True
+    return stands_first and len(entries) > 2 and bool((np.diff(entries) > 0).all())
+
+
+def _holds_weights(array: Stored, stands_first: bool) -> bool:
+    """Whether an array beside the sample weights it. One that leaves a doubt is refused."""
+    name = last_name(array)
+    try:
+        entries = array.load_vector()
+    except InputError:
+        if _may_name_weights(name):
+            raise
+        return False  # A fault in a column that is left out does no harm.
+    if np.iscomplexobj(entries) or entries.min() < 0 or _is_axis(name, entries, stands_first):
         return False
-    is_index = last_name(array) == "n" and values[0] in (0, 1) and steps[0] == 1
-    return is_index or len(values) >= LONG_COLUMN
+    if _may_name_weights(name):
+        return True
+    adds_up = any(math.isclose(entries.sum(), total, rel_tol=_ROUNDED_TOTAL) for total in (1, 100))
+    if (adds_up and entries.max() < entries.sum()) or _words(name) & _WORDS_FOR_DENSITIES:
+        raise array.error("may hold the weights of the amplitudes. Name it 'weight', or delete it")
+    return False
 
 
 def _choose(arrays: list[Stored], path: str) -> tuple[Stored, Stored | None]:
     """The values, and their weights if the file names any."""
     vectors = [array for array in arrays if array.length]
     vectors = outermost([array for array in vectors if not array.is_scalar] or vectors)
-    weights = [array for array in vectors if _may_name_weights(last_name(array))]
-    sure_weights = _named(weights, _WEIGHT_NAMES)
-    if len(vectors) == 1 and not sure_weights and not vectors[0].left_out:
-        weights = []
-    values = [array for array in vectors if array not in weights]
-    values = _named(values, _VALUE_NAMES) or values
-    if len(values) == 1:
-        (sample,) = values
-        sample.check_length(MAX_SAMPLE, "a sample of amplitudes")
-        weights = sure_weights or [
-            array for array in weights if array.length == sample.length and not _is_axis(array)
-        ]
-        if not weights:
-            return sample, None
-        if len(weights) == 1 and weights[0].length == sample.length:
-            return sample, weights[0]
-    raise file_error(
-        path,
-        "a sample must be one row or column of numbers, or be named 'amplitude' or 'x', with "
-        f"perhaps as many weights named 'weight'; it holds {listing(arrays)}. If two columns are "
-        f"amplitudes and their weights, {_WITH_WEIGHTS}",
-    )
+    values = _could_be_values(vectors)
+    if len(values) != 1:
+        raise _no_sample(arrays, path)
+    sample, place = values[0], vectors.index(values[0])
+    sample.check_length(MAX_SAMPLE, "a sample of amplitudes")
+    weights = _named(vectors, _WEIGHT_NAMES) or [
+        array
+        for index, array in enumerate(vectors)
+        if index != place and array.length == sample.length and _holds_weights(array, index < place)
+    ]
+    if [array.length for array in weights] not in ([], [sample.length]):
+        raise _no_sample(arrays, path)
+    return sample, next(iter(weights), None)
 
 
 def _real(array: Stored, holds: Callable[[np.ndarray], np.ndarray], rule: str) -> np.ndarray:
@@ -138,9 +170,9 @@ def _read_sample(path: str, problem: Problem) -> Discrete:
     is_kept = ~is_ordinary if weights is None else ~is_ordinary & (weights > 0)
     if not is_kept.any():
         raise file_error(path, f"the sample has no {wanted}")
-    account_for(took, taken, arrays)
-    if count := int(is_ordinary.sum()):
-        LOG.info("Left out %s of %s in %s.", counted(count, "value"), ordinary, path)
+    count = int(is_ordinary.sum())
+    dropped = [f"{counted(count, 'value')} of {ordinary}"] if count else []
+    account_for(took, taken, arrays, dropped)
     return _law(values[is_kept], None if weights is None else weights[is_kept])
 
 

@@ -36,6 +36,18 @@ def _is_mat(start: bytes, path: PathLike) -> bool:
     return _suffix(path) == ".mat" and (0 in start[:4] or start.startswith(b"MATLAB"))
 
 
+def _text_arrays(
+    file: BinaryIO, path: PathLike, lines: list[str], from_table: FromTable, vector: bool
+) -> list[Stored]:
+    if lines[0].lstrip().lower().startswith(BANNER):
+        return market_arrays(file, path, lines)
+    if _suffix(path) == ".mtx":
+        raise file_error(path, "the %%MatrixMarket banner is missing", 1)
+    if is_octave(lines):
+        return octave_arrays(lines, path)
+    return from_table(read_table(lines, path, vector=vector))
+
+
 @contextmanager
 def open_arrays(
     path: PathLike, from_table: FromTable, *, vector: bool = False, max_rows: int = MAX_SIZE
@@ -45,17 +57,6 @@ def open_arrays(
     `from_table` finds them in a text table or a sheet. With `vector`, a line 1,5 is one number.
     Text of more than `max_rows` rows is refused.
     """
-
-    def text_arrays(file: BinaryIO) -> list[Stored]:
-        lines = read_lines(file, path, max_rows)
-        if lines[0].lstrip().lower().startswith(BANNER):
-            return market_arrays(file, path, lines)
-        if _suffix(path) == ".mtx":
-            raise file_error(path, "the %%MatrixMarket banner is missing", 1)
-        if is_octave(lines):
-            return octave_arrays(lines, path)
-        return from_table(read_table(lines, path, vector=vector))
-
     with opened(path) as file:
         is_hdf5, start = hdf5_offset(file) is not None, peek(file, 128)
         if start.startswith(b"\x93NUMPY"):
@@ -72,7 +73,7 @@ def open_arrays(
         elif start.lower().startswith(BANNER.encode()):
             yield market_arrays(file, path)
         else:
-            yield text_arrays(file)
+            yield _text_arrays(file, path, read_lines(file, path, max_rows), from_table, vector)
 
 
 def _renamed(array: Stored, path: PathLike, name: str) -> Stored:
@@ -109,21 +110,26 @@ def outermost(arrays: list[Stored]) -> list[Stored]:
     return [array for array in arrays if array.depth == depth]
 
 
+def _plain(name: str) -> str:
+    return "." + name.lower().replace("/", ".").lstrip(".")
+
+
 def named(arrays: list[Stored], name: str, path: PathLike) -> Stored:
-    """The array of a name, in any letter case and without its struct, if that leaves no choice."""
-
-    def plain(text: str) -> str:
-        return "." + text.lower().replace("/", ".").lstrip(".")
-
-    found = (
-        [array for array in arrays if array.name == name]
-        or [array for array in arrays if plain(array.name) == plain(name)]
-        or [array for array in arrays if array.name.endswith((f".{name}", f"/{name}"))]
-        or [array for array in arrays if plain(array.name).endswith(plain(name))]
-        or [array for array in arrays if is_head_of(name, array.head)]
-        # An HDF5 viewer shows Octave's variable A as A/value.
-        or [array for array in arrays if plain(array.name) == plain(name).replace(".value", "")]
-    )
+    """The array of this name, or else the only one whose name ends so, in any letter case."""
+    # An HDF5 viewer shows Octave's variable A as A/value.
+    in_octave = _plain(name.replace("/value", ""))
+    from_strict_to_loose: list[Callable[[Stored], bool]] = [
+        lambda array: array.name == name,
+        lambda array: _plain(array.name) == _plain(name),
+        lambda array: array.name.endswith((f".{name}", f"/{name}")),
+        lambda array: _plain(array.name).endswith(_plain(name)),
+        lambda array: is_head_of(name, array.head),
+        lambda array: _plain(array.name) == in_octave,
+        lambda array: _plain(array.name).endswith(in_octave),
+    ]
+    for matches in from_strict_to_loose:
+        if found := list(filter(matches, arrays)):
+            break
     if len(found) != 1:
         how_many = "several arrays are" if found else "no array is"
         raise file_error(path, f"{how_many} named {name!r}; it holds {listing(found or arrays)}")

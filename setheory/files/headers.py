@@ -1,5 +1,6 @@
 """What is a header and what is data, for text and for sheets alike."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from itertools import islice, pairwise
@@ -14,6 +15,8 @@ _UNIT_LIKE_DATA = re.compile(r"[-–—]|[(\[]?1/[^\W\d]\S*")
 """Units that could pass for damaged numbers: a dash for none, and such as 1/cm."""
 _MANY_HEADS = 5
 """So many random numbers are in order only once in 60 times."""
+_SAME_STEP = 0.01
+"""The steps between heads differ by so much, since heads are rounded."""
 _SPELLING_SAMPLE = 1000
 """How many rows are enough to show how a file spells its numbers."""
 
@@ -40,9 +43,18 @@ def _reals(cells: Iterable[str]) -> list[float]:
     return [value for value in map(real_value, cells) if value is not None]
 
 
-def _are_in_order(numbers: list[float]) -> bool:
-    steps = [after - before for before, after in pairwise(numbers)]
-    return len(steps) > 1 and (min(steps) > 0 or max(steps) < 0)
+def _steps(numbers: list[float]) -> list[float]:
+    return [after - before for before, after in pairwise(numbers)]
+
+
+def _are_in_order(numbers: list[float], fewest: int = 3) -> bool:
+    steps = _steps(numbers)
+    return len(numbers) >= fewest and (min(steps) > 0 or max(steps) < 0)
+
+
+def _are_evenly_spaced(numbers: list[float]) -> bool:
+    steps = _steps(numbers)
+    return all(math.isclose(step, steps[0], rel_tol=_SAME_STEP) for step in steps)
 
 
 class _NumericHeads:
@@ -64,8 +76,12 @@ class _NumericHeads:
         """Whether they are in order, as wavelengths are, and unlike the data in size or order."""
         if not _are_in_order(self.numbers):
             return False
-        is_alone_in_order = not any(map(_are_in_order, self.below))
-        return self.dwarf_the_data or (len(self.numbers) >= _MANY_HEADS and is_alone_in_order)
+        if self.dwarf_the_data:
+            return True
+        alike = [row for row in self.below if _are_in_order(row)]
+        if _are_evenly_spaced(self.numbers):
+            alike = [row for row in alike if _are_evenly_spaced(row)]
+        return len(self.numbers) >= _MANY_HEADS and not alike
 
 
 def _holds_no_data(cells: Cells) -> bool:
@@ -101,6 +117,37 @@ def stands_above_an_index(cells: Cells, labels: Sequence[str]) -> bool:
     return are_keys and all(map(is_number, heads)) and (is_index or has_many_heads)
 
 
+def _heads_an_index(rows: Sequence[Cells], last: Cells) -> bool:
+    if rows[0][0] or not last[0]:
+        return False
+    labels = [row[0] for row in rows[1:] if row[0] or not _holds_no_data(row)]
+    return stands_above_an_index(rows[0], labels)
+
+
+def _is_axis_with_units(cells: Cells, following: Cells) -> bool:
+    """Whether numbers in order have a unit each, as in 400 nm, or a row of units below them."""
+    heads = [cell for cell in cells[:SAMPLE] if is_data(cell)]
+    numbers = _reals(_UNIT_AFTER_NUMBER.sub("", head) for head in heads)
+    if len(numbers) < len(heads) or not _are_in_order(numbers, fewest=2):
+        return False
+    if any(map(is_number, heads)):
+        return _holds_no_data(following) and filled_width(following) >= filled_width(cells)
+    return all(is_number(cell) or _holds_no_data((cell,)) for cell in following[:SAMPLE])
+
+
+def _are_numbers_heads(cells: Cells, words: list[str], last: Cells) -> bool:
+    """Whether the numbers of a row are those of pandas, or an axis beside some names."""
+    margin = next(column for column, cell in enumerate(last) if cell)
+    numbers = tuple(cell for cell in cells[margin : filled_width(cells)] if cell not in words)
+    if len(numbers) > 2 and _is_pandas_numbering(numbers):
+        return True
+    if not words:
+        return False
+    if numbers == ("0", "1") and not all(map(str.isdecimal, last)):
+        return True
+    return _NumericHeads(cells, [last]).are_an_axis
+
+
 def _is_header_with_numbers(rows: Sequence[Cells], last: Cells, is_under_header: bool) -> bool:
     """Whether the first of some rows is a header, although it holds numbers.
 
@@ -108,26 +155,12 @@ def _is_header_with_numbers(rows: Sequence[Cells], last: Cells, is_under_header:
     """
     if len(rows) < 2:
         return False
-    cells, following = rows[0], rows[1]
-    if not cells[0] and last[0]:
-        labels = [row[0] for row in rows[1:] if row[0] or not _holds_no_data(row)]
-        if stands_above_an_index(cells, labels):
-            return True
-    words = _words_above_numbers(cells, last)
-    if "y" in map(bare_name, words):
+    words = _words_above_numbers(rows[0], last)
+    if _heads_an_index(rows, last) or "y" in map(bare_name, words):
         return True
     if is_under_header:
         return False
-    margin = next(column for column, cell in enumerate(last) if cell)
-    numbers = tuple(cell for cell in cells[margin : filled_width(cells)] if cell not in words)
-    if len(numbers) > 2 and _is_pandas_numbering(numbers):
-        return True
-    has_units = _holds_no_data(following) or not any(map(is_number, cells))
-    if not (words or has_units):
-        return False
-    if numbers == ("0", "1") and not all(cell.isdecimal() for cell in last):
-        return True
-    return _NumericHeads(cells, [last]).are_an_axis
+    return _is_axis_with_units(rows[0], rows[1]) or _are_numbers_heads(rows[0], words, last)
 
 
 def _count_data(cells: Cells) -> int:

@@ -76,9 +76,9 @@ def _body(lines: list[str], header: _Header, path: PathLike) -> TextTable:
     table = TextTable(path, rows, numbers, [])
     if len(table.rows) != header.entries:
         cause = f"{header.entries:,} entries are declared here, but {len(table.rows):,} follow"
-        raise file_error(
-            path, cause + "; it is truncated" * (len(table.rows) < header.entries), header.line
-        )
+        if len(table.rows) < header.entries:
+            cause += "; it is truncated"
+        raise file_error(path, cause, header.line)
     return table
 
 

@@ -10,7 +10,7 @@ import struct
 import zlib
 from collections.abc import Iterator
 from functools import partial
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import scipy.io
@@ -27,8 +27,9 @@ _MATRIX, _COMPRESSED = 14, 15
 _CELL, _STRUCT, _SPARSE, _OPAQUE = 1, 2, 5, 17
 _NUMERIC = range(_SPARSE, 16)
 _KINDS = {_CELL: "cell", _STRUCT: "struct", 4: "char", 16: "function"}
-_IS_COMPLEX, _IS_LOGICAL = 0x800, 0x200
+_KIND_BITS, _IS_COMPLEX, _IS_LOGICAL = 0xFF, 0x800, 0x200
 _PIECE = 2**20
+_MOST_AXES, _LONGEST_NAME = 64, 4096
 
 
 class _Variable:
@@ -109,7 +110,7 @@ def _load(source: _Variable, position: int, flags: int, shape: tuple[int, ...], 
     with parsing(source.path, "MATLAB"):
         source = source.again()
         source.skip_to(position)
-        if is_sparse := flags & 0xFF == _SPARSE:
+        if is_sparse := flags & _KIND_BITS == _SPARSE:
             rows, starts = source.numbers(count), source.numbers(shape[1] + 1)
         # MATLAB labels the bytes of a logical sparse matrix as doubles.
         is_pattern = is_sparse and flags & _IS_LOGICAL
@@ -130,6 +131,52 @@ def _fields(source: _Variable) -> list[str]:
     return [names[i : i + width].split(b"\0")[0].decode(errors="replace") for i in starts]
 
 
+class _Header(NamedTuple):
+    """What stands before the entries or the members of an array."""
+
+    flags: int
+    nonzeros: int
+    shape: tuple[int, ...]
+    name: str
+
+    @property
+    def kind(self) -> int:
+        return self.flags & _KIND_BITS
+
+
+def _header(source: _Variable) -> _Header:
+    flags, nonzeros = source.numbers(2).tolist()
+    shape = (1, 1) if flags & _KIND_BITS == _OPAQUE else tuple(source.numbers(_MOST_AXES).tolist())
+    name = source.numbers(_LONGEST_NAME).tobytes().decode(errors="replace")
+    if min(shape) < 0:
+        raise source.damaged()
+    return _Header(flags, nonzeros, shape, name)
+
+
+def _numeric(source: _Variable, header: _Header, name: str, depth: int) -> Stored:
+    entries = max(header.nonzeros, 1) if header.kind == _SPARSE else None
+    count = entries or math.prod(header.shape)
+    read = partial(_load, source, source.position, header.flags, header.shape, count)
+    itemsize = 16 if header.flags & _IS_COMPLEX else 8
+    return Stored(source.path, name, header.shape, read, entries, itemsize, depth=depth)
+
+
+def _container(
+    source: _Variable, header: _Header, name: str, depth: int, room: list[int]
+) -> Iterator[Stored]:
+    """The arrays in a cell or a struct."""
+    count = math.prod(header.shape)
+    fields = _fields(source) if header.kind == _STRUCT else None
+    members = count if fields is None else count * len(fields)
+    if 0 < members <= room[0] and depth < MAX_DEPTH:
+        room[0] -= members
+        for member in member_names(name, count, fields):
+            yield from _walk(source, member, depth + 1, room)
+    else:
+        content = f"a MATLAB {_KINDS[header.kind]} with {members:,} members"
+        yield Stored(source.path, name, header.shape, list, unusable=content, depth=depth)
+
+
 def _walk(source: _Variable, name: str, depth: int, room: list[int]) -> Iterator[Stored]:
     """The arrays in the next element. `room` holds how many more members may be listed."""
     kind, size, _ = source.tag()
@@ -137,29 +184,16 @@ def _walk(source: _Variable, name: str, depth: int, room: list[int]) -> Iterator
         raise source.damaged(8)
     if not size:
         return
-    end = source.position + size
-    flags, nonzeros = source.numbers(2).tolist()
-    kind = flags & 0xFF
-    shape = (1, 1) if kind == _OPAQUE else tuple(source.numbers(64).tolist())
-    own_name = source.numbers(4096).tobytes().decode(errors="replace")
-    if min(shape) < 0:
-        raise source.damaged()
-    if not (name := name or own_name):  # MATLAB's own workspace for objects has no name.
+    end, header = source.position + size, _header(source)
+    if not (name := name or header.name):  # MATLAB's own workspace for objects has no name.
         return
-    count, stored = math.prod(shape), partial(Stored, source.path, name, shape, depth=depth)
-    fields = _fields(source) if kind == _STRUCT else None
-    members = count * (1 if fields is None else len(fields))
-    if kind in _NUMERIC:
-        count = max(nonzeros, 1) if kind == _SPARSE else count
-        read = partial(_load, source, source.position, flags, shape, count)
-        yield stored(read, count if kind == _SPARSE else None, 16 if flags & _IS_COMPLEX else 8)
-    elif kind in (_CELL, _STRUCT) and 0 < members <= room[0] and depth < MAX_DEPTH:
-        room[0] -= members
-        for member in member_names(name, count, fields):
-            yield from _walk(source, member, depth + 1, room)
+    if header.kind in _NUMERIC:
+        yield _numeric(source, header, name, depth)
+    elif header.kind in (_CELL, _STRUCT):
+        yield from _container(source, header, name, depth, room)
     else:
-        many = f" with {members:,} members" * (kind in (_CELL, _STRUCT))
-        yield stored(list, unusable=f"a MATLAB {_KINDS.get(kind, 'object')}{many}")
+        content = f"a MATLAB {_KINDS.get(header.kind, 'object')}"
+        yield Stored(source.path, name, header.shape, list, unusable=content, depth=depth)
     if depth:
         source.skip_to(end)
 
@@ -171,7 +205,8 @@ def _version_4(file: BinaryIO, path: PathLike) -> Iterator[Stored]:
             return scipy.io.loadmat(file, variable_names=[name], spmatrix=False)[name]
 
     for name, shape, kind in scipy.io.whosmat(file):
-        entries, unusable = 0 if kind == "sparse" else None, "a MATLAB char" * (kind == "char")
+        entries = 0 if kind == "sparse" else None
+        unusable = "a MATLAB char" if kind == "char" else ""
         yield Stored(path, name, shape, partial(read, name), entries, unusable=unusable)
 
 

@@ -21,6 +21,9 @@ _KEY = re.compile(r"[#%] *([a-z]+): *(.*?)\s*")
 _NUMBERS = re.compile(
     r"(sparse )?(?:float |bool |u?int\d+ )?(complex )?(diagonal )?(?:scalar|matrix)|bool"
 )
+_AS_SPARSE = "convert it with sparse() or full() before you save it"
+_ROUNDING_OF_STEPS = 1e-10
+"""The end of 0:0.1:0.3 belongs to the range, although 0.3/0.1 is just below 3 in float64."""
 _PAIR = str.maketrans("(,)", "   ")
 
 
@@ -51,7 +54,7 @@ class _Block:
         cells = [cell for _, row in rows for cell in row]
         if len(cells) != count:
             cause = f"needs {count:,} numbers, but {len(cells):,} follow"
-            raise self.error(cause + "; it is truncated" * (len(cells) < count))
+            raise self.error(f"{cause}; it is truncated" if len(cells) < count else cause)
 
         def complain(index: int, cause: str) -> InputError:
             ends = np.cumsum([len(row) for _, row in rows])
@@ -74,10 +77,11 @@ def _blocks(lines: list[str], path: PathLike) -> Iterator[_Block]:
     for start, end in itertools.pairwise([*_starts(lines), len(lines)]):
         block = _Block(path, start + 1, {}, [])
         for number, line in enumerate(lines[start:end], start + 1):
-            if not line.startswith(("#", "%")):
-                block.body.extend([(number, line)] * bool(line.strip()))
-            elif key := _KEY.fullmatch(line):
-                block.keys.setdefault(key[1], key[2])
+            if line.strip() and not line.startswith(("#", "%")):
+                block.body.append((number, line))
+            elif match := _KEY.fullmatch(line):
+                key, value = match.groups()
+                block.keys.setdefault(key, value)
         yield block
 
 
@@ -98,8 +102,11 @@ def _array(block: _Block, name: str, depth: int) -> Stored:
     stored = partial(Stored, block.path, name, depth=depth)
     if block.kind in ("range", "double_range"):
         first, last, step = map(float, block.body[0][1].split()[:3])
-        count = int(min(max((last - first) / step + 1 + 1e-10, 0), MAX_SIZE + 1)) if step else 0
+        steps = (last - first) / step + _ROUNDING_OF_STEPS if step else -1
+        count = int(min(max(steps + 1, 0), MAX_SIZE + 1))
         return stored((1, count), lambda: first + step * np.arange(count)[None])
+    if block.kind == "permutation matrix":
+        return stored((), list, unusable="an Octave permutation matrix", remedy=_AS_SPARSE)
     if not (match := _NUMBERS.fullmatch(block.kind)):
         return stored((), list, unusable=f"an Octave {block.kind}")
     is_sparse, is_complex, is_diagonal = map(bool, match.groups())
@@ -107,30 +114,38 @@ def _array(block: _Block, name: str, depth: int) -> Stored:
     return stored(block.shape, partial(_read, block, is_sparse, is_complex, is_diagonal), entries)
 
 
-def _walk(block: _Block, rest: Iterator[_Block], name: str, depth: int) -> Iterator[Stored]:
-    """The members of a struct or a cell are the blocks that follow it."""
+def _following(block: _Block, rest: Iterator[_Block], depth: int) -> _Block:
+    if depth == MAX_DEPTH:
+        raise block.error(f"is nested too deeply: the limit is {MAX_DEPTH}")
+    if (member := next(rest, None)) is None:
+        raise block.error("lacks some of its members; it is truncated")
+    return member
 
-    def following() -> _Block:
-        if depth == MAX_DEPTH:
-            raise block.error(f"is nested too deeply: the limit is {MAX_DEPTH}")
-        if (member := next(rest, None)) is None:
-            raise block.error("lacks some of its members; it is truncated")
-        return member
 
+def _members(
+    block: _Block, rest: Iterator[_Block], name: str, depth: int
+) -> Iterator[tuple[_Block, str]]:
+    """The members of a struct or a cell, with their names. They are the blocks that follow it."""
+    following = partial(_following, block, rest, depth)
     if block.kind == "cell":
         for index in range(math.prod(block.shape)):
-            yield from _walk(following(), rest, f"{name}{{{index + 1}}}", depth + 1)
-    elif block.kind in ("scalar struct", "struct", "class", "function handle"):
-        for _ in range(int(block.keys.get("length", 0))):
-            field = following()
-            if block.kind == "struct":  # Each field is a cell, with a member for each element.
-                count = math.prod(field.shape)
-                for index in range(count):
-                    element = name if count == 1 else f"{name}({index + 1})"
-                    member = f"{element}.{field.keys['name']}"
-                    yield from _walk(following(), rest, member, depth + 1)
-            else:
-                yield from _walk(field, rest, f"{name}.{field.keys['name']}", depth + 1)
+            yield following(), f"{name}{{{index + 1}}}"
+        return
+    for _ in range(int(block.keys.get("length", 0))):
+        field = following()
+        if block.kind != "struct":
+            yield field, f"{name}.{field.keys['name']}"
+            continue
+        count = math.prod(field.shape)  # The field is a cell, with a member for each element.
+        for index in range(count):
+            element = name if count == 1 else f"{name}({index + 1})"
+            yield following(), f"{element}.{field.keys['name']}"
+
+
+def _walk(block: _Block, rest: Iterator[_Block], name: str, depth: int) -> Iterator[Stored]:
+    if block.kind in ("cell", "scalar struct", "struct", "class", "function handle"):
+        for member, member_name in _members(block, rest, name, depth):
+            yield from _walk(member, rest, member_name, depth + 1)
     else:
         yield _array(block, name, depth)
 

@@ -9,7 +9,7 @@ from setheory.errors import InputError
 from setheory.files.account import account_for
 from setheory.files.arrays import last_name, named, open_arrays, outermost
 from setheory.files.source import file_error
-from setheory.files.stored import Stored, listing
+from setheory.files.stored import Stored, check_all_are_read, listing
 from setheory.files.table import TextTable
 from setheory.files.text_arrays import matrix_arrays
 from setheory.limits import MAX_GRID
@@ -28,7 +28,9 @@ def _table_arrays(table: TextTable) -> list[Stored]:
 
 def _choose(arrays: list[Stored], path: str) -> Stored:
     found = [array for array in arrays if array.is_matrix and array.length is None]
-    found = found or [array for array in arrays if (array.length or 0) > 1]
+    if not found:
+        check_all_are_read(arrays)
+        found = [array for array in arrays if (array.length or 0) > 1]
     found = [array for array in found if last_name(array) == "A"] or outermost(found)
     if len(found) == 1:
         return found[0]

@@ -28,6 +28,8 @@ class Stored:
     itemsize: int = 8
     unusable: str = ""
     """What the array holds, if not numbers."""
+    remedy: str = ""
+    """How to save it again, if it holds numbers in a form that is not read."""
     note: str = ""
     """Where in a table the array is, for the user to check."""
     lines: Sequence[int] = ()
@@ -88,6 +90,7 @@ class Stored:
     def load(self) -> Any:
         """The array, dense or sparse, once it is known to fit in memory and to be finite."""
         if self.unusable:
+            check_all_are_read([self])
             raise self.error(f"holds {self.unusable}, not numbers")
         self.check_limits()
         array = self.read()
@@ -121,6 +124,13 @@ class Stored:
 
     def load_vector(self) -> np.ndarray:
         return self.load_dense().ravel()
+
+
+def check_all_are_read(arrays: Sequence[Stored]) -> None:
+    """Call this when no array suits, since one in a form that is not read is the likely cause."""
+    for array in arrays:
+        if array.remedy:
+            raise array.error(f"is {array.unusable}, which is not read; {array.remedy}")
 
 
 def content_of(dtype: np.dtype) -> str:

@@ -13,7 +13,7 @@ from setheory.errors import InputError
 from setheory.files.account import account_for
 from setheory.files.arrays import named, open_arrays
 from setheory.files.source import PathLike, file_error
-from setheory.files.stored import Stored, listing
+from setheory.files.stored import Stored, check_all_are_read, listing
 from setheory.files.table import TextTable
 from setheory.files.text_arrays import is_head_of, matrix_arrays, vector_arrays
 
@@ -46,7 +46,9 @@ def _matrices(arrays: list[Stored], name: str | None, path: PathLike) -> list[St
     among = [named(arrays, name, path)] if name else arrays
     # MATLAB has no vectors, so a row or a column is a matrix only if nothing else is.
     matrices = [array for array in among if array.is_matrix and not array.is_scalar]
-    matrices = [array for array in matrices if array.length is None] or matrices
+    if proper := [array for array in matrices if array.length is None]:
+        return proper
+    check_all_are_read(among)
     if not matrices:
         raise file_error(path, f"A must be a matrix of numbers, but it holds {listing(among)}")
     return matrices
@@ -91,6 +93,16 @@ def _advice_on_blocks(matrices: list[Stored], beside_y: list[Stored], several: b
     return ""
 
 
+def _advice_on_shapes(matrices: list[Stored], vectors: list[Stored]) -> str:
+    pairs = [_Pair(A, y) for A in matrices for y in vectors if A is not y]
+    if any(A.shape[1] == y.length for A, y in pairs):
+        return "Is A transposed?"
+    for A, y in pairs:
+        if A.lines and A.shape[0] - 1 == y.length:
+            return f"If line {A.lines[0]} of {A.path} is a header, delete it or write it in words"
+    return ""
+
+
 def _refusal(cause: str, advice: str) -> InputError:
     return InputError(f"{cause}. {advice}" if advice else cause)
 
@@ -109,14 +121,22 @@ def _misfit(matrices: list[Stored], vectors: list[Stored], advice: str) -> Input
     if matrices == vectors and len(matrices) == 1:
         cause = f"A must be a matrix and y a vector, but only {matrices[0]} could be either"
         return file_error(matrices[0].path, f"{cause}. {_SECOND_FILE}")
-    if not advice and any(A.shape[1] == y.length for A in matrices for y in vectors if A is not y):
-        advice = "Is A transposed?"
     return _refusal(
         "the shapes do not fit: y needs one entry for each row of A, but A is "
         f"{' or '.join(A.origin for A in matrices[:10])} and y is "
         f"{' or '.join(y.origin for y in vectors[:10])}",
-        advice,
+        advice or _advice_on_shapes(matrices, vectors),
     )
+
+
+def _no_y(A: Stored, beside_y: list[Stored], advice: str) -> InputError:
+    path = beside_y[0].path if beside_y else A.path
+    if not advice and path == A.path:
+        advice = _SECOND_FILE
+        if A.lines:
+            advice += ", or name its column y, or choose that with --y-name"
+    cause = f"{path}: y must be one row or column of numbers, but it holds {listing(beside_y)}"
+    return _refusal(cause, advice)
 
 
 def _choose(
@@ -129,18 +149,13 @@ def _choose(
     advice = _advice_on_blocks(matrices, beside_y, several)
     if pairs:
         raise _refusal(_ambiguity(pairs), advice)
+    check_all_are_read(beside_y)
     for array in matrices + vectors:
         if array.lines:
             array.load()  # In text, a broken cell is the likelier cause and the better message.
     if vectors:
         raise _misfit(matrices, vectors, advice)
-    path = beside_y[0].path if beside_y else matrices[0].path
-    if not advice and path == matrices[0].path:
-        advice = _SECOND_FILE
-        if matrices[0].lines:
-            advice += ", or name its column y, or choose that with --y-name"
-    cause = f"{path}: y must be one row or column of numbers, but it holds {listing(beside_y)}"
-    raise _refusal(cause, advice)
+    raise _no_y(matrices[0], beside_y, advice)
 
 
 def _possible_lengths(matrices: list[Stored]) -> set[int]:

@@ -1,5 +1,6 @@
 """A table of text or from a sheet: its rows of data, and what stands above them."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -26,6 +27,9 @@ from setheory.files.rows import (
 )
 from setheory.files.source import PathLike, counted, file_error
 from setheory.numerics.exact import shown
+
+_SPACED_COMMA = re.compile(r"\d\s*,\s+[-+]?\d")
+"""A comma before a space marks no decimals."""
 
 
 @dataclass(frozen=True)
@@ -91,8 +95,9 @@ class TextTable:
 
     def readings(self) -> list[Self]:
         """The table with and without a first row that may be a header, the likelier first."""
-        if self.headers and all(map(is_number, self.headers[0].cells)):
-            return [self.assuming(f"line {self.headers[0].line} is a header and not data")]
+        for header in self.headers:
+            if all(map(is_number, header.cells)):
+                return [self.assuming(f"line {header.line} is a header and not data")]
         answers = first_row_readings(self.rows, is_sheet=not self.separator)
         if not answers or (self.is_named and self.width > 1):
             return [self]
@@ -196,7 +201,8 @@ def parse_table(lines: list[str], path: PathLike, *, vector: bool = False) -> Te
     headings, rows = _split_table(lines, separator, path)
     if separator == ",":
         headers = list(filter(may_name_columns, headings))
-        if vector and is_decimal_column(rows, headers, path):
+        has_spaces = _SPACED_COMMA.search(lines[rows.lines[-1] - 1])
+        if vector and not has_spaces and is_decimal_column(rows, headers, path):
             del rows  # They take as much memory as those that replace them.
             return _decimal_column(lines, path)
         if not any(len(header.cells) == len(rows.cells[0]) for header in headers):

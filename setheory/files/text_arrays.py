@@ -15,7 +15,7 @@ from setheory.numerics.exact import shown
 
 _INDEX_NAMES = {"unnamed: 0", "index", "idx", "id", "row"}
 _FIRST_INDEX_NAMES = {*_INDEX_NAMES, "i", "no", "no.", "#"}
-LONG_COLUMN = 8
+_LONG_COLUMN = 8
 """Rows from which a column 1, 2, 3, … is unlikely to be chance."""
 
 
@@ -87,7 +87,7 @@ def _check_no_index(table: TextTable, columns: list[int]) -> None:
     if len(columns) < 2 or len(table.rows) < 3 or not is_numbering(table.column(columns[0])):
         return
     has_points = any("." in cell or "," in cell for cell in table.first_row + table.rows[-1])
-    if has_points or len(table.rows) >= LONG_COLUMN:
+    if has_points or len(table.rows) >= _LONG_COLUMN:
         raise file_error(
             table.path,
             f"column {columns[0] + 1} counts the rows, so it may be an index and no part of A. "
@@ -132,7 +132,7 @@ def vector_arrays(
     columns = _data_columns(table, names)
     # Under a name, or in a short table of unknown length, 1, 2, 3 may well be values.
     may_have_index = len(columns) == 2 and not names[columns[0]] and count > 1
-    is_long_enough = count in lengths or count >= LONG_COLUMN
+    is_long_enough = count in lengths or count >= _LONG_COLUMN
     if may_have_index and is_long_enough and is_numbering(table.column(columns[0])):
         columns = columns[1:]
     is_row = count == 1 and not any(is_wanted(names[column]) for column in columns)

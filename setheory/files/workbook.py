@@ -1,5 +1,6 @@
 """Excel workbooks."""
 
+import itertools
 import math
 from collections.abc import Sequence
 from decimal import Decimal
@@ -38,6 +39,21 @@ def _cell(sheet: Any, value: Any) -> Cell | bool | None:
     return cell
 
 
+def _check_fits(
+    columns: Sequence[str], rows: Sequence[Sequence[Any]], notes: Sequence[str]
+) -> None:
+    if len(rows) >= _MAX_ROWS or len(columns) > _MAX_COLUMNS:
+        raise InputError(
+            f"a table of {len(rows):,} × {len(columns):,} does not fit in a workbook, which holds "
+            f"{_MAX_ROWS - 1:,} × {_MAX_COLUMNS:,}: write it as .csv"
+        )
+    cells = itertools.chain(columns, notes, *rows)
+    if any(isinstance(cell, str) and len(cell) > _MAX_CHARACTERS for cell in cells):
+        raise InputError(
+            f"a cell of a workbook holds at most {_MAX_CHARACTERS:,} characters: write it as .csv"
+        )
+
+
 def write_workbook(
     file: BinaryIO, columns: Sequence[str], rows: Sequence[Sequence[Any]], notes: Sequence[str] = ()
 ) -> None:
@@ -45,20 +61,11 @@ def write_workbook(
 
     A cell is None, a bool, an int, a float, a complex number, `Digits` or text.
     """
-    if len(rows) >= _MAX_ROWS or len(columns) > _MAX_COLUMNS:
-        raise InputError(
-            f"a table of {len(rows):,} × {len(columns):,} does not fit in a workbook, which holds "
-            f"{_MAX_ROWS - 1:,} × {_MAX_COLUMNS:,}: write it as .csv"
-        )
+    _check_fits(columns, rows, notes)
     sheets: dict[str, list[Any]] = {
         "table": [columns, *rows],
         "notes": [[note] for note in notes if note],
     }
-    cells = (cell for lines in sheets.values() for line in lines for cell in line)
-    if any(isinstance(cell, str) and len(cell) > _MAX_CHARACTERS for cell in cells):
-        raise InputError(
-            f"a cell of a workbook holds at most {_MAX_CHARACTERS:,} characters: write it as .csv"
-        )
     book = openpyxl.Workbook(write_only=True)
     for title, lines in sheets.items():
         if lines:

@@ -1,5 +1,6 @@
 """What a person at a terminal sees: widths, help and completion."""
 
+import io
 import os
 import subprocess
 import sys
@@ -113,3 +114,42 @@ def test_a_shell_completes_commands_names_flags_and_values(run, line, offered):
 def test_a_hint_leads_the_right_way(run, command, said, unsaid):
     done = run(*command.split())
     assert (done.returncode, said in done.stderr, unsaid in done.stderr) == (2, True, False)
+
+
+@pytest.mark.parametrize(
+    "command", ["", "solve", "verify", "phase", "phase run", "table", "table transition"]
+)
+def test_the_help_gives_a_switch_no_type(command):
+    help = CliRunner().invoke(app, f"{command} --help").stdout
+    assert "--help" in help and "bool" not in help.lower()
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_every_table_prints_in_any_encoding(encoding, monkeypatch):
+    monkeypatch.setattr(sys, "stdout", output := io.TextIOWrapper(io.BytesIO(), encoding))
+    for table in map(quick_table, TABLES):
+        print(table)
+    output.seek(0)
+    printed = output.read()
+    assert "rho_SE" in printed and "\\u" not in printed
+
+
+def test_spelled_symbols_keep_the_columns_in_line():
+    table = Table(["name", "value"], [("δ/ρ", 1), ("é", 2)], title="θ = λσ")
+    lines = ["# theta = lambda sigma", "name       value", "delta/rho  1", "é          2"]
+    assert terminal.text(table, encoding="cp1252").splitlines() == lines
+
+
+@pytest.mark.parametrize("command", ["table transition", "evolve --delta 0.5 --rho 0.2"])
+def test_a_caption_that_is_not_utf_8_is_refused(run, command):
+    done = run(*command.split(), "--caption", os.fsdecode(b"caf\xe9"), "--out", "a.tex")
+    assert done.returncode == 2
+    assert done.stderr.startswith("setheory: the caption is not UTF-8: its character 4 is the byte")
+
+
+@pytest.mark.parametrize("out", ["a.csv", "a.xlsx"])
+def test_the_name_of_a_file_need_not_be_utf_8(run, tmp_path, out):
+    name = os.fsdecode(b"caf\xe9.txt")
+    (tmp_path / name).write_text("1\n2\n")
+    done = run("table", "priors", "--amplitudes", name, "--out", out)
+    assert done.returncode == 0 and (tmp_path / out).exists()
