@@ -75,15 +75,18 @@ def _clean(folder: Path) -> Iterator[Row]:
 
 
 def _amplitudes(folder: Path) -> Iterator[Row]:
-    np.save(path := folder / "sample.npy", np.random.default_rng(0).normal(size=10**6))
+    """Each repeat has its own sample, so that no cache helps."""
+    paths = [folder / f"sample{seed}.npy" for seed in range(3)]
+    for seed, path in enumerate(paths):
+        np.save(path, np.random.default_rng(seed).normal(size=10**6))
+    laws, arrays = (read_amplitudes(str(path), "signed") for path in paths), map(np.load, paths)
 
-    def evolve(amplitudes: Any) -> None:
-        StateEvolution(0.5, 0.2, amplitudes=amplitudes).trajectory(20)
+    def evolve(amplitudes: Iterator[Any]) -> None:
+        StateEvolution(0.5, 0.2, amplitudes=next(amplitudes)).trajectory(20).to_table()
 
-    ours, theirs = best_times(
-        lambda: evolve(read_amplitudes(str(path), "signed")), lambda: evolve(np.load(path))
-    )
-    yield Row("20 steps with a million amplitudes in a file", "an array", ours, theirs, at_most=2)
+    ours, theirs = best_times(partial(evolve, laws), partial(evolve, arrays), repeats=len(paths))
+    work = "table of 20 steps, with a million amplitudes from a file"
+    yield Row(work, "an array", ours, theirs, at_most=2)
 
 
 def run() -> Iterator[Row]:
