@@ -148,7 +148,7 @@ def _law(values: np.ndarray, weights: np.ndarray | None) -> Discrete:
         distinct, groups = np.unique(values, return_inverse=True)
         masses = np.bincount(groups, weights)
     if len(distinct) > _FEW_VALUES:
-        return LargeDiscrete(distinct, masses)
+        return LargeDiscrete(distinct, masses.astype(float))
     return Discrete(distinct.tolist(), masses.tolist())
 
 

@@ -161,7 +161,8 @@ def hdf5_arrays(file: BinaryIO, path: PathLike, is_matlab: bool) -> Iterator[lis
     with parsing(path, "HDF5"):
         root = h5py.File(file, "r")
     with root:
-        walk, arrays = _Walk(h5py, root, path, is_matlab), []
+        walk = _Walk(h5py, root, path, is_matlab)
+        arrays: list[Stored] = []
         with parsing(path, "HDF5"):
             for name in walk.linked(root):
                 arrays.extend(walk.arrays(name, root[name], 0))
