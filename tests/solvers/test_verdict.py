@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from scipy.fft import fft, idct
+from scipy.fft import dct, fft, idct
 from scipy.linalg import block_diag, hadamard
 from sklearn.datasets import load_digits
 
@@ -132,6 +132,24 @@ def test_slight_noise_does_not_make_a_wrong_x_sparse(seed):
         x = planted(rng, 400, k)
         result = recover(DIGITS, DIGITS @ x + 0.01 * rng.normal(size=64))
         assert result.penalty > 0 and result.sparse == is_right == (error(result.x, x) < 0.1)
+
+
+@pytest.mark.parametrize("rounded", [lambda y: y.astype(np.float16), lambda y: y.round(4)])
+def test_rounding_that_a_few_columns_can_fit_is_pointed_out(rounded):
+    A, x = block_diag(*np.random.default_rng(0).normal(size=(8, 8, 16))), np.zeros(128)
+    x[[3, 40]] = 1.3, -1.7
+    message = recover(A, rounded(A @ x)).message
+    assert "a small penalty drops them" in message and "offset" not in message
+    result = recover(A, rounded(A @ x), penalty=0.01)
+    assert result.sparse and error(result.x, x) < 0.01
+
+
+def test_spikes_that_low_frequencies_cannot_part_are_not_vouched_for():
+    A = dct(np.eye(128), axis=0, norm="ortho")[:64]
+    signals = [planted(np.random.default_rng(seed), 128, 14) for seed in range(10)]
+    results = [recover(A, A @ x) for x in signals]
+    is_right = [error(result.x, x) < 0.01 for result, x in zip(results, signals, strict=True)]
+    assert [result.sparse for result in results] == is_right and not all(is_right)
 
 
 def fourier_samples_of_an_image(seed):

@@ -15,6 +15,7 @@ from setheory.solvers.recovery.convex import findings, solve
 from setheory.solvers.recovery.convex.automatic import exact_or_chosen
 from setheory.solvers.recovery.convex.prepared import Prepared, prepare
 from setheory.solvers.recovery.convex.proof import Proof, Report
+from setheory.solvers.recovery.convex.sparsity import has_few_entries
 from setheory.solvers.recovery.convex.verdict import judge
 from setheory.solvers.recovery.inputs import SIZES, TOLERANCES, Operand, flag
 from setheory.solvers.recovery.linear_map import SMALLEST, check_representable, clamped
@@ -122,10 +123,10 @@ class _Request:
         method = "for the noise variance" if self.noise else "by generalised cross-validation"
         return f"No sparse x was found to fit y exactly, so the penalty was chosen {method}."
 
-    def _offset_advice(self, y: np.ndarray, proof: Proof, is_sparse: bool) -> str:
+    def _offset_advice(self, y: np.ndarray, proof: Proof) -> str:
         if self.intercept or len(y) < 8:
             return ""
-        is_exact = is_sparse and proof.misfit <= self.tol
+        is_exact = proof.misfit <= self.tol and has_few_entries(proof)
         if findings.has_biased_residual(self.system, proof) or (
             not (is_exact or self.penalty) and findings.has_fit_with_offset(self.system, proof)
         ):
@@ -135,9 +136,9 @@ class _Request:
     def _advice(self, y: np.ndarray, proof: Proof, is_sparse: bool) -> str:
         notes = [
             findings.describe_faint(self.system, proof),
-            self._offset_advice(y, proof, is_sparse),
+            self._offset_advice(y, proof),
         ]
-        if not is_sparse and self.given.problem.has_threshold:
+        if self.given.problem.has_threshold and (proof.penalty or not is_sparse):
             notes.append(findings.describe_uneven(self.system.design))
         if not is_sparse and self.given.problem.is_complex:
             notes.append("If x is real, the problem 'signed' needs fewer measurements.")

@@ -23,6 +23,8 @@ from setheory.solvers.recovery.shapes import BlockDiagonal, Norm, Shape, special
 _PROBES = 16
 """A column at ten times the resolution from the span hides from so many with a chance of 1e-17."""
 _PASSES = 4
+_TINY = 1e-3
+"""The rounding of half precision, or of four decimals, leaves entries below this share."""
 _WIDEST_ANGLE = 0.2
 """A column that is further from the span is taken to differ from it, however strong the noise."""
 _FOUND_AGAIN = 1e-4
@@ -154,14 +156,24 @@ def doubt_of_fit(proof: Proof) -> Doubt | None:
     return _doubt(white, proof.shape, is_used, design.is_faint | white.is_faint, angle)
 
 
-def doubt_in_noise(proof: Proof, is_clear: np.ndarray, tau: float) -> Doubt | None:
-    """For the entries of x that stand clear of the noise τ.
+def has_tiny_entries(proof: Proof) -> bool:
+    """Whether many entries of x are so small that they may only absorb slight noise."""
+    sizes = contributions(proof.design, proof.shape, proof.x)[special(proof.shape, proof.x)]
+    return bool(np.quantile(sizes, 1 / 3) < _TINY * sizes.max())
 
-    A column is a rival if it would, at their typical size, stand out of their span by under 3τ.
+
+def doubt_in_noise(proof: Proof, is_clear: np.ndarray, tau: float) -> Doubt | None:
+    """For a fit with the noise τ, of whose entries those of `is_clear` are above it.
+
+    A column at the angle θ from the span, with an entry of their typical size c, adds cθ to the
+    residual and pulls on x with cθ². It goes unseen below 3τ, or below the penalty.
     """
     design = proof.design
     sizes = contributions(design, proof.shape, proof.x)[is_clear]
     if not len(sizes):
         return None
-    angle = np.clip(3 * tau / rms(sizes), math.sqrt(design.precision), _WIDEST_ANGLE)
-    return _doubt(design, proof.shape, is_clear, design.is_faint, angle)
+    typical, penalty = rms(sizes), (proof.penalty or 0.0) / design.scale
+    angle = max(3 * tau / typical, math.sqrt(penalty / typical), math.sqrt(design.precision))
+    # The false alarms among blocks can have more columns than there are rows.
+    is_used = proof.shape.clearance(proof.x) > 0 if design.block == 1 else is_clear
+    return _doubt(design, proof.shape, is_used, design.is_faint, min(angle, _WIDEST_ANGLE))

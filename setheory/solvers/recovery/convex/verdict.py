@@ -61,7 +61,10 @@ def _of_exact_fit(proof: Proof, problem: Problem) -> Verdict:
     if doubt := sparsity.doubt_of_fit(fit):
         if doubt.rival is not None and proof.even_fit:  # Its design has no faint columns.
             doubt = sparsity.Doubt(int(np.flatnonzero(~design.is_faint)[doubt.rival]))
-        return Verdict(False, f"{size_for_rows}. {_describe(doubt, problem, within_noise=False)}")
+        explanation = f"{size_for_rows}. {_describe(doubt, problem, within_noise=False)}"
+        if problem.has_threshold and sparsity.has_tiny_entries(fit):
+            explanation += " Many are tiny: if y is rounded or noisy, a small penalty drops them."
+        return Verdict(False, explanation)
     if sparsity.has_spare_rows(design):
         return Verdict(True, f"{size}. It fits y with measurements to spare, so it is the signal.")
     return Verdict(True, f"{size_for_rows}, {_ENOUGH}")
@@ -97,7 +100,7 @@ def _of_noisy_fit(proof: Proof, problem: Problem) -> Verdict:
         )
     if doubt := sparsity.doubt_in_noise(proof, is_clear, tau):
         return Verdict(False, f"{size}. {_describe(doubt, problem, within_noise=True)}")
-    return Verdict(True, f"{size}, {_ENOUGH}")
+    return Verdict(True, f"{size}, {_ENOUGH} With no exact fit, that is a judgement and no proof.")
 
 
 def judge(proof: Proof, problem: Problem) -> Verdict:
