@@ -136,8 +136,10 @@ def _real(array: Stored, holds: Callable[[np.ndarray], np.ndarray], rule: str) -
     is_wrong = (values.imag != 0) | ~holds(values.real)
     if is_wrong.any():
         index = int(is_wrong.argmax())
-        line = array.lines[min(index, len(array.lines) - 1)] if array.lines else None
-        raise file_error(array.path, f"entry {index + 1} is {values[index]}, but {rule}", line)
+        place = str(array.path)
+        if array.lines:
+            place += f", {array.line_word} {array.lines[min(index, len(array.lines) - 1)]}"
+        raise file_error(place, f"entry {index + 1} is {values[index]}, but {rule}")
     return values.real.astype(float)
 
 

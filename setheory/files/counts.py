@@ -35,12 +35,11 @@ def _header(table: TextTable) -> Row:
             return header
     for line, names in table.headings:
         if suits(names):
-            cause = (
-                f"the row has {table.width} cells, but the header on line {line} has {len(names)}"
-            )
-            raise file_error(table.path, cause, table.lines[0])
+            place = table.place(line)
+            cause = f"the row has {table.width} cells, but the header on {place} has {len(names)}"
+            raise table.error(cause, table.lines[0])
     cause = f"no header above this row names the columns {_MEANING}"
-    raise file_error(table.path, cause, table.lines[0])
+    raise table.error(cause, table.lines[0])
 
 
 def _columns(table: TextTable, line: int, names: Cells) -> list[int]:
@@ -54,7 +53,7 @@ def _columns(table: TextTable, line: int, names: Cells) -> list[int]:
             found = _spelled_like(names, wanted)
         if len(found) != 1:
             cause = f"{'several columns are' if found else 'no column is'} named {wanted}"
-            raise file_error(table.path, f"{cause}; the counts need {_MEANING}", line)
+            raise table.error(f"{cause}; the counts need {_MEANING}", line)
         columns += found
     return columns
 
@@ -65,7 +64,7 @@ def _check_one_experiment(table: TextTable, names: Cells) -> None:
         for line, cell in zip(table.lines, table.column(column), strict=True):
             if cell.lower() != first.lower():
                 cause = f"the {names[column]} changes from {shown(first)} to {shown(cell)}"
-                raise file_error(table.path, f"{cause}; give each its own file", line)
+                raise table.error(f"{cause}; give each its own file", line)
 
 
 def _fault(N: int, n: int, k: int, M: int, S: int) -> str | None:
@@ -123,8 +122,9 @@ def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
     rows = [(N, n, k, M, S) for N, n, k, M, S in counts.tolist()]
     for line, row in zip(table.lines, rows, strict=True):
         if fault := _fault(*row):
-            raise file_error(path, fault, line)
-    left_out = [column_label(c, name) for c, name in enumerate(names) if c not in columns]
-    took = f"{counted(len(rows), 'row')} of counts from {table.path} (from line {table.lines[0]})"
+            raise table.error(fault, line)
+    left_out = [column_label(table, c, names) for c in range(table.width) if c not in columns]
+    start = table.place(table.lines[0])
+    took = f"{counted(len(rows), 'row')} of counts from {table.path} (from {start})"
     give_account(took, left_out + other_sheets, assumed)
     return rows

@@ -73,7 +73,7 @@ def _body(lines: list[str], header: _Header, path: PathLike) -> TextTable:
                 raise file_error(path, f"an entry needs {width} numbers, not {len(cells)}", number)
             rows.append(cells)
             numbers.append(number)
-    table = TextTable(path, rows, numbers, [])
+    table = TextTable(path, rows, numbers, [], separator=" ")
     if len(table.rows) != header.entries:
         cause = f"{header.entries:,} entries are declared here, but {len(table.rows):,} follow"
         if len(table.rows) < header.entries:

@@ -11,6 +11,7 @@ import scipy.sparse
 from setheory.errors import InputError
 from setheory.files.source import PathLike, file_error
 from setheory.limits import MAX_SIZE, check_dense
+from setheory.numerics.exact import shown
 
 MAX_MEMBERS, MAX_DEPTH = 2000, 16
 """How many members of a file's structs, cells and groups are listed, and how far down."""
@@ -34,6 +35,8 @@ class Stored:
     """Where in a table the array is, for the user to check."""
     lines: Sequence[int] = ()
     """In a text table, the line of each row."""
+    line_word: str = "line"
+    """What the user calls those lines: a sheet has rows."""
     depth: int = 0
     """How many structs, cells or groups it is inside."""
     head: str = ""
@@ -47,12 +50,23 @@ class Stored:
 
     def __str__(self) -> str:
         size = self.unusable or " × ".join(map(str, self.shape)) or "a scalar"
+        if self.head.isdecimal():
+            return f"{self._full_name} ({size})"
         return f"{self.name} ({size})" if self.name else size
+
+    @property
+    def _full_name(self) -> str:
+        """The name, with the word for what it names if that is a column: a bare 0 says nothing."""
+        if not self.head:
+            return self.name
+        sheet = self.name.removesuffix(self.head).removesuffix(".")
+        column = f"column {shown(self.head)}"
+        return f"{column} of {sheet}" if sheet else column
 
     @property
     def origin(self) -> str:
         """The file, and in brackets the array's name, shape and place."""
-        details = filter(None, [self.name, " × ".join(map(str, self.shape)), self.note])
+        details = filter(None, [self._full_name, " × ".join(map(str, self.shape)), self.note])
         return f"{self.path} ({', '.join(details) or 'a scalar'})"
 
     @property

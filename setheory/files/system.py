@@ -99,7 +99,8 @@ def _advice_on_shapes(matrices: list[Stored], vectors: list[Stored]) -> str:
         return "Is A transposed?"
     for A, y in pairs:
         if A.lines and A.shape[0] - 1 == y.length:
-            return f"If line {A.lines[0]} of {A.path} is a header, delete it or write it in words"
+            first = f"{A.line_word} {A.lines[0]}"
+            return f"If {first} of {A.path} is a header, delete it or write it in words"
     return ""
 
 

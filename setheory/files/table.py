@@ -57,6 +57,17 @@ class TextTable:
     def width(self) -> int:
         return len(self.first_row)
 
+    @property
+    def line_word(self) -> str:
+        """What the user calls a line: a sheet has rows."""
+        return "line" if self.separator else "row"
+
+    def place(self, line: int) -> str:
+        return f"{self.line_word} {line}"
+
+    def error(self, cause: str, line: int) -> InputError:
+        return file_error(f"{self.path}, {self.place(line)}", cause)
+
     def column(self, index: int) -> Sequence[str]:
         return OnDemand(lambda row: row[index], self.rows)
 
@@ -97,13 +108,12 @@ class TextTable:
         """The table with and without a first row that may be a header, the likelier first."""
         for header in self.headers:
             if all(map(is_number, header.cells)):
-                return [self.assuming(f"line {header.line} is a header and not data")]
+                return [self.assuming(f"{self.place(header.line)} is a header and not data")]
         answers = first_row_readings(self.rows, is_sheet=not self.separator)
         if not answers or (self.is_named and self.width > 1):
             return [self]
-        row = (
-            f"line {self.lines[0]}, which starts with {shown(next(filter(None, self.first_row)))},"
-        )
+        start = shown(next(filter(None, self.first_row)))
+        row = f"{self.place(self.lines[0])}, which starts with {start},"
         as_header = self.without_first_row().assuming(f"{row} is a header and not data")
         if self.is_named:
             return [self, as_header] if True in answers else [self]
@@ -122,7 +132,7 @@ class TextTable:
 
         def complain(index: int, cause: str) -> InputError:
             row, column = divmod(index, len(columns))
-            place = f"line {self.lines[row]}, column {columns[column] + 1}"
+            place = f"{self.place(self.lines[row])}, column {columns[column] + 1}"
             return InputError(f"{self.path}, {place}: {cause}")
 
         return complain

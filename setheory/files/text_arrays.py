@@ -8,7 +8,6 @@ from functools import partial
 from setheory.errors import InputError
 from setheory.files.headers import bare_name, is_numbering
 from setheory.files.rows import Cells
-from setheory.files.source import file_error
 from setheory.files.stored import Stored
 from setheory.files.table import TextTable
 from setheory.numerics.exact import shown
@@ -24,8 +23,17 @@ def is_head_of(name: str | None, head: str) -> bool:
     return name is not None and name.lower() in (head.lower(), bare_name(head))
 
 
-def column_label(column: int, head: str) -> str:
-    return f"column {column + 1} ({shown(head)})" if head else f"column {column + 1}"
+def column_label(table: TextTable, column: int, names: Cells) -> str:
+    """Words for a column that is left out. A bare number could be taken for its name."""
+    if names[column]:
+        return f"column {column + 1} ({shown(names[column])})"
+    label = "the unnamed first column" if column == 0 else f"the unnamed column {column + 1}"
+    cells = table.column(column)
+    if not any(cells):
+        return f"{label} (empty)"
+    if _is_index(table, column, names) or is_numbering(cells):
+        return f"{label} (an index)"
+    return label if table.holds_data(column) else f"{label} (words)"
 
 
 def _is_index(table: TextTable, column: int, names: Cells) -> bool:
@@ -60,11 +68,11 @@ def _data_columns(table: TextTable, names: Cells) -> list[int]:
 def _arrays(table: TextTable, names: Cells, groups: list[list[int]]) -> list[Stored]:
     """An array for each group of columns. One of a single column is named by its head."""
     used = {column for group in groups for column in group}
-    left_out = tuple(column_label(c, name) for c, name in enumerate(names) if c not in used)
+    left_out = tuple(column_label(table, c, names) for c in range(table.width) if c not in used)
     arrays = []
     for columns in groups:
         heads = [names[column] for column in columns]
-        notes = [f"from line {table.lines[0]}"] if table.headings else []
+        notes = [f"from {table.place(table.lines[0])}"] if table.headings else []
         if len(heads) > 1 and heads[0] and heads[-1]:  # This is the order of x.
             notes.append(f"columns {shown(heads[0])} to {shown(heads[-1])}")
         head = heads[0] if len(heads) == 1 else ""
@@ -75,6 +83,7 @@ def _arrays(table: TextTable, names: Cells, groups: list[list[int]]) -> list[Sto
             partial(table.numbers, columns),
             note=", ".join(notes),
             lines=table.lines,
+            line_word=table.line_word,
             head=head,
             left_out=left_out,
             assumed=table.assumed,
@@ -83,15 +92,22 @@ def _arrays(table: TextTable, names: Cells, groups: list[list[int]]) -> list[Sto
     return arrays
 
 
+def _how_to_mark_as_data(table: TextTable) -> str:
+    if not table.separator:  # A sheet does not tell the number 1.0 from 1.
+        return "replace the 1 in that column by the text '1.0, with the apostrophe"
+    has_commas = any("," in cell for cell in table.first_row + table.rows[-1])
+    return f"replace the 1 in that column by {'1,0' if has_commas else '1.0'}"
+
+
 def _check_no_index(table: TextTable, columns: list[int]) -> None:
     if len(columns) < 2 or len(table.rows) < 3 or not is_numbering(table.column(columns[0])):
         return
     has_points = any("." in cell or "," in cell for cell in table.first_row + table.rows[-1])
     if has_points or len(table.rows) >= _LONG_COLUMN:
-        raise file_error(
-            table.path,
-            f"column {columns[0] + 1} counts the rows, so it may be an index and no part of A. "
-            "Delete it or name it 'index' in a header; to keep it, write 1.0 for its 1",
+        raise table.error(
+            f"column {columns[0] + 1} counts the rows, so it may be an index and not data. "
+            "If it is an index, delete it, or name it 'index' in a header. "
+            f"If it is data, {_how_to_mark_as_data(table)}",
             table.lines[0],
         )
 

@@ -35,8 +35,8 @@ def invoke(command, text):
 def test_amplitudes(command):
     done = invoke(f"{command} --amplitudes a.csv", SAMPLE)
     assert [line for line in done.stderr.splitlines() if "a.csv" in line] == [
-        "Took the amplitudes from a.csv (amplitude, 3 × 1, from line 2), with the weights 'p'. "
-        "Left out time (3 × 1), 1 value of 0."
+        "Took the amplitudes from a.csv (column 'amplitude', 3 × 1, from line 2), "
+        "with the weights 'p'. Left out time (3 × 1), 1 value of 0."
     ]
     assert "Took" not in done.stdout
 

@@ -249,8 +249,8 @@ def test_one_sheet_with_a_title_a_margin_and_numbers_stored_as_text():
 @pytest.mark.parametrize(
     ("last", "message"),
     [
-        (None, "sheet Sheet, line 3, column 4: the cell is empty"),
-        ("#DIV/0!", "line 3, column 4: '#DIV/0!' is not a finite number"),
+        (None, "sheet Sheet, row 3, column 4: the cell is empty"),
+        ("#DIV/0!", "row 3, column 4: '#DIV/0!' is not a finite number"),
         ("=1+1", "Sheet!D3 has never been calculated"),
     ],
 )
