@@ -35,6 +35,13 @@ def is_numbering(cells: Sequence[str]) -> bool:
     return any(all(cell == str(i) for i, cell in enumerate(cells, first)) for first in (0, 1))
 
 
+def is_numbering_in_any_order(cells: Sequence[str]) -> bool:
+    """Whether cells are the integers 0 to n − 1 or 1 to n, as is the index of shuffled rows."""
+    if not all(map(str.isdecimal, cells)):
+        return False
+    return is_numbering(sorted(cells, key=lambda cell: (len(cell), cell)))
+
+
 def _is_pandas_numbering(cells: Cells) -> bool:
     return cells[:1] == ("0",) and is_numbering(cells)
 

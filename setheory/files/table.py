@@ -11,7 +11,12 @@ import numpy as np
 from setheory.errors import InputError
 from setheory.files.cells import Complaint, is_data, is_number, to_numbers
 from setheory.files.commas import check_cut_numbers, could_be_pairs, is_decimal_column
-from setheory.files.headers import choose_header, count_headings, first_row_readings, is_numbering
+from setheory.files.headers import (
+    choose_header,
+    count_headings,
+    first_row_readings,
+    is_numbering_in_any_order,
+)
 from setheory.files.rows import (
     Cells,
     OnDemand,
@@ -97,7 +102,7 @@ class TextTable:
     def has_index(self) -> bool:
         """Whether the first column numbers the rows or labels them with words."""
         first = self.column(0)
-        return is_numbering(first) or all(cell and not is_data(cell) for cell in first)
+        return is_numbering_in_any_order(first) or all(cell and not is_data(cell) for cell in first)
 
     @property
     def is_named(self) -> bool:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 from setheory.errors import InputError
-from setheory.files.headers import bare_name, is_numbering
+from setheory.files.headers import bare_name, is_numbering, is_numbering_in_any_order
 from setheory.files.rows import Cells
 from setheory.files.stored import Stored
 from setheory.files.table import TextTable
@@ -31,7 +31,7 @@ def column_label(table: TextTable, column: int, names: Cells) -> str:
     cells = table.column(column)
     if not any(cells):
         return f"{label} (empty)"
-    if _is_index(table, column, names) or is_numbering(cells):
+    if _is_index(table, column, names) or is_numbering_in_any_order(cells):
         return f"{label} (an index)"
     return label if table.holds_data(column) else f"{label} (words)"
 
@@ -100,12 +100,16 @@ def _how_to_mark_as_data(table: TextTable) -> str:
 
 
 def _check_no_index(table: TextTable, columns: list[int]) -> None:
-    if len(columns) < 2 or len(table.rows) < 3 or not is_numbering(table.column(columns[0])):
+    if len(columns) < 2 or len(table.rows) < 3:
+        return
+    cells = table.column(columns[0])
+    if not is_numbering_in_any_order(cells):
         return
     has_points = any("." in cell or "," in cell for cell in table.first_row + table.rows[-1])
     if has_points or len(table.rows) >= _LONG_COLUMN:
+        does = "counts the rows" if is_numbering(cells) else "numbers the rows in a shuffled order"
         raise table.error(
-            f"column {columns[0] + 1} counts the rows, so it may be an index and not data. "
+            f"column {columns[0] + 1} {does}, so it may be an index and not data. "
             "If it is an index, delete it, or name it 'index' in a header. "
             f"If it is data, {_how_to_mark_as_data(table)}",
             table.lines[0],
@@ -149,7 +153,7 @@ def vector_arrays(
     # Under a name, or in a short table of unknown length, 1, 2, 3 may well be values.
     may_have_index = len(columns) == 2 and not names[columns[0]] and count > 1
     is_long_enough = count in lengths or count >= _LONG_COLUMN
-    if may_have_index and is_long_enough and is_numbering(table.column(columns[0])):
+    if may_have_index and is_long_enough and is_numbering_in_any_order(table.column(columns[0])):
         columns = columns[1:]
     is_row = count == 1 and not any(is_wanted(names[column]) for column in columns)
     if len(columns) > 1 and not is_row and all(names[column] for column in columns):

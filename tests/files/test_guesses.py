@@ -44,3 +44,22 @@ def test_the_remedy_for_a_column_that_counts_the_rows_works(name, options, one):
         read_system(save(A, name, header=False, **options), save(Y, "y.csv"))
     save(A.rename(index={1: one}), name, header=False, **options)
     assert read_system(name, "y.csv").A.shape == (6, 10)
+
+
+SHUFFLED = [3, 0, 5, 1, 4, 2]
+
+
+@text_and_sheets
+@pytest.mark.parametrize("first", [0, 1])
+def test_a_shuffled_index_is_no_column_of_a_matrix(extension, first):
+    shuffled = A.set_axis(np.add(SHUFFLED, first))
+    with pytest.raises(InputError, match="column 1 numbers the rows in a shuffled order"):
+        read_system(save(shuffled, f"A.{extension}", header=False), save(Y, "y.csv", index=False))
+
+
+@text_and_sheets
+def test_a_shuffled_index_is_no_column_of_y(extension, caplog):
+    np.save("A.npy", A)
+    system = read_system("A.npy", save(Y[SHUFFLED], f"y.{extension}", header=False))
+    assert system.y == pytest.approx(Y[SHUFFLED].to_numpy())
+    assert "the unnamed first column (an index)" in caplog.text
