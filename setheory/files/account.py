@@ -20,11 +20,16 @@ def give_account(took: str, left_out: Sequence[str] = (), assumed: Sequence[str]
 
 
 def account_for(
-    took: str, taken: Sequence[Stored], offered: Sequence[Stored], dropped: Sequence[str] = ()
+    took: str,
+    taken: Sequence[Stored],
+    offered: Sequence[Stored],
+    dropped: Sequence[str] = (),
+    assumed: Sequence[str] = (),
 ) -> None:
     """Give the account of the arrays that were taken among all that their files offered.
 
-    `dropped` names entries of those arrays that were left out.
+    `dropped` names entries of those arrays that were left out, and `assumed` has the clauses that
+    the caller adds to those of the arrays.
     """
     has_several_files = len({array.path for array in taken}) > 1
 
@@ -37,5 +42,5 @@ def account_for(
         for array in offered
         if array not in taken and array.otherwise not in taken and 0 not in array.shape
     ]
-    assumed = [placed(clause, array, "in") for array in taken for clause in array.assumed]
-    give_account(took, [*dict.fromkeys(left_out), *dropped], list(dict.fromkeys(assumed)))
+    of_arrays = [placed(clause, array, "in") for array in taken for clause in array.assumed]
+    give_account(took, [*dict.fromkeys(left_out), *dropped], [*dict.fromkeys(of_arrays), *assumed])

@@ -43,6 +43,8 @@ class Stored:
     """The head of its column, if it is one column of a table."""
     left_out: tuple[str, ...] = ()
     """The columns of its table that belong to no array."""
+    labels: tuple[Sequence[str], ...] = ()
+    """The cells of those columns that may label the rows: an index, or words."""
     assumed: tuple[str, ...] = ()
     """What was assumed of its table, as clauses."""
     otherwise: "Stored | None" = None

@@ -12,6 +12,7 @@ import numpy as np
 from setheory.errors import InputError
 from setheory.files.account import account_for
 from setheory.files.arrays import named, open_arrays
+from setheory.files.labels import check_row_order
 from setheory.files.source import PathLike, file_error
 from setheory.files.stored import Stored, check_all_are_read, listing
 from setheory.files.table import TextTable
@@ -216,7 +217,8 @@ def read_system(
             beside_y = [named(beside_y, y_name, y_path or a_path)]
         is_chosen = bool(y_name or y_path) and len(beside_y) == 1
         A, y = _choose(matrices, beside_y, _vectors(beside_y, several, is_chosen), several)
+        assumed = check_row_order(A, y)
         origin = f"A from {A.origin}, y from {y.origin}"
         system = System(A.load(), y.load_vector() if y.length else y.load_dense(), origin)
-    account_for(origin, [A, y], offered)
+    account_for(origin, [A, y], offered, assumed=assumed)
     return system

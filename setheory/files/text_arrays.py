@@ -68,7 +68,9 @@ def _data_columns(table: TextTable, names: Cells) -> list[int]:
 def _arrays(table: TextTable, names: Cells, groups: list[list[int]]) -> list[Stored]:
     """An array for each group of columns. One of a single column is named by its head."""
     used = {column for group in groups for column in group}
-    left_out = tuple(column_label(table, c, names) for c in range(table.width) if c not in used)
+    unused = [column for column in range(table.width) if column not in used]
+    left_out = tuple(column_label(table, column, names) for column in unused)
+    labels = tuple(table.column(column) for column in unused if any(table.column(column)))
     arrays = []
     for columns in groups:
         heads = [names[column] for column in columns]
@@ -86,6 +88,7 @@ def _arrays(table: TextTable, names: Cells, groups: list[list[int]]) -> list[Sto
             line_word=table.line_word,
             head=head,
             left_out=left_out,
+            labels=labels,
             assumed=table.assumed,
         )
         arrays.append(stored)

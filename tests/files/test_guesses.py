@@ -63,3 +63,44 @@ def test_a_shuffled_index_is_no_column_of_y(extension, caplog):
     system = read_system("A.npy", save(Y[SHUFFLED], f"y.{extension}", header=False))
     assert system.y == pytest.approx(Y[SHUFFLED].to_numpy())
     assert "the unnamed first column (an index)" in caplog.text
+
+
+@text_and_sheets
+@pytest.mark.parametrize("y_extension", ["csv", "xlsx"])
+@pytest.mark.parametrize("labels", [range(6), list("uvwxyz"), np.arange(6) / 2])
+def test_the_same_labels_in_another_order_are_refused(extension, y_extension, labels):
+    a = A.set_axis(labels).add_prefix("c")
+    y = Y.set_axis(labels).rename("y").iloc[SHUFFLED]
+    a_name, y_name = save(a, f"A.{extension}"), save(y, f"y.{y_extension}")
+    with pytest.raises(InputError, match=r"different orders: \w+ 2 of A.*y\.loc\[A\.index\]"):
+        read_system(a_name, y_name)
+    assert read_system(a_name, save(y.loc[a.index], y_name)).y == pytest.approx(Y.to_numpy())
+
+
+@pytest.mark.parametrize(
+    "y", [Y[SHUFFLED], Y[SHUFFLED].rename("y").reset_index(), A.loc[SHUFFLED, :1]]
+)
+def test_every_form_of_a_shuffled_y_is_refused(y):
+    with pytest.raises(InputError, match="different orders"):
+        read_system(save(A, "A.csv"), save(y, "y.csv"), several=True)
+
+
+def test_labels_are_compared_between_the_sheets_of_a_workbook():
+    with pd.ExcelWriter("a.xlsx") as book:
+        A.to_excel(book, sheet_name="A")
+        Y[SHUFFLED].to_excel(book, sheet_name="y")
+    with pytest.raises(InputError, match="different orders"):
+        read_system("a.xlsx")
+
+
+def test_rows_that_were_shuffled_alike_are_accepted(caplog):
+    a, y = A.loc[SHUFFLED].reset_index(), Y[SHUFFLED].rename("y").reset_index()
+    assert read_system(save(a, "A.csv"), save(y, "y.csv")).A.shape == (6, 9)
+    assert "same order" not in caplog.text
+
+
+def test_labels_that_cannot_be_compared_are_mentioned(caplog):
+    read_system(save(A, "A.csv"), save(Y.set_axis(list("uvwxyz")), "y.csv"))
+    assert "same order, although their labels differ" in caplog.text
+    read_system(save(A, "A.csv", index=False), save(Y[SHUFFLED], "y.csv"))
+    assert "only one of them has a shuffled index" in caplog.text
