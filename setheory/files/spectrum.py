@@ -3,22 +3,43 @@
 import os
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from setheory.errors import InputError
 from setheory.files.account import account_for
 from setheory.files.arrays import last_name, named, open_arrays, outermost
-from setheory.files.source import file_error
+from setheory.files.headers import bare_name
+from setheory.files.source import counted, file_error
 from setheory.files.stored import Stored, check_all_are_read, listing
 from setheory.files.table import TextTable
-from setheory.files.text_arrays import matrix_arrays
+from setheory.files.text_arrays import data_columns, is_head_of, matrix_arrays, named_columns
 from setheory.limits import MAX_GRID
 from setheory.model.matrices.resolve import MATRICES
 from setheory.model.spectra import Spectrum
 from setheory.numerics.exact import choice
 
+_SINGULAR_VALUES = re.compile(
+    r"(?:sigma|σ|sv|svd|s_?val(?:ue)?|sing(?:ular)?[ _.-]*val(?:ue)?|singul(?:ä|ae)rwerte?)s?"
+    r"(?:_[ijk])?"
+)
+_FEW_COLUMNS = 3
+"""A table with no more columns may well be a list of singular values, with remarks beside it."""
 
-def _table_arrays(table: TextTable) -> list[Stored]:
+
+def _names_singular_values(table: TextTable, head: str) -> bool:
+    if bare_name(head) != "s":
+        return _SINGULAR_VALUES.fullmatch(bare_name(head)) is not None
+    # In a wide table s is one letter among many, and below the names it stands for seconds.
+    names = table.headers[-1].cells
+    return head in names and len(data_columns(table, names)) <= _FEW_COLUMNS
+
+
+def _table_arrays(table: TextTable, name: str) -> list[Stored]:
+    if name and (chosen := named_columns(table, partial(is_head_of, name))):
+        return chosen
+    if table.width > 1 and (found := named_columns(table, partial(_names_singular_values, table))):
+        return found
     # Singular values with decimal commas have neither signs nor points, so these are two columns.
     if table.may_be_pairs and any(re.search(r"(?<![eE])-|\.", cell) for cell in table.column(0)):
         pairs = [tuple(map(str.strip, cell.split(","))) for cell in table.column(0)]
@@ -40,7 +61,7 @@ def _choose(arrays: list[Stored], path: str) -> Stored:
 
 
 def _read_spectrum(path: str, name: str) -> Spectrum:
-    with open_arrays(path, _table_arrays, vector=True) as arrays:
+    with open_arrays(path, partial(_table_arrays, name=name), vector=True) as arrays:
         array = named(arrays, name, path) if name else _choose(arrays, path)
         array.check_length(MAX_GRID, "singular values")
         entries = array.load_vector() if array.length else array.load()
@@ -48,11 +69,17 @@ def _read_spectrum(path: str, name: str) -> Spectrum:
         spectrum = Spectrum(entries) if array.length else Spectrum.of(entries)
     except InputError as error:
         raise file_error(path, str(error)) from None
+    assumed = []
     if array.length:
         took = f"{array.length:,} singular values from {array.origin}"
     else:
         took = f"only the singular values of the matrix in {array.origin}"
-    account_for(took, [array], arrays)
+        if min(array.shape) <= _FEW_COLUMNS:
+            assumed.append(
+                f"this is a matrix, which has only {counted(min(array.shape), 'singular value')}. "
+                "If it lists singular values, save them alone, or name their column 'sigma'"
+            )
+    account_for(took, [array], arrays, assumed=assumed)
     return spectrum
 
 

@@ -57,7 +57,7 @@ def _is_label(table: TextTable, column: int, name: str) -> bool:
     return not name and not any(any(row[:column]) for row in table.rows)
 
 
-def _data_columns(table: TextTable, names: Cells) -> list[int]:
+def data_columns(table: TextTable, names: Cells) -> list[int]:
     return [
         column
         for column, name in enumerate(names)
@@ -122,7 +122,7 @@ def _check_no_index(table: TextTable, columns: list[int]) -> None:
 def _matrix_and_y(table: TextTable, y_name: str | None) -> list[Stored]:
     is_y = partial(is_head_of, y_name)
     names = table.names(is_y)
-    columns = _data_columns(table, names)
+    columns = data_columns(table, names)
     of_matrix = [column for column in columns if not is_y(names[column])]
     _check_no_index(table, of_matrix)
     of_y = [[column] for column in columns if is_y(names[column])]
@@ -140,6 +140,13 @@ def matrix_arrays(table: TextTable, y_name: str | None) -> list[Stored]:
     return [matrix, *vectors]
 
 
+def named_columns(table: TextTable, is_wanted: Callable[[str], bool]) -> list[Stored]:
+    """Each column whose head is wanted. All others are left out."""
+    names = table.names(is_wanted)
+    wanted = [[column] for column in data_columns(table, names) if is_wanted(names[column])]
+    return _arrays(table, names, wanted) if wanted else []
+
+
 def vector_arrays(
     table: TextTable,
     lengths: Collection[int] = (),
@@ -152,7 +159,7 @@ def vector_arrays(
     """
     table = max(table.readings(), key=lambda reading: len(reading.rows) in lengths)
     count, names = len(table.rows), table.names(is_wanted)
-    columns = _data_columns(table, names)
+    columns = data_columns(table, names)
     # Under a name, or in a short table of unknown length, 1, 2, 3 may well be values.
     may_have_index = len(columns) == 2 and not names[columns[0]] and count > 1
     is_long_enough = count in lengths or count >= _LONG_COLUMN

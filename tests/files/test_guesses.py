@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from setheory.errors import InputError
+from setheory.files.spectrum import read_matrix
 from setheory.files.system import read_system
 
 A = pd.DataFrame(np.random.default_rng(0).normal(size=(6, 9)))
@@ -104,3 +105,35 @@ def test_labels_that_cannot_be_compared_are_mentioned(caplog):
     assert "same order, although their labels differ" in caplog.text
     read_system(save(A, "A.csv", index=False), save(Y[SHUFFLED], "y.csv"))
     assert "only one of them has a shuffled index" in caplog.text
+
+
+SIGMA = [3.5, 2.5, 2.25, 1.5, 0.75, 0.5]
+
+
+@text_and_sheets
+@pytest.mark.parametrize("head", ["sigma", "s", "SV", "Singular values", "σ (mV)", "Singulärwert"])
+@pytest.mark.parametrize("other", [range(1, 7), np.arange(1.0, 7), np.square(SIGMA)])
+def test_a_column_that_is_named_as_singular_values_is_taken(extension, head, other, caplog):
+    name = save(pd.DataFrame({"Nr": other, head: SIGMA}), f"s.{extension}", index=False)
+    assert list(read_matrix(name).singular_values) == SIGMA
+    assert "Took 6 singular values" in caplog.text
+    assert "Left out column 1 ('Nr')" in caplog.text
+
+
+def test_two_such_columns_are_refused_and_a_name_chooses():
+    name = save(pd.DataFrame({"sv": Y.abs(), "sigma": SIGMA, "other": SIGMA}), "s.csv")
+    with pytest.raises(InputError, match=r"Choose with s\.csv:NAME"):
+        read_matrix(name)
+    assert list(read_matrix("s.csv:sigma").singular_values) == SIGMA
+    assert list(read_matrix("s.csv:other").singular_values) == SIGMA
+
+
+def test_the_letter_s_in_a_wide_matrix_names_no_singular_values(caplog):
+    assert read_matrix(save(A.set_axis(list("opqrstuvw"), axis=1), "A.csv")).shape == (6, 9)
+    assert "this is a matrix" not in caplog.text
+
+
+@pytest.mark.parametrize("width", [2, 3])
+def test_a_narrow_matrix_is_said_to_be_an_assumption(width, caplog):
+    assert read_matrix(save(A.iloc[:, :width].add_prefix("c"), "A.csv")).shape == (6, width)
+    assert f"Assumed that this is a matrix, which has only {width} singular values" in caplog.text
