@@ -154,6 +154,12 @@ def _law(values: np.ndarray, weights: np.ndarray | None) -> Discrete:
     return Discrete(distinct.tolist(), masses.tolist())
 
 
+def _leaves_out_a_column(sample: Stored, arrays: list[Stored]) -> bool:
+    """Whether something as long as the sample is left out, which the user may mean as weights."""
+    others = [array for array in arrays if array is not sample and array.length == sample.length]
+    return bool(others or sample.left_out)
+
+
 def _read_sample(path: str, problem: Problem) -> Discrete:
     low, high = map(float, problem.support)
     rule = f"an amplitude of the {problem.name} problem is real and in [{low:g}, {high:g}]"
@@ -174,7 +180,10 @@ def _read_sample(path: str, problem: Problem) -> Discrete:
         raise file_error(path, f"the sample has no {wanted}")
     count = int(is_ordinary.sum())
     dropped = [f"{counted(count, 'value')} of {ordinary}"] if count else []
-    account_for(took, taken, arrays, dropped)
+    assumed = []
+    if weights is None and _leaves_out_a_column(sample, arrays):
+        assumed.append("all entries are equally likely. To give weights, name them 'weight'")
+    account_for(took, taken, arrays, dropped, assumed)
     return _law(values[is_kept], None if weights is None else weights[is_kept])
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from setheory.errors import InputError
+from setheory.files.amplitudes import read_amplitudes
 from setheory.files.spectrum import read_matrix
 from setheory.files.system import read_system
 
@@ -137,3 +138,19 @@ def test_the_letter_s_in_a_wide_matrix_names_no_singular_values(caplog):
 def test_a_narrow_matrix_is_said_to_be_an_assumption(width, caplog):
     assert read_matrix(save(A.iloc[:, :width].add_prefix("c"), "A.csv")).shape == (6, width)
     assert f"Assumed that this is a matrix, which has only {width} singular values" in caplog.text
+
+
+@text_and_sheets
+@pytest.mark.parametrize(
+    ("other", "is_said"),
+    [
+        ({"Anzahl": [10, 3]}, True),
+        ({"note": ["a", "b"]}, True),
+        ({"count": [10, 3]}, False),
+        ({}, False),
+    ],
+)
+def test_equal_weights_are_mentioned_if_a_column_is_left_out(extension, other, is_said, caplog):
+    frame = pd.DataFrame({"Amplitude": [1.5, -4.25], **other})
+    read_amplitudes(save(frame, f"a.{extension}", index=False), "signed")
+    assert ("Assumed that all entries are equally likely" in caplog.text) == is_said
