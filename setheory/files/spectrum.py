@@ -36,7 +36,10 @@ def _names_singular_values(table: TextTable, head: str) -> bool:
 
 
 def _table_arrays(table: TextTable, name: str) -> list[Stored]:
-    if name and (chosen := named_columns(table, partial(is_head_of, name))):
+    # The sheet A may have a column a, and then the name means the sheet.
+    names_the_sheet = str(table.path).lower().endswith(f", sheet {name.lower()}")
+    is_chosen = partial(is_head_of, name)
+    if name and not names_the_sheet and (chosen := named_columns(table, is_chosen)):
         return chosen
     if table.width > 1 and (found := named_columns(table, partial(_names_singular_values, table))):
         return found

@@ -154,3 +154,8 @@ def test_equal_weights_are_mentioned_if_a_column_is_left_out(extension, other, i
     frame = pd.DataFrame({"Amplitude": [1.5, -4.25], **other})
     read_amplitudes(save(frame, f"a.{extension}", index=False), "signed")
     assert ("Assumed that all entries are equally likely" in caplog.text) == is_said
+
+
+def test_the_name_of_a_sheet_wins_over_that_of_a_column():
+    name = save(A.set_axis(list("abcdefghi"), axis=1), "book.xlsx", sheet_name="A")
+    assert read_matrix(f"{name}:A").shape == (6, 9)
