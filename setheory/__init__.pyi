@@ -1,3 +1,4 @@
+from . import symbolic as symbolic
 from .claims.ledger import Entry as Entry
 from .claims.ledger import verify as verify
 from .errors import ConvergenceError as ConvergenceError
@@ -43,6 +44,9 @@ from .overloads import rho_mm as rho_mm
 from .overloads import rho_se as rho_se
 from .overloads import success_probability as success_probability
 from .overloads import worst_case_risk as worst_case_risk
+from .proofs.extremes import extremes as extremes
+from .proofs.prove import prove as prove
+from .proofs.result import Proof as Proof
 from .publish.catalogue import plot as plot
 from .publish.catalogue import table as table
 from .publish.report.build import Report as Report

@@ -18,6 +18,13 @@ MAX_SIZE = 2**26
 MAX_BLOCK = 10_000
 MAX_SAMPLE = 10_000_000
 """Most values in a sample of amplitudes."""
+MAX_ORDER = 500
+"""Highest derivative of a function along the transition curve."""
+MAX_SYMBOLS = 4
+"""Most symbols in a statement to prove."""
+MAX_BOXES = 10_000_000
+MAX_EXTREME_DIGITS = 100
+"""Most digits of a least or a greatest value."""
 MAX_FILE_BYTES = 4 * 2**30
 MAX_DENSE_BYTES = 4 * 2**30
 

@@ -8,11 +8,13 @@ import matplotlib
 import mpmath
 import numpy as np
 import pytest
+import sympy
 
 import setheory as st
 from setheory.publish.style import figure_bytes
 
 A = np.random.default_rng(0).standard_normal((60, 120)) / np.sqrt(60)
+D = sympy.Symbol("delta")
 SPECTRUM = st.Spectrum.of(A)
 CALLS = {
     "rho_se": lambda: st.rho_se([0.2, "1e-50"], digits=60),
@@ -42,6 +44,8 @@ CALLS = {
     "amp": lambda: st.amp(A, A[:, :5].sum(axis=1)),
     "table": lambda: st.table("transition", delta=[np.float64(1 / 3)], digits=30),
     "verify": lambda: st.verify("first-derivative"),
+    "prove": lambda: st.prove(st.symbolic.rho_se(D).diff(D) > 0.5, (D, 0.1, 0.9)).latex(),
+    "extremes": lambda: st.extremes(st.symbolic.rho_se(D).diff(D), (D, 0.1, 0.9)),
     "derive": lambda: st.derive("box"),
     "plot": lambda: figure_bytes(st.plot("transition"), "png"),
 }
@@ -60,7 +64,7 @@ def contents(result):
 
 def settings():
     options = np.get_printoptions(), matplotlib.rcParams["font.size"], np.random.get_state()[2]
-    return mpmath.mp.prec, flint.ctx.prec, np.geterr(), *options
+    return mpmath.mp.prec, flint.ctx.prec, flint.ctx.cap, np.geterr(), *options
 
 
 @pytest.mark.parametrize("name", CALLS)

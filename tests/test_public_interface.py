@@ -62,6 +62,9 @@ def python_names():
         if inspect.isclass(value) and issubclass(value, Exception):
             yield f"{name}: {', '.join(base.__name__ for base in value.__bases__)}"
             continue
+        if inspect.ismodule(value):
+            yield from (f"{name}.{f}{signature(getattr(value, f))}" for f in value.__all__)
+            continue
         yield f"{name}{signature(value)}"
         if inspect.isclass(value):
             fields = dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()

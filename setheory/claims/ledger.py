@@ -24,7 +24,7 @@ _MODULES = (
     *("experiments.dynamics", "experiments.transitions", "experiments.timing"),
     *("finite_size", "noise.calibration", "noise.regression", "bayes"),
     *("blocks.concavity", "blocks.transition", "blocks.algorithms", "rules", "priors"),
-    *("matrices.transition", "matrices.spectra", "engines"),
+    *("matrices.transition", "matrices.spectra", "transition.shape", "engines"),
 )
 _SHORT = {"fig": "figure", "thm": "theorem", "prop": "proposition", "sec": "section"}
 

@@ -16,11 +16,10 @@ from setheory.model.formula_rule import Rule
 from setheory.model.rule import Quantity
 from setheory.model.rule_function import PROBES, Span, changes
 from setheory.numerics.balls import ENGINE, Ball, Balls, NeedsPrecisionError
-from setheory.numerics.exact import exact
 from setheory.numerics.integral import ROUNDING, Orders
 from setheory.numerics.quadrature import integrate_balls
 from setheory.numerics.roots import refine
-from setheory.numerics.symbolic import Expr
+from setheory.numerics.symbolic import Expr, with_exact_numbers
 from setheory.numerics.translation import translate
 from setheory.types import Exact, Floats
 
@@ -43,10 +42,7 @@ def _standard(given: Expr) -> Expr:
             "a rule must be an expression in symbols named u and theta"
             + (f", and this one has {', '.join(sorted(strange))}" if strange else "")
         )
-    numbers = {
-        x: sympy.Rational(exact(x, "a number of the rule")) for x in given.atoms(sympy.Float)
-    }
-    return given.xreplace({**numbers, **{s: ours[str(s)] for s in given.free_symbols}})
+    return with_exact_numbers(given).xreplace({s: ours[str(s)] for s in given.free_symbols})
 
 
 class _Compiled:

@@ -10,8 +10,15 @@ from typing import Any
 import sympy
 
 from setheory.numerics.arithmetic import Arithmetic
+from setheory.numerics.exact import exact
 
 Expr = Any
+
+
+def with_exact_numbers(expression: Expr) -> Expr:
+    """Each float in it becomes the decimal that it shows."""
+    floats = expression.atoms(sympy.Float)
+    return expression.xreplace({x: sympy.Rational(exact(x, "a number")) for x in floats})
 
 
 class _Normal(sympy.Function):
@@ -25,13 +32,21 @@ class _Normal(sympy.Function):
     def elementary(self) -> Expr:
         raise NotImplementedError
 
-    def _eval_is_positive(self) -> bool:
-        return True
+    def _eval_is_positive(self) -> bool | None:
+        """Not of any argument, or sympy would call Φ(log x) > 0 true where it is undefined."""
+        return True if self.args[0].is_real else None
 
     def _eval_evalf(self, prec: int) -> Expr:
-        return self.elementary()._eval_evalf(prec) if self.args[0].is_number else None
+        if not self.args[0].is_number:
+            return None
+        # A relative error in x is magnified by x², which sympy does not allow for.
+        size = abs(self.args[0].evalf(2))
+        guard = 16 + (2 * int(size).bit_length() if size.is_Float else 0)
+        return self.elementary()._eval_evalf(prec + guard)
 
     def _eval_rewrite(self, rule: Any, args: Any, **hints: Any) -> Expr:
+        if rule is sympy.Piecewise:  # as sympy's printers ask, and they must meet Φ itself
+            return None
         return elementary(self.func(*args)).rewrite(rule)
 
     def _eval_nseries(self, x: Expr, n: int, logx: Expr, cdir: int = 0) -> Expr:
@@ -75,6 +90,10 @@ class Phi(_Normal):
         # Left to itself sympy would write 2 − erfc(x/√2), which cancels in the tail.
         return sympy.erfc(-self.args[0] / sympy.sqrt(2), evaluate=False) / 2
 
+    def _numpycode(self, printer: Any) -> str:  # type: ignore[override]
+        """NumPy has no erfc, and sympy would take that of `math`, which refuses arrays."""
+        return f"{printer._module_format('scipy.special.ndtr')}({printer._print(self.args[0])})"
+
 
 class Symbolic(Arithmetic[Expr]):
     def number(self, value: Any) -> Expr:
@@ -107,11 +126,15 @@ class Symbolic(Arithmetic[Expr]):
         return 1 - 2 * Phi(-x)
 
     def side(self, x: Expr) -> Expr:
-        return 1
+        return sympy.Piecewise((-1, x < 0), (1, True))
 
-    def owen(self, h: Expr, a: Expr) -> Expr:
-        t = sympy.Dummy("t")
-        return phi(h) * sympy.Integral(phi(h * t) / (1 + t * t), (t, 0, a))
+    def mass(self, low: Expr, high: Expr) -> Expr:
+        """Both forms are right for any ends, so no branch is needed where their side is unknown."""
+        if low is None or high is None:
+            return super().mass(low, high)
+        if sympy.expand(low + high).is_negative:
+            return Phi(high) - Phi(low)
+        return Phi(-low) - Phi(-high)
 
 
 SYMBOLIC = Symbolic()

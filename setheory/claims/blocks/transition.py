@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from functools import cache
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from setheory.claims.blocks import oracle as blocks
 from setheory.claims.comparison import MP, Comparison, calls, number
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
 from setheory.claims.oracle import UNITS
+from setheory.theory.evolution.derivation import DELTA
 
 _SIZES = (2, 4, 8, 100, 10_000)
 
@@ -53,7 +55,7 @@ def _by_scipy(size: int, delta: float) -> float:
 @claim(
     "block-transition",
     statement="For complex signals and blocks, ρ_SE is the largest ρ_LS, with the tail of a χ law "
-    "in the place of the Gaussian one. It rises with the size of a block.",
+    "in the place of the Gaussian one.",
     place=BEYOND,
     method="numeric",
     formula=r"T_B(z) = \mathbb{E}\,(\chi_B/\sqrt{B} - z)_+^2",
@@ -64,10 +66,30 @@ def block_transition(transition: Callable[..., Any] | None = None) -> Outcome:
     ours = np.array([transition(0.5, st.Block(size)) for size in _SIZES])
     gap = max(abs(ours / [_by_scipy(size, 0.5) for size in _SIZES] - 1))
     return proof(
-        {f"10 digits (the gap is {gap:.0e})": gap < 1e-10, "the rise": all(np.diff(ours) > 0)},
+        {f"10 digits (the gap is {gap:.0e})": gap < 1e-10},
         f"At δ = 1/2, blocks of {', '.join(map(str, _SIZES))} have ρ_SE = "
         f"{', '.join(f'{rho:.6f}' for rho in ours)}. SciPy's χ law and its minimiser give the same "
         "to 10 digits.",
+    )
+
+
+@claim(
+    "blocks-rise",
+    statement="The transition rises with the size of a block.",
+    place=BEYOND,
+    method="certified",
+    formula=r"\rho_{\mathrm{SE}}(\delta; B) < \rho_{\mathrm{SE}}(\delta; B'), \quad B < B'",
+    public=_curves,
+)
+def blocks_rise(sizes: tuple[int, ...] = (1, 2, 4, 8, 100)) -> Outcome:
+    def is_below(size: int, larger: int) -> bool:
+        lower, upper = (st.symbolic.rho_se(DELTA, st.Block(B)) for B in (size, larger))
+        return bool(st.prove(lower < upper, (DELTA, "0.001", "0.99")))
+
+    return proof(
+        {f"from {size} to {larger}": is_below(size, larger) for size, larger in pairwise(sizes)},
+        f"Enclosures show it for blocks of {', '.join(map(str, sizes))}, at every δ from 0.001 to "
+        "0.99.",
     )
 
 

@@ -16,7 +16,8 @@ from setheory.claims.ledger import Misprint, Outcome, claim, proof
 from setheory.claims.lemmas import sandwich_steps
 from setheory.claims.oracle import rule_risk
 from setheory.numerics.symbolic import Expr, Phi, elementary, phi
-from setheory.theory.evolution.derivation import MU
+from setheory.theory.evolution.derivation import MU, SIGMA2
+from setheory.theory.evolution.policy import rule_and_threshold
 from setheory.theory.minimax.game import solve_game
 from setheory.theory.minimax.global_bounds import witnesses
 
@@ -66,7 +67,7 @@ def _best_rules() -> Iterator[Comparison]:
     "other-rules-converge",
     statement="Below its own minimax transition, state evolution converges for any rule and law.",
     place="Appendix, Rigorous Asymptotic Optimality of Soft Thresholding",
-    method="numeric",
+    method="certified",
     public=_best_rules,
 )
 def other_rules_converge(factor: float = 0.98) -> Outcome:
@@ -74,13 +75,17 @@ def other_rules_converge(factor: float = 0.98) -> Outcome:
     for name in ("hard", "firm"):
         critical = float(st.rho_mm(0.3, denoiser=name))
         transitions.append(f"{name} {critical:.6f}")
+        rule, z = rule_and_threshold("optimal", "sd", 0.3, None, "signed", name)
+        tuned: dict[str, Any] = {"denoiser": rule, "lam": z, "units": "sd"}
         for law in ("unit", "gaussian"):
-            se = st.StateEvolution(0.3, factor * critical, amplitudes=law, denoiser=name)
-            steps[f"{name} with {law} amplitudes"] = len(se.fixed_points()) == 1
+            psi = st.symbolic.psi(SIGMA2, 0.3, factor * critical, amplitudes=law, **tuned)
+            falls = st.prove(psi < SIGMA2, (SIGMA2, "1e-12", 1))
+            steps[f"{name} with {law} amplitudes"] = bool(falls)
     return proof(
         steps,
-        f"For signed at δ = 0.3 the transitions are {', '.join(transitions)}. At {factor} of them "
-        "a global search finds no fixed point but zero, for unit and for Gaussian amplitudes.",
+        f"For signed at δ = 0.3 the transitions are {', '.join(transitions)}. At {factor} of them, "
+        "enclosures show that Ψ(σ²) < σ² for every σ² from 1e-12 to 1, for unit and for Gaussian "
+        "amplitudes. Other rules and laws are not checked.",
     )
 
 

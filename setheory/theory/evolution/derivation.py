@@ -11,6 +11,7 @@ import sympy
 
 from setheory.errors import InputError
 from setheory.model.denoisers import resolve_denoiser
+from setheory.model.linear_pieces import as_piecewise_linear
 from setheory.model.problems import SIGNED, Problem, resolve_problem
 from setheory.model.risk import point_error
 from setheory.model.rules import PiecewiseLinear
@@ -217,7 +218,7 @@ def derive(problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft") 
     False
     """
     kind = resolve_problem(problem)
-    rule = resolve_denoiser(denoiser, kind)
+    rule = as_piecewise_linear(resolve_denoiser(denoiser, kind))
     if not isinstance(rule, PiecewiseLinear):
         raise InputError(
             f"the {rule.name} rule of the {kind.name} problem has no map in Φ and φ: derive takes "

@@ -77,10 +77,14 @@ def in_floats(curve: Curve, result: Result, given: Share, shares: Floats) -> Flo
 def rough_threshold(curve: Curve, given: Share, log_odds: float) -> float | None:
     """One threshold in Python's own floats, which are quicker. None if they cannot reach it."""
     odds, log_z = _table(curve, given)
-    if odds[0] <= log_odds <= odds[-1]:
+    start = float(np.interp(log_odds, odds, log_z))
+    is_nearer_one = log_odds < odds[0] and not curve.cancels(given)
+    if is_nearer_one:  # There the odds are a power of z.
+        start += (log_odds - odds[0]) * (log_z[1] - log_z[0]) / (odds[1] - odds[0])
+    if odds[0] <= log_odds <= odds[-1] or (is_nearer_one and log_odds > -_LARGEST_LOG_ODDS):
         with suppress(ArithmeticError, ValueError):  # a part of the formula left their range
             equation = traced(_equation, 2, 1, curve, given).scalar(log_odds)
-            return float(polish(equation, math.exp(np.interp(log_odds, odds, log_z)), _LAST_STEP))
+            return float(polish(equation, math.exp(start), _LAST_STEP))
     return None
 
 

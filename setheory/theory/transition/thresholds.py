@@ -150,7 +150,7 @@ def _rho_ls(ar: Arithmetic[N], model: Plain, numbers: tuple[N, ...]) -> N:
     return stable_sparsity(ar, curve, delta, lam * ar.sqrt(delta) if paper else lam)
 
 
-def _rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fraction | None:
+def rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fraction | None:
     """ρ_LS where no Gaussian integral is left in it."""
     if delta == 0:
         return Fraction(0)
@@ -181,7 +181,7 @@ def rho_ls(
     settings = curve_of(chosen), in_paper_units(units)
 
     def ball(ar: Balls, delta: Fraction, lam: Fraction) -> Ball:
-        rational = _rational_rho_ls(chosen, delta, lam)
+        rational = rational_rho_ls(chosen, delta, lam)
         if rational is not None:
             return ar.number(rational)
         rho = _rho_ls(ar, Plain(settings), (ar.number(delta), ar.number(lam)))

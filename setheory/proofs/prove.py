@@ -1,0 +1,148 @@
+"""`prove`: the verdict on a statement over a range, and the reason if there is none."""
+
+import math
+import random
+from collections import deque
+
+import sympy
+
+from setheory.numerics.symbolic import Expr
+from setheory.proofs import boxes
+from setheory.proofs.boxes import Box
+from setheory.proofs.covering import Covering, probe
+from setheory.proofs.identities import is_identity
+from setheory.proofs.intervals import Intervals, UndefinedError
+from setheory.proofs.result import Proof, Reason, in_sympy, point_in_sympy
+from setheory.proofs.statements import Comparison, Statement
+from setheory.proofs.work import USUAL_BITS, USUAL_BOXES, Budget, Cell, Progress, arb_balls
+
+_SAMPLES = 16
+_SAMPLE_BITS = 384
+"""Two sides that agree to this precision at so many random points look to be equal."""
+_BOXES_IF_EQUAL = 64
+"""Enclosures cannot prove that two sides are equal, so only a short search for a fault is made."""
+
+
+def _digits_of_agreement(comparison: Comparison, box: Box) -> int | None:
+    """The digits to which the two sides agree at some random points, or None if they differ."""
+    rng, digits = random.Random(0), []
+    for _ in range(_SAMPLES):
+        point = boxes.point({x: boxes.between(side, rng.random()) for x, side in box.items()})
+        with arb_balls(_SAMPLE_BITS + boxes.bits_to_resolve(box)) as ar:
+            values = Intervals(ar, point)
+            try:
+                left, right = (values.of(side).ball for side in comparison.sides)
+                margin = values.of(comparison.margin).ball
+            except UndefinedError:
+                continue
+            if not margin.contains(0):
+                return None
+            size = abs(left).min(abs(right))
+            error = margin.abs_upper() / (size if size > 0 else 1)
+            digits.append(-float(error.log() / math.log(10)) if error > 0 else math.inf)
+    return math.floor(max(min(*digits, _SAMPLE_BITS * math.log10(2)), 0)) if digits else None
+
+
+def _settle_equalities(statement: Statement, box: Box) -> tuple[bool, int | None]:
+    """Make the margin 0 where sympy shows that it is.
+
+    Returns whether it did, and the digits of agreement of any two sides that only look equal.
+    """
+    has_identity, unshown = False, None
+    for comparison in statement.comparisons.values():
+        digits = _digits_of_agreement(comparison, box)
+        if digits is not None and is_identity(comparison.margin, box):
+            has_identity, comparison.margin = True, sympy.S.Zero
+        elif digits is not None:
+            unshown = digits
+    return has_identity, unshown
+
+
+def _near_tiny_box(covering: Covering, whole: Box) -> Reason:
+    tiny = covering.tiny[0]
+    point = boxes.simplest(tiny)
+    with arb_balls(USUAL_BITS + boxes.bits_to_resolve(tiny)) as ar:
+        try:
+            covering.statement.margins(Intervals(ar, tiny))
+        except UndefinedError:
+            return Reason(
+                "The statement may have a pole or no value, or its derivative may, near {point}. "
+                "Leave that out of the range.",
+                point_in_sympy(point),
+            )
+    is_at_end = any(point[x][0] in side for x, side in whole.items() if side[0] < side[1])
+    where = "at {point}, an end of the range" if is_at_end else "near {point}"
+    return Reason(
+        f"The two sides seem to touch {where}, and no enclosure can part them there. Leave that "
+        "out of the range, or prove the statement about a derivative.",
+        point_in_sympy(point),
+    )
+
+
+def _reason(covering: Covering, whole: Box, budget: Budget, digits: int | None) -> Reason:
+    if covering.undefined_at is not None:
+        return Reason(
+            "The statement has no value at {point}.", point_in_sympy(covering.undefined_at)
+        )
+    if digits is not None:
+        return Reason(
+            f"The two sides agree to {digits} digits at {_SAMPLES} random points, but sympy does "
+            "not show that they are equal, and enclosures cannot."
+        )
+    if covering.tiny:
+        return _near_tiny_box(covering, whole)
+    point = boxes.centre(covering.left[-1])
+    cause = (
+        "touch or be very close" if probe(covering.statement, point).margins else "have no value"
+    )
+    return Reason(
+        f"The limit of {budget.total:,} boxes was reached. The two sides may {cause} near "
+        "{point}. Raise max_boxes, or narrow the range.",
+        point_in_sympy(point),
+    )
+
+
+def prove(
+    statement: Expr,
+    *ranges: tuple[Expr, object, object],
+    max_boxes: int = USUAL_BOXES,
+    progress: Progress | None = None,
+) -> Proof:
+    """Prove or refute a statement for all values of its symbols in closed ranges.
+
+    The statement is a sympy inequality or equation, or several joined by `And`, `Or`, `Not` and
+    `Implies`, in the functions of `setheory.symbolic` and the elementary ones. Each range is
+    (symbol, low, high), with exact ends. The range is cut into at most `max_boxes` boxes, and
+    `progress(done, max_boxes)` is called after each.
+
+    >>> from setheory import symbolic as sym
+    >>> d = sympy.Symbol("delta")
+    >>> prove(sym.rho_se(d, "positive") > sym.rho_se(d), (d, "1e-12", "0.999")).verdict
+    'proved'
+    >>> prove(sym.rho_se(d) < d, (d, "0.1", "0.9")).counterexample
+    {delta: 1/10}
+    """
+    read = Statement(statement)
+    box, budget = boxes.read_ranges(ranges, statement.free_symbols), Budget(max_boxes, progress)
+    has_identity, digits = _settle_equalities(read, box)
+    if digits is not None:
+        budget.total = min(budget.total, _BOXES_IF_EQUAL)
+    covering = Covering(read, deque([Cell.whole(box, statement.free_symbols, USUAL_BITS)]))
+    for corner in boxes.corners(box):
+        covering.try_point(corner)
+    covering.run(budget)
+    found = covering.counterexample
+    verdict = "refuted" if found is not None else "undecided" if covering.left else "proved"
+    proved = [box] if verdict == "proved" else boxes.joined(covering.proved)
+    left = boxes.joined(covering.left) if verdict == "undecided" else []
+    return Proof(
+        statement=statement,
+        ranges=in_sympy(box),
+        verdict=verdict,  # type: ignore[arg-type]
+        counterexample=None if found is None else point_in_sympy(found),
+        proved=list(map(in_sympy, proved)),
+        undecided=list(map(in_sympy, left)),
+        boxes=budget.used,
+        _reason=_reason(covering, box, budget, digits) if verdict == "undecided" else None,
+        _has_identity=has_identity,
+    )
