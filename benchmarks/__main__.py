@@ -8,7 +8,17 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.harness import Row
 
-GROUPS = ("theory", "evolution", "proofs", "waiting", "solvers", "recovery", "practice", "files")
+GROUPS = (
+    "theory",
+    "evolution",
+    "bayes",
+    "proofs",
+    "waiting",
+    "solvers",
+    "recovery",
+    "practice",
+    "files",
+)
 
 
 def _duration(seconds: float) -> str:

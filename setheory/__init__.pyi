@@ -26,6 +26,7 @@ from .model.denoisers import firm as firm
 from .model.discrete_laws import Discrete as Discrete
 from .model.formula_rule import Rule as Rule
 from .model.problems import Block as Block
+from .model.quantizer import Quantizer as Quantizer
 from .model.rules import PiecewiseLinear as PiecewiseLinear
 from .model.spectra import Spectrum as Spectrum
 from .overloads import StateEvolution as StateEvolution
@@ -59,6 +60,8 @@ from .solvers.recovery.recover import Recovery as Recovery
 from .solvers.recovery.recover import recover as recover
 from .solvers.recovery.vamp import vamp as vamp
 from .theory.bayes.threshold import bayes_threshold as bayes_threshold
+from .theory.bayes.transitions import BayesTransitions as BayesTransitions
+from .theory.bayes.transitions import bayes_transitions as bayes_transitions
 from .theory.certificates import Certificate as Certificate
 from .theory.certificates import certify as certify
 from .theory.evolution.derivation import Derivation as Derivation

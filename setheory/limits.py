@@ -16,6 +16,8 @@ MAX_STEPS = 1_000_000
 MAX_SIZE = 2**26
 """Largest signal length N."""
 MAX_BLOCK = 10_000
+MAX_EDGES = 10_000
+"""Most edges of a quantiser."""
 MAX_SAMPLE = 10_000_000
 """Most values in a sample of amplitudes."""
 MAX_ORDER = 500

@@ -18,6 +18,7 @@ from setheory.types import (
     MatrixLike,
     Mpf,
     Numbers,
+    OutputLike,
     ProblemLike,
     Units,
     Value,
@@ -35,6 +36,7 @@ class _EvolutionOptions(TypedDict, total=False):
     algorithm: Algorithm
     matrix: MatrixLike
     engine: Engine | None
+    output: OutputLike
 
 class StateEvolution(state_evolution.StateEvolution[Value]):
     @overload
@@ -46,6 +48,7 @@ class StateEvolution(state_evolution.StateEvolution[Value]):
         *,
         lam: Exact | None = ...,
         noise_variance: Exact = ...,
+        snr: Exact | None = ...,
         digits: None = ...,
         **options: Unpack[_EvolutionOptions],
     ) -> None: ...
@@ -58,6 +61,7 @@ class StateEvolution(state_evolution.StateEvolution[Value]):
         *,
         lam: Exact | None = ...,
         noise_variance: Exact = ...,
+        snr: Exact | None = ...,
         digits: int,
         **options: Unpack[_EvolutionOptions],
     ) -> None: ...
@@ -70,6 +74,7 @@ class StateEvolution(state_evolution.StateEvolution[Value]):
         *,
         lam: Numbers | None = ...,
         noise_variance: Numbers = ...,
+        snr: Numbers | None = ...,
         digits: None = ...,
         **options: Unpack[_EvolutionOptions],
     ) -> None: ...
@@ -82,6 +87,7 @@ class StateEvolution(state_evolution.StateEvolution[Value]):
         *,
         lam: Numbers | None = ...,
         noise_variance: Numbers = ...,
+        snr: Numbers | None = ...,
         digits: int | None,
         **options: Unpack[_EvolutionOptions],
     ) -> None: ...
@@ -512,6 +518,7 @@ def lasso(
     penalty: Exact,
     ridge: Exact = ...,
     noise_variance: Exact = ...,
+    snr: Exact | None = ...,
     **options: Unpack[_LassoOptions],
 ) -> Lasso[float]: ...
 @overload
@@ -523,6 +530,7 @@ def lasso(
     penalty: Numbers,
     ridge: Numbers = ...,
     noise_variance: Numbers = ...,
+    snr: Numbers | None = ...,
     **options: Unpack[_LassoOptions],
 ) -> Lasso[Floats]: ...
 @overload
@@ -531,7 +539,8 @@ def best_lasso(
     rho: Exact,
     problem: ProblemLike = ...,
     *,
-    noise_variance: Exact,
+    noise_variance: Exact | None = ...,
+    snr: Exact | None = ...,
     ridge: Exact = ...,
     **options: Unpack[_LassoOptions],
 ) -> Lasso[float]: ...
@@ -541,7 +550,8 @@ def best_lasso(
     rho: Numbers,
     problem: ProblemLike = ...,
     *,
-    noise_variance: Numbers,
+    noise_variance: Numbers | None = ...,
+    snr: Numbers | None = ...,
     ridge: Numbers = ...,
     **options: Unpack[_LassoOptions],
 ) -> Lasso[Floats]: ...

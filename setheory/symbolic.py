@@ -14,9 +14,13 @@ a named function out in Φ and φ.
 import sympy
 
 from setheory.errors import InputError
+from setheory.model.laws import resolve_law
 from setheory.model.measurements import Point
 from setheory.model.problems import Problem, resolve_problem
 from setheory.model.rule import Denoiser
+from setheory.model.signal import Signal
+from setheory.model.snr import DECIBELS, noise_power
+from setheory.numerics.ball_functions import COMPLETE
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, UNIT, Range, shown
 from setheory.numerics.symbolic import Expr, Phi, phi, with_exact_numbers
 from setheory.theory.evolution.policy import is_policy
@@ -164,6 +168,7 @@ def psi(
     units: Units = "paper",
     denoiser: DenoiserLike = "soft",
     noise_variance: Expr = 0,
+    snr: Expr | None = None,
 ) -> Expr:
     """The MSE map Ψ(σ²) of AMP, written out. It holds for ρδ ≤ 1, lam ≥ 0 and v + σ²/δ > 0.
 
@@ -181,6 +186,11 @@ def psi(
         eps = sympy.Rational(
             sparsity(POSITIVE.exact(delta, "delta"), NONNEGATIVE.exact(rho, "rho"))
         )
+    if snr is not None:
+        if noise != 0:
+            raise InputError("snr takes the place of noise_variance: give one or the other")
+        signal = Signal(chosen, resolve_law(amplitudes, chosen))
+        noise = noise_power(COMPLETE, signal, eps, _argument(snr, "snr", DECIBELS)) / delta
     rule, at = closed_rule(denoiser, chosen), Point(delta, eps, noise, ())
     at = at._replace(parameters=(_threshold(lam, units, at, chosen, rule),))
     value = mse_map(chosen, amplitudes, rule, at, sigma2)

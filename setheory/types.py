@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from setheory.model.law import Law
     from setheory.model.measurements import Measurements
     from setheory.model.problems import Block, Problem
+    from setheory.model.quantizer import Quantizer
     from setheory.model.rule import Denoiser
     from setheory.model.spectra import Spectrum
 
@@ -79,6 +80,8 @@ Amplitudes: TypeAlias = Union[
     Sequence[float],
 ]
 """A name, a `Discrete` law, a distribution or samples."""
+OutputLike: TypeAlias = Union[Literal["linear", "sign"], "Quantizer", Sequence[Exact]]
+"""A name, a `Quantizer` or its edges."""
 MatrixLike: TypeAlias = Union[
     Literal["gaussian", "use", "rademacher", "orthogonal", "fourier", "dct"], "Spectrum"
 ]

@@ -22,7 +22,8 @@ _MODULES = (
     *("evolution.mse_map", "evolution.derivatives", "evolution.convergence"),
     *("transition.curve", "transition.limits", "minimax.soft", "minimax.other_rules", "geometry"),
     *("experiments.dynamics", "experiments.transitions", "experiments.timing"),
-    *("finite_size", "noise.calibration", "noise.regression", "bayes"),
+    *("finite_size", "noise.calibration", "noise.regression"),
+    *("bayes", "information", "quantised"),
     *("blocks.concavity", "blocks.transition", "blocks.algorithms", "rules", "priors"),
     *("matrices.transition", "matrices.spectra", "transition.shape", "engines"),
 )

@@ -101,6 +101,11 @@ SpectrumOption = Annotated[
 NoiseOption = Annotated[
     str, typer.Option(metavar="V", help="Variance of the noise on each measurement.")
 ]
+SnrOption = Annotated[str | None, typer.Option(metavar="DB", help=o.SNR)]
+OutputOption = Annotated[
+    str,
+    typer.Option(metavar="NAME|LIST", help=o.OUTPUT, autocompletion=offering(("linear", "sign"))),
+]
 
 
 def write(text: str, out: Path | None) -> None:

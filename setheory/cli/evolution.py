@@ -14,8 +14,10 @@ from setheory.cli.common import (
     LamOption,
     NoiseOption,
     OutOption,
+    OutputOption,
     ProblemOption,
     RhoOption,
+    SnrOption,
     SpectrumOption,
     UnitsOption,
     check_out,
@@ -42,6 +44,8 @@ def evolve(
     units: UnitsOption = "paper",
     denoiser: DenoiserOption = "soft",
     noise_variance: NoiseOption = "0",
+    snr: SnrOption = None,
+    output: OutputOption = "linear",
     algorithm: Annotated[
         str, typer.Option(metavar="NAME", help=ALGORITHM, autocompletion=offering(("amp", "vamp")))
     ] = "amp",
@@ -77,6 +81,8 @@ def evolve(
         units=units,
         denoiser=denoiser,
         noise_variance=noise_variance,
+        snr=snr,
+        output=output,
         algorithm=algorithm,
         digits=digits,
         engine=engine,

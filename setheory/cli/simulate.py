@@ -14,9 +14,11 @@ from setheory.cli.common import (
     LamOption,
     NoiseOption,
     OutOption,
+    OutputOption,
     ProblemOption,
     RhoOption,
     ShortenOption,
+    SnrOption,
     UnitsOption,
     check_out,
     emit,
@@ -52,6 +54,8 @@ def simulate(
     units: UnitsOption = "paper",
     denoiser: DenoiserOption = "soft",
     noise_variance: NoiseOption = "0",
+    snr: SnrOption = None,
+    output: OutputOption = "linear",
     seed: SeedOption = 0,
     jobs: JobsOption = None,
     format: FormatOption = None,
@@ -62,7 +66,8 @@ def simulate(
     steps: Annotated[int, typer.Option(hidden=True)] = 20,
 ) -> None:
     """Run AMP or VAMP on random instances, and set what it does beside state evolution."""
-    refuse_oversize(size, delta, matrix)
+    if output == "linear":  # Quantised measurements may outnumber the unknowns.
+        refuse_oversize(size, delta, matrix)
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
     from setheory.model.matrices.resolve import resolve_matrix
@@ -78,6 +83,7 @@ def simulate(
         "amplitudes": read_amplitudes(amplitudes, problem),
         "units": units,
         "denoiser": denoiser,
+        "output": output,
     }
     with progress_bar("instances") as progress:
         result = simulation.simulate(
@@ -89,6 +95,7 @@ def simulate(
             steps=steps,
             lam=lam,
             noise_variance=noise_variance,
+            snr=snr,
             seed=seed,
             jobs=jobs,
             progress=progress,

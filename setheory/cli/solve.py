@@ -10,6 +10,7 @@ from setheory.cli.common import (
     _BY_EXTENSION,
     FormatOption,
     OutOption,
+    SnrOption,
     UnitsOption,
     emit,
     offering,
@@ -20,9 +21,9 @@ from setheory.publish.options import PROBLEMS
 
 _ITERATION = ("lam", "units", "denoiser", "iterations", "max_iterations", "condition")
 _OPTIONS = {
-    "recover": ("problem", "tol", "penalty", "noise_variance", "intercept"),
+    "recover": ("problem", "tol", "penalty", "noise_variance", "snr", "intercept"),
     "amp": ("problem", "tol", *_ITERATION),
-    "vamp": ("problem", "tol", *_ITERATION, "noise_variance"),
+    "vamp": ("problem", "tol", *_ITERATION, "noise_variance", "snr"),
 }
 _QUIET_SECONDS = 2.0
 """A shorter solve shows no progress."""
@@ -108,6 +109,7 @@ def solve(
     noise_variance: Annotated[
         str | None, typer.Option(metavar="V", help="Of the noise on each measurement, if known.")
     ] = None,
+    snr: SnrOption = None,
     intercept: Annotated[
         bool, typer.Option("--intercept", help="Fit a constant offset in y as well.")
     ] = False,

@@ -17,10 +17,14 @@ from setheory.experiments.sizes import dimensions
 from setheory.experiments.specification import MAX_INSTANCES
 from setheory.experiments.workers import Progress, Workers
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_dense
-from setheory.model.matrices.transforms import dense
-from setheory.numerics.exact import OPEN_UNIT, Range, choice, shown, whole
+from setheory.model.matrices.transforms import dense, products
+from setheory.model.quantizer import Quantizer, resolve_output
+from setheory.model.spectra import MARCHENKO_PASTUR
+from setheory.numerics.exact import OPEN_UNIT, POSITIVE, Range, choice, shown, whole
+from setheory.numerics.floats import FLOAT64
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.iterations.amp import Denoiser, Vector
+from setheory.solvers.iterations.gamp import GampIteration
 from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
 from setheory.solvers.iterations.vamp import start_vamp
@@ -31,6 +35,7 @@ from setheory.types import (
     DenoiserLike,
     Exact,
     MatrixLike,
+    OutputLike,
     ProblemLike,
     Threshold,
     Units,
@@ -134,6 +139,32 @@ class _Trajectories:
     denoiser: Denoiser
     threshold_sd: float
     iterations: int
+    quantizer: Quantizer | None
+
+    def _with_exact_norm(self, instance: Instance) -> Instance:
+        """Scaling would move a discrete amplitude off its value, and one of a box out of it."""
+        signal, (A, y, x0, special) = self.suite.signal, instance
+        if not (signal.is_continuous and signal.problem.has_threshold):
+            return instance
+        scaled = x0 * math.sqrt(signal.law.second_moment(FLOAT64) * special.sum() / (x0 @ x0))
+        return Instance(A, y + A @ (scaled - x0), scaled, special)
+
+    def _start(self, instance: Instance) -> Any:
+        A, y, x0, _ = instance
+        if self.quantizer is None:
+            rule = self.denoiser, self.threshold_sd
+            return ITERATIONS[self.algorithm](A, y, *rule, noise_variance=self.noise_variance)
+        ends, cells = np.array([-np.inf, *self.quantizer.edges, np.inf], float), self.quantizer(y)
+        energy = float(self.suite.signal.second_moment(FLOAT64, self.shape[-1] / len(x0)))
+        return GampIteration(
+            *products(A, y.dtype),
+            ends[cells],
+            ends[cells + 1],
+            len(x0),
+            self.denoiser,
+            energy,
+            self.noise_variance,
+        )
 
     def _observe(self, x: Vector, instance: Instance) -> list[float]:
         special, squares = instance.special, abs(x - instance.x0) ** 2
@@ -145,8 +176,9 @@ class _Trajectories:
     @np.errstate(all="ignore")
     def follow(self, index: int) -> tuple[int, list[list[float]]]:
         instance = self.suite.draw(*self.shape, self.seed, index, self.noise_variance)
-        start, rule = ITERATIONS[self.algorithm], (self.denoiser, self.threshold_sd)
-        run = start(instance.A, instance.y, *rule, noise_variance=self.noise_variance)
+        if self.quantizer is not None:
+            instance = self._with_exact_norm(instance)
+        run = self._start(instance)
         observed = [self._observe(run.x, instance)]
         for _ in range(self.iterations):
             if math.isfinite(run.tau):
@@ -184,6 +216,8 @@ def simulate(
     jobs: int | None = 1,
     progress: Progress | None = None,
     iterations: int = _USUAL_ITERATIONS,
+    snr: Exact | None = None,
+    output: OutputLike = "linear",
 ) -> Simulation:
     """Run "amp", "vamp", "ist" (no Onsager term) or "mp" on random instances, and observe them.
 
@@ -192,24 +226,31 @@ def simulate(
     spectrum of `matrix`, and for the others that of AMP on a Gaussian matrix. The algorithm takes
     τ from its residual, not from the theory. A prediction that float64 cannot give is NaN.
 
+    With an `output` of "sign" or a `Quantizer`, the algorithm is GAMP with the Bayes rule, and δ
+    may be 1 or more. Cells show little of the signal's norm, so for continuous amplitudes each
+    instance is scaled to the mean norm.
+
     >>> run = simulate(0.5, 0.2, size=1000, instances=10, iterations=3)
     >>> run.mse.theory.round(3).tolist(), bool(abs(run.mse.mean - run.mse.theory).max() < 0.005)
     ([0.1, 0.067, 0.046, 0.033], True)
     """
-    size, share = whole(size, "size", 2, MAX_SIZE), OPEN_UNIT.exact(delta, "delta")
+    size, quantizer = whole(size, "size", 2, MAX_SIZE), resolve_output(output)
+    share = (OPEN_UNIT if quantizer is None else POSITIVE).exact(delta, "delta")
     suite, workers = Suite(problem, matrix, amplitudes), Workers(jobs)
     density = Range(0, open_low=True).exact(rho, "rho")
     if density * share > 1:
         raise InputError(f"rho = {shown(rho)} is out of range: it must be at most 1/delta")
     n, k = dimensions(size, share, density)
     k = min(suite.whole_blocks(k), size)
-    if n == size:
+    if n == size and quantizer is None:
         raise InputError(f"size = {size} is too small: n = ⌈δN⌉ must be less than N")
     instances = whole(instances, "instances", 1, MAX_INSTANCES)
     given = ("iterations", iterations) if steps == _USUAL_ITERATIONS else ("steps", steps)
     iterations = whole(given[1], given[0], 0, MAX_STEPS)
     name, seed = choice(algorithm, "algorithm", ITERATIONS), check_seed(seed)
     noise = _NOISE.exact(noise_variance, "noise_variance")
+    if quantizer and (name != "amp" or suite.ensemble.spectrum != MARCHENKO_PASTUR):
+        raise InputError("a quantised output needs algorithm = 'amp', and independent entries in A")
     ALGORITHMS[name].needs(n, size)
     suite.check(n, size)
     suite.ensemble.spectrum.check(share)
@@ -220,14 +261,15 @@ def simulate(
         options |= {"algorithm": name, "matrix": suite.ensemble.at(n)}
     point = Fraction(n, size), Fraction(k, n), problem
     evolution: StateEvolution[float] = StateEvolution(
-        *point, amplitudes=amplitudes, noise_variance=noise, **options
+        *point, amplitudes=amplitudes, noise_variance=noise, snr=snr, output=output, **options
     )
     predicted = evolution.trajectory(iterations)
     if evolution.rule is None:
         rule = bayes_rule(suite, Fraction(k, size))
     else:
         rule = ready_rule(evolution.rule, evolution.threshold_sd)
-    runs = _Trajectories(suite, (size, n, k), seed, float(noise), name, *rule, iterations)
+    variance = float(evolution.noise_variance)
+    runs = _Trajectories(suite, (size, n, k), seed, variance, name, *rule, iterations, quantizer)
     samples = np.empty((len(OBSERVABLES), instances, iterations + 1))
     with workers, workers.map(runs.follow, range(instances)) as results:
         for done, (index, observed) in enumerate(results, 1):

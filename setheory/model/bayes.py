@@ -1,6 +1,7 @@
 """The Bayes rule in state evolution: the posterior mean, which knows the signal's law and its ε."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -8,8 +9,9 @@ from typing import Literal
 import numpy as np
 
 from setheory.errors import ConvergenceError
-from setheory.model import mmse
+from setheory.model import exact_posterior, mmse
 from setheory.model.estimator import Estimator
+from setheory.model.exact_posterior import ExactPosterior
 from setheory.model.measurements import Estimate, Point, Quantity
 from setheory.model.posterior import PosteriorMean, for_signal
 from setheory.model.rule import AnyRule
@@ -29,13 +31,17 @@ from setheory.types import Floats
 
 Entries = Literal["all", "ordinary", "special"]
 _STANDARD_NORMAL = Gaussian((None, None))
+_ON_ARRAYS: dict[Orders, Callable[..., Floats]] = {
+    (0, 0, 0): mmse.bernoulli_gaussian_mmse,
+    (1, 0, 0): mmse.bernoulli_gaussian_slope,
+}
 
 
 class BayesRule(AnyRule):
     """η(u) = E[X | X + τZ = u]. It has no threshold."""
 
     name = "bayes"
-    has_threshold = has_digits = False
+    has_threshold = False
 
     def __repr__(self) -> str:
         return "'bayes'"
@@ -54,12 +60,15 @@ class _PosteriorError(Integral):
 
     signal: Signal
     entries: Entries
-    has_digits = False
+
+    @property
+    def has_digits(self) -> bool:  # type: ignore[override]
+        return exact_posterior.has_digits(self.signal)
 
     def shortfall(self) -> str:
         return (
-            "the Bayes rule works in float64 only, which leaves fewer than 12 digits of this "
-            "result, as it does very near a transition"
+            "with these amplitudes the Bayes rule works in float64 only, which leaves fewer than "
+            "12 digits of this result, as it does very near a transition"
         )
 
     def _at(self, order: int, tau2: float, eps: float, rest: float) -> float:
@@ -73,8 +82,8 @@ class _PosteriorError(Integral):
         values = np.full(len(arguments[0]), np.nan)
         is_safe = is_safe_variance(arguments[0]) & np.isfinite(arguments).all(axis=0)
         rows = [row[is_safe] for row in arguments]
-        if self.signal.law == _STANDARD_NORMAL and self.entries == "all" and not any(orders):
-            values[is_safe] = mmse.bernoulli_gaussian_mmse(*rows)
+        if self.signal.law == _STANDARD_NORMAL and self.entries == "all" and orders in _ON_ARRAYS:
+            values[is_safe] = _ON_ARRAYS[orders](*rows)
         else:
             values[is_safe] = [self._at(orders[0], *point) for point in np.transpose(rows).tolist()]
         return Approximation(values, 4 * ROUNDING * abs(values))
@@ -85,11 +94,68 @@ class _PosteriorError(Integral):
 
         return at_any_variance(ar, at, arguments[0])
 
+    def in_balls(self, ar: Balls, orders: Orders, *arguments: Ball) -> Ball:
+        return ExactPosterior(self.signal).mean(ar, self.entries, orders, *arguments)
+
+
+@dataclass(frozen=True)
+class _Information(Integral):
+    """The mutual information of X and X + τZ, as a function of τ², ε and 1 − ε."""
+
+    signal: Signal
+
+    @property
+    def has_digits(self) -> bool:  # type: ignore[override]
+        return exact_posterior.has_digits(self.signal)
+
+    def shortfall(self) -> str:
+        return _PosteriorError(self.signal, "all").shortfall()
+
+    def in_floats(self, orders: Orders, *arguments: Floats) -> Approximation:
+        found = np.full((2, len(arguments[0])), np.nan)
+        is_safe = is_safe_variance(arguments[0]) & np.isfinite(arguments).all(axis=0)
+        rows = [row[is_safe] for row in arguments]
+        if self.signal.law == _STANDARD_NORMAL:
+            found[:, is_safe] = mmse.bernoulli_gaussian_information(*rows)
+        elif is_safe.any():
+            points = np.transpose(rows).tolist()
+            pairs = [
+                mmse.information(for_signal(self.signal, *shares), tau2) for tau2, *shares in points
+            ]
+            found[:, is_safe] = np.transpose(pairs)
+        return Approximation(*found)
+
+    def in_balls(self, ar: Balls, orders: Orders, *arguments: Ball) -> Ball:
+        return ExactPosterior(self.signal).mean(ar, "information", orders, *arguments)
+
 
 class BayesEstimator(Estimator):
     """The rule never puts out an ordinary value, so it detects every entry."""
 
     name = "bayes"
+
+    @property
+    def has_digits(self) -> bool:  # type: ignore[override]
+        return exact_posterior.has_digits(self.signal)
+
+    def float_only(self, digits: int) -> str:
+        return (
+            f"denoiser = bayes works in float64 only with amplitudes = {self.signal.law.name}, so "
+            f"digits = {digits} must be None. It has digits for gaussian amplitudes, and for "
+            f"discrete ones of up to {exact_posterior.MOST_VALUES} values"
+        )
+
+    def information(self, ar: Arithmetic[N], at: Point[N], tau2: N) -> N:
+        """I(τ²), in nats."""
+        return ar.integral(_Information(self.signal), tau2, at.eps, 1 - at.eps)
+
+    def entropy(self, ar: Arithmetic[N], at: Point[N]) -> N:
+        """H(X), which is the limit of I as τ → 0."""
+        if self.signal.is_continuous and not ar.is_zero(at.eps):
+            return ar.number(math.inf)
+        shares = ExactPosterior(self.signal).shares(ar, at.eps, 1 - at.eps)
+        one = ar.number(1)  # in the place of a share of 0, which adds nothing
+        return -ar.total(share * ar.log(ar.if_negative(-share, share, one)) for share in shares)
 
     def _mean(
         self, ar: Arithmetic[N], entries: Entries, quantity: Quantity, at: Point[N], tau2: N

@@ -38,7 +38,7 @@ class Estimator(ABC):
     is_concave = False
     """Whether the MSE is known to be increasing and concave in τ²."""
     is_identity = False
-    is_worth_tracing = True
+    is_worth_tracing = has_digits = True
     has_limits = True
     """Whether the risk has formulas as τ → 0 and as τ → ∞."""
     has_bounded_risk = True

@@ -48,7 +48,8 @@ class Estimate(Generic[N]):
 class Measurements(ABC):
     """How an algorithm uses the measurements. Its state starts from EX².
 
-    Multiplying the state and the noise variance by one factor must multiply τ² by it too.
+    Unless `gain` and `factor_at_zero` are overridden, multiplying the state and the noise variance
+    by one factor must multiply τ² by it too.
     """
 
     name = "custom"
@@ -56,6 +57,10 @@ class Measurements(ABC):
     """Whether τ² is increasing and concave in the state, and the next state is the MSE."""
     is_closed_form = True
     """Whether its formulas call no quadrature."""
+    root = 1
+    """As the state falls to 0 without noise, τ² falls like this root of it."""
+    pins_signal = True
+    """Whether one measurement without noise has infinitely many digits."""
 
     @abstractmethod
     def effective_noise(self, ar: Arithmetic[N], at: Point[N], state: N) -> N:
@@ -72,6 +77,18 @@ class Measurements(ABC):
     def gain(self, ar: Arithmetic[N], at: Point[N]) -> N:
         """τ² over the state, where the noise of the measurements is negligible."""
         return self.effective_noise(ar, at._replace(noise_variance=ar.number(0)), ar.number(1))
+
+    def factor_at_zero(self, ar: Arithmetic[N], at: Point[N], limit: Estimate[N]) -> N:
+        """Ψ(σ²)/σ² as σ² → 0 without noise, from the estimate's limit in units of τ."""
+        return self.next_state(limit) * self.gain(ar, at)
+
+    def information(self, ar: Arithmetic[N], at: Point[N], state: N, is_noisy: bool) -> N:
+        """L in the potential: what a measurement tells of its entry of Ax, given the estimate."""
+        raise NotImplementedError
+
+    @property
+    def has_potential(self) -> bool:
+        return type(self).information is not Measurements.information
 
     def check(self, delta: Any) -> None:  # noqa: B027
         """Refuse a δ, or any in an array, that these measurements cannot have."""
@@ -102,6 +119,11 @@ class AMP(Measurements):
     def effective_noise(self, ar: Arithmetic[N], at: Point[N], state: N) -> N:
         """τ² = v + σ²/δ."""
         return at.noise_variance + state / at.delta
+
+    def information(self, ar: Arithmetic[N], at: Point[N], state: N, is_noisy: bool) -> N:
+        """½ log(1 + σ²/(δv)). Without noise, the infinite constant −½ log v is dropped."""
+        variance = state / at.delta
+        return (ar.log1p(variance / at.noise_variance) if is_noisy else ar.log(variance)) / 2
 
 
 @dataclass(frozen=True)

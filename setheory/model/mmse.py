@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import expit
+from scipy.special import entr, expit, xlog1py
 
 from setheory.errors import ConvergenceError
 from setheory.model.discrete_laws import Discrete
@@ -14,6 +14,7 @@ from setheory.model.posterior import Components, PosteriorMean
 from setheory.model.slabs import DensitySlab, GaussianSlab
 from setheory.numerics import quadrature
 from setheory.numerics.exact import NONNEGATIVE, whole
+from setheory.numerics.integral import ROUNDING, Approximation
 from setheory.numerics.quadrature import Panels, Sums
 from setheory.types import Floats
 
@@ -176,6 +177,23 @@ def _variance(tau2: float) -> float:
     return float(tau2)
 
 
+def _over_zeros(tau2: Floats, eps: Floats, rest: Floats, function: Callable[..., Floats]) -> Floats:
+    """For standard normal amplitudes among zeros: the mean of a function over u = τZ.
+
+    It takes the log odds that the entry is special, Z²/2, and the index of the point.
+    """
+    prior_odds = np.log(eps) - np.log(rest) - np.log1p(1 / tau2) / 2
+
+    def on_panels(panels: Panels) -> Sums:
+        half_square, at = panels.points**2 / 2, panels.owners[:, None]
+        log_odds = prior_odds[at] + half_square / (1 + tau2[at])
+        return quadrature.sums(panels, function(log_odds, half_square, at) * np.exp(-half_square))
+
+    edges = np.broadcast_to(_HALF_LINE, (len(tau2), len(_HALF_LINE)))
+    half_line = quadrature.integrate(on_panels, Panels.between(edges), len(tau2)).value
+    return half_line * math.sqrt(2 / math.pi)
+
+
 def bernoulli_gaussian_mmse(tau2: Floats, eps: Floats, rest: Floats) -> Floats:
     """`mmse` for standard normal amplitudes among zeros, at many points. `rest` is 1 − ε.
 
@@ -183,17 +201,51 @@ def bernoulli_gaussian_mmse(tau2: Floats, eps: Floats, rest: Floats) -> Floats:
     The doubt adds E[π(1 − π)m²], where π is the posterior probability of being special. That is
     (1 − ε)·E[π·m²] over u = τZ.
     """
-    spread2 = 1 + tau2
-    log_odds = np.log(eps) - np.log(rest) - np.log1p(1 / tau2) / 2
+    doubt = _over_zeros(tau2, eps, rest, lambda odds, half_square, _: expit(odds) * 2 * half_square)
+    return tau2 / (1 + tau2) * (eps + rest * doubt / (1 + tau2))
 
-    def on_panels(panels: Panels) -> Sums:
-        half_square, at = panels.points**2 / 2, panels.owners[:, None]
-        special = expit(log_odds[at] + half_square / spread2[at])
-        return quadrature.sums(panels, special * half_square * np.exp(-half_square))
 
-    edges = np.broadcast_to(_HALF_LINE, (len(tau2), len(_HALF_LINE)))
-    doubt = quadrature.integrate(on_panels, Panels.between(edges), len(tau2)).value
-    return tau2 / spread2 * (eps + rest * doubt * math.sqrt(8 / math.pi) / spread2)
+def bernoulli_gaussian_slope(tau2: Floats, eps: Floats, rest: Floats) -> Floats:
+    """Its derivative in τ², which is the mean square of the posterior variance over τ⁴.
+
+    That variance over τ² is π·w·(1 + (1 − π)·w·Z²), with w = 1/(1 + τ²). Its square is πw² and a
+    rest that holds the factor 1 − π, so that its mean is one over the zeros too.
+    """
+    w = 1 / (1 + tau2)
+
+    def beyond(log_odds: Floats, half_square: Floats, at: Any) -> Floats:
+        special, spread = expit(log_odds), 2 * half_square * w[at]
+        return special * (special * spread * (2 + expit(-log_odds) * spread) - 1)
+
+    return w * w * (eps + rest * _over_zeros(tau2, eps, rest, beyond))
+
+
+def bernoulli_gaussian_information(tau2: Floats, eps: Floats, rest: Floats) -> Approximation:
+    """`information` for that prior: about the amplitudes, and about which entries are special."""
+
+    def doubt(log_odds: Floats, *_: Any) -> Floats:
+        """The entropy of being special given u, over the probability of not being so."""
+        odds = np.exp(log_odds.clip(-700, 700))
+        return odds * np.log1p(1 / odds) + np.logaddexp(0, log_odds)
+
+    before = entr(eps) - xlog1py(rest, -eps)
+    after = np.where((rest > 0) & (eps > 0), rest * _over_zeros(tau2, eps, rest, doubt), 0)
+    value = eps * np.log1p(1 / tau2) / 2 + before - after
+    return Approximation(value, 4 * ROUNDING * (value + 2 * before))
+
+
+def information(denoiser: PosteriorMean, tau2: float) -> tuple[float, float]:
+    """The mutual information of X and X + τZ, with its error.
+
+    It is the entropy of u/τ less that of Z, and loses digits where those are nearly equal.
+    """
+    tau = math.sqrt(tau2)
+
+    def integrand(anchor: Floats, z: Floats) -> Floats:
+        return entr(denoiser.components(anchor, z, tau).density)
+
+    entropy = _integrate(denoiser, tau, integrand)
+    return entropy - math.log(2 * math.pi * math.e) / 2, 8 * ROUNDING * entropy
 
 
 class Noiseless(NamedTuple):

@@ -9,8 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.errors import InputError
+from setheory.model.density import Density
 from setheory.model.law import Law
 from setheory.model.problems import Problem
+from setheory.numerics.arithmetic import Arithmetic, N
 
 
 @dataclass(frozen=True)
@@ -34,6 +36,14 @@ class Signal:
     def special_law(self) -> Law:
         """The law of those."""
         return self._split[1]
+
+    @property
+    def is_continuous(self) -> bool:
+        return isinstance(self.special_law, Density)
+
+    def second_moment(self, ar: Arithmetic[N], eps: N) -> N:
+        """EX², where a share `eps` of the entries is drawn."""
+        return (1 - eps) * self.problem.ordinary + eps * self.law.second_moment(ar)
 
     def draw(
         self, rng: np.random.Generator, size: int, k: int

@@ -102,10 +102,15 @@ def centre(box: Box) -> Box:
     return point({symbol: middle(side) for symbol, side in box.items()})
 
 
+def _simplest_in(side: Side) -> Fraction:
+    (low, high), cut = side, middle(side)
+    near = (cut.limit_denominator(10**power) for power in range(len(str(SIMPLE))))
+    return next((x for x in near if low <= x <= high), cut)
+
+
 def simplest(box: Box) -> Box:
-    """A point of a tiny box, at a plain fraction such as 1/3 if it holds one."""
-    plain = {symbol: middle(side).limit_denominator(SIMPLE) for symbol, side in box.items()}
-    return point({s: min(max(plain[s], low), high) for s, (low, high) in box.items()})
+    """A point of a box, at a plain fraction such as 1/3 if it holds one."""
+    return point({symbol: _simplest_in(side) for symbol, side in box.items()})
 
 
 def corners(box: Box) -> Iterator[Box]:

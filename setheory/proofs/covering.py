@@ -1,5 +1,6 @@
 """Cutting a range into boxes until a statement is true on each, or false at a point."""
 
+import math
 from collections import deque
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -76,8 +77,11 @@ class Covering:
             self.undefined_at = point
         return found
 
-    def run(self, budget: Budget) -> None:
-        for _ in budget.spend(lambda: self.waiting and self.counterexample is None):
+    def run(self, budget: Budget, most: float = math.inf) -> None:
+        def has_work() -> bool:
+            return bool(self.waiting) and self.counterexample is None and budget.used < most
+
+        for _ in budget.spend(has_work):
             self._look_at(self.waiting.popleft())
 
     def _look_at(self, cell: Cell) -> None:
@@ -94,19 +98,20 @@ class Covering:
                     return
                 is_defined = False
         at_centre = self.try_point(boxes.centre(box), cell.bits)
+        truth: Truth = None
         symbol = None
-        if is_defined and at_centre.truth:
+        if not cell.cuts:  # No symbol of the statement varies, so one point decides.
+            truth = at_centre.truth
+        elif is_defined and at_centre.truth:
             truth, symbol = self._with_derivatives(box, at_centre)
-            if truth:
-                self.proved.append(box)
-                return
-        self._cut(cell, symbol, at_centre)
+        if truth:
+            self.proved.append(box)
+        else:
+            self._cut(cell, symbol, at_centre)
 
     def _cut(self, cell: Cell, symbol: Expr | None, at_centre: Probe) -> None:
         if halves := cell.halves(symbol, at_centre.bits):
             self.waiting.extend(halves)
-        elif at_centre.truth and not cell.cuts:  # The statement has one value on all of the box.
-            self.proved.append(cell.box)
         else:
             self.tiny.append(cell.box)
             self.try_point(boxes.simplest(cell.box), cell.bits)

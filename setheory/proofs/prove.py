@@ -9,7 +9,7 @@ import sympy
 from setheory.numerics.symbolic import Expr
 from setheory.proofs import boxes
 from setheory.proofs.boxes import Box
-from setheory.proofs.covering import Covering, probe
+from setheory.proofs.covering import Covering
 from setheory.proofs.identities import is_identity
 from setheory.proofs.intervals import Intervals, UndefinedError
 from setheory.proofs.result import Proof, Reason, in_sympy, point_in_sympy
@@ -58,48 +58,47 @@ def _settle_equalities(statement: Statement, box: Box) -> tuple[bool, int | None
     return has_identity, unshown
 
 
-def _near_tiny_box(covering: Covering, whole: Box) -> Reason:
-    tiny = covering.tiny[0]
-    point = boxes.simplest(tiny)
-    with arb_balls(USUAL_BITS + boxes.bits_to_resolve(tiny)) as ar:
+def _is_defined(statement: Statement, box: Box) -> bool:
+    with arb_balls(USUAL_BITS + boxes.bits_to_resolve(box)) as ar:
         try:
-            covering.statement.margins(Intervals(ar, tiny))
+            statement.margins(Intervals(ar, box))
         except UndefinedError:
-            return Reason(
-                "The statement may have a pole or no value, or its derivative may, near {point}. "
-                "Leave that out of the range.",
-                point_in_sympy(point),
-            )
-    is_at_end = any(point[x][0] in side for x, side in whole.items() if side[0] < side[1])
-    where = "at {point}, an end of the range" if is_at_end else "near {point}"
-    return Reason(
-        f"The two sides seem to touch {where}, and no enclosure can part them there. Leave that "
-        "out of the range, or prove the statement about a derivative.",
-        point_in_sympy(point),
-    )
+            return False
+    return True
 
 
 def _reason(covering: Covering, whole: Box, budget: Budget, digits: int | None) -> Reason:
     if covering.undefined_at is not None:
-        return Reason(
-            "The statement has no value at {point}.", point_in_sympy(covering.undefined_at)
-        )
-    if digits is not None:
+        point = point_in_sympy(covering.undefined_at)
+        return Reason("The statement has no value at {point}.", point)
+    if digits is not None and not covering.proved:
         return Reason(
             f"The two sides agree to {digits} digits at {_SAMPLES} random points, but sympy does "
-            "not show that they are equal, and enclosures cannot."
+            "not show that they are equal, and enclosures cannot. A search for a counterexample "
+            f"ended after {budget.used} boxes."
         )
+    left = covering.tiny or covering.left[-_SAMPLES:]
+    in_doubt = [box for box in left if not _is_defined(covering.statement, box)]
+    place = boxes.simplest((in_doubt or left)[-1])
+    cause = "The two sides seem to touch near {point}"
+    if in_doubt:
+        cause = "The statement may have a pole or no value near {point}"
+    elif any(place[x][0] in side for x, side in whole.items() if side[0] < side[1]):
+        cause = "The two sides seem to touch at {point}, an end of the range"
     if covering.tiny:
-        return _near_tiny_box(covering, whole)
-    point = boxes.centre(covering.left[-1])
-    cause = (
-        "touch or be very close" if probe(covering.statement, point).margins else "have no value"
-    )
+        return Reason(f"{cause}. Leave that out of the range.", point_in_sympy(place))
     return Reason(
-        f"The limit of {budget.total:,} boxes was reached. The two sides may {cause} near "
-        "{point}. Raise max_boxes, or narrow the range.",
-        point_in_sympy(point),
+        f"The limit of {budget.total:,} boxes was reached. {cause}, or the enclosures are still "
+        "too wide there. Raise max_boxes, or narrow the range.",
+        point_in_sympy(place),
     )
+
+
+def _search_briefly(covering: Covering, budget: Budget) -> None:
+    """Where two sides look equal. An equation may still fail at one plain point, such as 1/3."""
+    covering.run(budget, most=_BOXES_IF_EQUAL)
+    for box in covering.left:
+        covering.try_point(boxes.simplest(box))
 
 
 def prove(
@@ -125,12 +124,13 @@ def prove(
     read = Statement(statement)
     box, budget = boxes.read_ranges(ranges, statement.free_symbols), Budget(max_boxes, progress)
     has_identity, digits = _settle_equalities(read, box)
-    if digits is not None:
-        budget.total = min(budget.total, _BOXES_IF_EQUAL)
     covering = Covering(read, deque([Cell.whole(box, statement.free_symbols, USUAL_BITS)]))
     for corner in boxes.corners(box):
         covering.try_point(corner)
-    covering.run(budget)
+    if digits is not None:
+        _search_briefly(covering, budget)
+    if digits is None or covering.proved:
+        covering.run(budget)
     found = covering.counterexample
     verdict = "refuted" if found is not None else "undecided" if covering.left else "proved"
     proved = [box] if verdict == "proved" else boxes.joined(covering.proved)

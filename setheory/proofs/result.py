@@ -152,7 +152,7 @@ class Proof(Plottable):
         if self.verdict == "undecided":
             return f"Undecided: {claim}. {self._parts(style)} {self._why(style)}"
         if self._has_identity:
-            return f"Proved: {claim}, by an identity that sympy shows, where all is defined."
+            return f"Proved: {claim}, by an identity that sympy shows."
         count = "1 box" if self.boxes == 1 else f"{self.boxes:,} boxes"
         return f"Proved: {claim}, by ball arithmetic on {count}."
 

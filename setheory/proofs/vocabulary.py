@@ -52,9 +52,10 @@ _IN_CONDITIONS = (Relational, sympy.And, sympy.Or, sympy.Not, BooleanAtom, sympy
 
 
 def _check(node: Expr) -> None:
-    is_other_branch = isinstance(node, sympy.LambertW | sympy.log) and len(node.args) > 1
+    if isinstance(node, sympy.LambertW | sympy.log) and len(node.args) > 1:
+        raise InputError(f"{shown(node)} has a second argument, and only one is on offer")
     is_known = isinstance(node, (*_FUNCTIONS, *_OPERATIONS, *_IN_CONDITIONS, BallFunction))
-    if (is_known and not is_other_branch) or node in CONSTANTS:
+    if is_known or node in CONSTANTS:
         return
     if node.is_Atom:
         raise InputError(f"{node} is no finite real number that can be enclosed")

@@ -87,6 +87,8 @@ def _checked(kind: str, name: str, options: Mapping[str, Any]) -> dict[str, Any]
         if OLD_NAMES.get(option, option) not in accepted:
             takes = ", ".join(accepted)
             raise InputError(f"{option} does not apply to {name!r}, which takes: {takes}")
+    if options.get("snr") is not None and options.get("noise_variance") is not None:
+        raise InputError("snr takes the place of noise_variance: give one or the other")
     return {OLD_NAMES.get(option, option): value for option, value in options.items()}
 
 

@@ -1,12 +1,33 @@
-"""Options that name a file, or several things at once."""
+"""Options that need reading: a file, several things at once, or the noise in one of two units."""
 
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from setheory.errors import InputError
+from setheory.model.snr import DECIBELS
 from setheory.model.spectra import Spectrum
+from setheory.numerics.exact import NONNEGATIVE, exact_text
 from setheory.publish.options import RANDOM_VECTORS
+
+
+class Noise(NamedTuple):
+    """The noise of a table or a figure."""
+
+    keywords: dict[str, Any]
+    """For the functions of the theory."""
+    words: str
+    """For a title."""
+    is_zero: bool
+
+
+def noise_of(noise_variance: Any, snr: Any) -> Noise:
+    """An `snr` takes the place of the default variance. The catalogue refuses to be given both."""
+    if snr is not None:
+        return Noise({"snr": snr}, f"SNR {exact_text(DECIBELS.exact(snr, 'snr'))} dB", False)
+    variance = NONNEGATIVE.exact(noise_variance, "noise_variance")
+    words = f"noise variance {exact_text(variance)}"
+    return Noise({"noise_variance": noise_variance}, words, variance == 0)
 
 
 def several(given: Any, name: str) -> list[Any]:

@@ -49,6 +49,8 @@ _MINIMAX = "soft, hard, firm, garrote, scad or james-stein (for blocks)."
 _UNITS = "paper (θ = λσ) or sd (θ = zτ, standard deviations)."
 ENGINE = "arb, which proves its digits; mpmath; or both, which must then agree."
 ALGORITHM = "amp, or vamp, which takes any matrix."
+SNR = "The signal-to-noise ratio in dB, in place of --noise-variance."
+OUTPUT = "linear, sign, or the edges of a quantiser's cells, such as -0.3,0,0.3."
 
 Problem = Annotated[Any, _PROBLEM]
 Problems = Annotated[Any, _several(_PROBLEM)]
@@ -64,6 +66,7 @@ Penalties = Annotated[Any, _list("Penalties α")]
 Conditions = Annotated[Any, _list("Condition numbers")]
 Blocks = Annotated[Any, _list("Sizes of blocks")]
 Snrs = Annotated[Any, _list("Signal-to-noise ratios in dB")]
+Budgets = Annotated[Any, _list("Bits in all, for each entry of x")]
 Lam = Annotated[
     Any, Flag("L", "The threshold: optimal, minimax or a number in --units.", hint="t.Threshold")
 ]
@@ -77,6 +80,9 @@ Matrix = Annotated[
     Any, Flag("NAME|FILE", MATRIX, hint="t.MatrixLike | str | Path", choices=MATRICES)
 ]
 Noise = Annotated[Any, _number("V", "The variance of the noise on each measurement.")]
+Snr = Annotated[Any, _number("DB", SNR)]
+Decibels = Annotated[Any, _number("DB", "The signal-to-noise ratio in dB.")]
+Output = Annotated[Any, Flag("NAME|LIST", OUTPUT, hint="t.OutputLike", choices=("linear", "sign"))]
 Ridge = Annotated[Any, _number("B", "The weight β of ½β‖x‖², which makes the elastic net.")]
 Iterations = Annotated[int, Flag("T", "The number of iterations.", int)]
 Tol = Annotated[Any, _number("E", "The relative error to reach.")]

@@ -34,7 +34,7 @@ _IMPORTS = 1.5  # seconds that the first row may spend on loading modules
 
 _RADIUS = " A `radius` is a proved bound on the error of the number as printed."
 IN_BOTH = " Every entry was computed in Arb and in mpmath, and the two agree."
-_LISTS = ("delta", "rho", "eps", "sigma2", "lam", "penalty", "condition", "snr", "block")
+_LISTS = ("delta", "rho", "eps", "sigma2", "lam", "penalty", "condition", "snr", "block", "budget")
 
 Row = Callable[..., Sequence[Any]]
 """From the inputs, `digits=` and `engine=` to mpfs. Any other cell is passed through."""

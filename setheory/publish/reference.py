@@ -14,6 +14,8 @@ from setheory.publish.options import PROBLEMS
 from setheory.publish.subjects.ledger import errata_page
 
 DIGITS = 50
+BAYES_DIGITS = 20
+"""Each step of their searches is a quadrature, so a row takes seconds."""
 GRID = ",".join([*(f"1e-{power}" for power in range(100, 2, -1)), "0.01:0.99:99"])
 _TABLES: dict[str, dict[str, str]] = {
     "transition": {"delta": GRID},
@@ -25,6 +27,10 @@ _TABLES: dict[str, dict[str, str]] = {
 def _csv(name: str, **options: Any) -> str:
     options = {"digits": DIGITS, "certify": True, "engine": "both", **options}
     return make_table(name, options).render("csv")
+
+
+def _bayes_csv(**options: Any) -> str:
+    return make_table("bayes-transitions", {"digits": BAYES_DIGITS, **options}).render("csv")
 
 
 def _errata() -> str:
@@ -77,6 +83,8 @@ GENERATED: dict[str, Callable[[], str]] = {
         for name, options in _TABLES.items()
         for problem in PROBLEMS
     },
+    "tables/bayes-no-noise.csv": partial(_bayes_csv, eps="0.01,0.05,0.1,0.2,0.5"),
+    "tables/bayes-30-db.csv": partial(_bayes_csv, eps="0.05,0.1,0.2", snr=30),
     "docs/errata.md": _errata,
     "setheory/publish/signatures.py": _signatures,
 }

@@ -12,6 +12,8 @@ TableName = Literal[
     "algorithms",
     "asymptotics",
     "bayes",
+    "bayes-transitions",
+    "bits",
     "blocks",
     "discoveries",
     "final-error",
@@ -32,8 +34,10 @@ TableName = Literal[
     "measured-recover",
     "measurements",
     "minimax",
+    "mmse",
     "noise",
     "plan",
+    "potential",
     "priors",
     "published",
     "rates",
@@ -50,6 +54,7 @@ TableName = Literal[
 FigureName = Literal[
     "algorithms",
     "bayes-map",
+    "bits",
     "cobweb",
     "discoveries",
     "final-error",
@@ -61,8 +66,10 @@ FigureName = Literal[
     "measured-blur",
     "measured-condition",
     "measured-fourier",
+    "mmse",
     "noise",
     "plan",
+    "potential",
     "priors",
     "transition",
     "vamp",
@@ -70,6 +77,7 @@ FigureName = Literal[
 PanelsName = Literal[
     "asymptotics",
     "bayes",
+    "bayes-transitions",
     "blocks",
     "coefficients",
     "finite-size",
@@ -91,6 +99,7 @@ class TableOptions(TypedDict, total=False):
     algorithm: t.Algorithm
     amplitudes: t.Amplitudes | Sequence[t.Amplitudes]
     block: t.Numbers
+    budget: t.Numbers
     caption: str
     certify: bool
     columns: Sequence[str]
@@ -99,7 +108,7 @@ class TableOptions(TypedDict, total=False):
     denoiser: t.DenoiserLike | Sequence[t.DenoiserLike] | Literal["bayes"]
     digits: int | None
     engine: t.Engine | Literal["both"]
-    eps: t.Numbers
+    eps: t.Numbers | t.Exact
     error: t.Exact
     folder: str | Path | None
     iterations: int | None
@@ -108,13 +117,14 @@ class TableOptions(TypedDict, total=False):
     matrix: t.MatrixLike | str | Path
     noise_variance: t.Exact
     nonzeros: int | None
+    output: t.OutputLike
     penalty: t.Numbers
     problem: t.ProblemLike | Sequence[t.ProblemLike]
     rho: t.Numbers | t.Exact
     ridge: t.Exact
     sigma2: t.Numbers
     size: int | None
-    snr: t.Numbers
+    snr: t.Numbers | t.Exact
     steps: int | None
     tol: t.Exact
     units: t.Units
@@ -137,11 +147,12 @@ class PlotOptions(TypedDict, total=False):
     matrix: t.MatrixLike | str | Path
     noise_variance: t.Exact
     nonzeros: int | None
+    output: t.OutputLike
     problem: t.ProblemLike | Sequence[t.ProblemLike]
     rho: t.Exact
     ridge: t.Exact
     size: int | None
-    snr: t.Numbers
+    snr: t.Numbers | t.Exact
     steps: int | None
     tol: t.Exact
     units: t.Units

@@ -27,7 +27,7 @@ from setheory.numerics.printing import Digits
 NOT_NUMBERS = {
     *("advice", "algorithm", "concave", "description", "digits", "engine", "equations", "latex"),
     *("map", "matrix", "plot", "problem", "region", "rule", "shape", "stable", "symbols", "text"),
-    *("to_pandas", "to_table", "verdict", "with_digits"),
+    *("to_pandas", "to_table", "output", "verdict", "with_digits"),
 }
 """Members that have no 0.1%. Any other that is added must be held by a claim."""
 

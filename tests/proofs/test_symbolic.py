@@ -82,6 +82,21 @@ def test_the_ends_and_the_far_tail():
     )
 
 
+def test_sympy_takes_limits_inside_the_domain_and_raises_at_its_ends():
+    half = Rational(1, 2)
+    slope = sympy.limit((sym.rho_se(d) - sym.rho_se(half)) / (d - half), d, half)
+    assert float(slope) == pytest.approx(0.500777602469028, rel=1e-14)
+    for curve in (sym.rho_se(d), sym.minimax_risk(d)):
+        with pytest.raises(st.ConvergenceError, match="at an end"):
+            sympy.limit(curve * sympy.log(d), d, 0)
+        with pytest.raises(st.ConvergenceError, match="at an end"):
+            curve.series(d, 1, 2)
+
+
+def test_rho_ls_names_the_unit_of_the_threshold_that_it_prints():
+    assert str(sym.rho_ls("1/4", 2)) == "rho_ls(1/4, z=1)"
+
+
 HALF_SOFT = st.Rule(sympy.Piecewise((0, u**2 < theta**2), (u - sympy.sign(u) * theta / 2, True)))
 
 

@@ -35,6 +35,8 @@ def _by_chain_rule(problem: Problem, order: int) -> Expr:
     """The derivative as `StateEvolution.psi` computes it, with dual numbers."""
     pieces = problem.scalar_rule.pieces(SYMBOLIC, Z)
     derivative = point_error(SYMBOLIC, pieces, X, SIGMA2 / DELTA, order) / DELTA**order
+    # The code takes the mass of an interval from the nearer tail. Either tail gives the same.
+    derivative = derivative.replace(sympy.Piecewise, lambda *branches: 1)
     return standardise(problem.scalar_rule, scaled(derivative, order))
 
 

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from setheory.publish.table import Table
 
 INPUTS = (
-    *("delta", "rho", "eps", "sigma2", "penalty", "condition", "block", "snr"),
+    *("delta", "rho", "eps", "sigma2", "penalty", "condition", "block", "snr", "budget"),
     *("problem", "amplitudes", "t", "N", "n", "k"),
 )
 
@@ -44,6 +44,7 @@ _HEADS = {
         for kind in ("weak", "strong", "soft", "hard", "firm", "garrote", "scad")
     },
     **{name: name.upper() for name in ("mse", "msez", "msenz", "mdr", "far", "tpp", "fdp", "ld50")},
+    "mmse": "MMSE",
 }
 """Text with mathematics between dollar signs, and perhaps a second line."""
 

@@ -42,15 +42,16 @@ def table_map(
     certify: o.Certify = False,
     engine: o.Engine = "arb",
     jobs: o.Jobs = None,
+    snr: o.Snr = None,
+    output: o.Output = "linear",
 ) -> Table:
     """The MSE map Ψ and its two derivatives at one (δ, ρ).
 
     By default σ² = 0, 0.001, 0.01, 0.1 and 1.
     """
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
-    evolution = partial(
-        st.StateEvolution, delta, rho, problem, noise_variance=noise_variance, **model
-    )
+    model |= {"noise_variance": noise_variance, "snr": snr, "output": output}
+    evolution = partial(st.StateEvolution, delta, rho, problem, **model)
     first = engines(engine)[0]
     try:
         se = evolution(digits=DEFAULT_DIGITS if digits is None else digits, engine=first)
@@ -196,10 +197,13 @@ def plot_cobweb(
     units: o.Units = "paper",
     denoiser: o.Denoiser = "soft",
     noise_variance: o.Noise = 0,
+    snr: o.Snr = None,
+    output: o.Output = "linear",
 ) -> None:
     """The path of the error between the map and the diagonal."""
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
-    se = st.StateEvolution(delta, rho, problem, noise_variance=noise_variance, **model)
+    model |= {"noise_variance": noise_variance, "snr": snr, "output": output}
+    se = st.StateEvolution(delta, rho, problem, **model)
     mse = se.trajectory(iterations).mse
     mse = mse[mse < 1e100]
     reach = 1.08 * (mse.max(initial=0) or 1)

@@ -6,9 +6,9 @@ import numpy as np
 
 import setheory as st
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, exact_text
+from setheory.numerics.exact import OPEN_UNIT
 from setheory.publish import options as o
-from setheory.publish.inputs import any_shape, matrix_note
+from setheory.publish.inputs import any_shape, matrix_note, noise_of
 from setheory.publish.precision import phase_points
 from setheory.publish.style import GREY, SHARES, Axes, figure, legend, transition_line
 from setheory.publish.table import Table
@@ -31,25 +31,25 @@ def table_final_error(
     denoiser: o.Denoiser = "soft",
     algorithm: o.Algorithm = "amp",
     matrix: o.Matrix = "gaussian",
+    snr: o.Snr = None,
+    output: o.Output = "linear",
 ) -> Table:
     """The MSE at which the iteration settles.
 
     By default δ = 0.25, 0.5 and 0.75, and ρ = 0.1, 0.3 and 0.5.
     """
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
-    model |= {"algorithm": algorithm, "matrix": matrix}
-    rows = []
+    model |= {"algorithm": algorithm, "matrix": matrix, "output": output}
+    noise, rows = noise_of(noise_variance, snr), []
     for d, r in phase_points(delta, "0.25,0.5,0.75", rho, "0.1,0.3,0.5"):
-        se = st.StateEvolution(d, r, problem, noise_variance=noise_variance, **model)
+        se = st.StateEvolution(d, r, problem, **noise.keywords, **model)
         contraction = st.StateEvolution(d, r, problem, **model).contraction
         rows.append((d, r, contraction, se.region, se.initial_mse, se.final_mse))
-    noise = NONNEGATIVE.exact(noise_variance, "noise_variance")
     return Table(
         ["delta", "rho", "contraction", "region", "initial_mse", "final_mse"],
         rows,
-        f"The final error of {algorithm.upper()} in the {se.problem} problem, at a noise variance "
-        f"of {exact_text(noise)}",
-        (REGIONS if noise else REGIONS.partition(" With")[0]) + matrix_note(matrix),
+        f"The final error of {algorithm.upper()} in the {se.problem} problem, at {noise.words}",
+        (REGIONS.partition(" With")[0] if noise.is_zero else REGIONS) + matrix_note(matrix),
         {"contraction": "$c$", "initial_mse": r"$\sigma^2_0$"},
     )
 
@@ -107,23 +107,24 @@ def plot_final_error(
     amplitudes: o.Amplitudes = "unit",
     algorithm: o.Algorithm = "amp",
     matrix: o.Matrix = "gaussian",
+    snr: o.Snr = None,
 ) -> None:
     """A map over (δ, ρ) of the error that remains.
 
     It is blank where the error of VAMP swings and never settles.
     """
-    noise = float(NONNEGATIVE.exact(noise_variance, "noise_variance"))
+    noise = noise_of(noise_variance, snr)
     model = {"amplitudes": amplitudes, "algorithm": algorithm, "matrix": any_shape(matrix)}
     # Rows of the grid follow the transition, where the error changes fastest.
     stride = _stride(problem, amplitudes, 3)
     deltas, shares = SHARES[8 : -8 : 4 * stride, None], SHARES[4 : -1 : 12 * stride]
     critical = st.rho_se(deltas, problem)
     rhos = np.hstack([np.maximum(critical, 1e-6) * shares, critical + (1 - critical) * shares])
-    se = st.StateEvolution(deltas, rhos, problem, noise_variance=noise, **model)
+    se = st.StateEvolution(deltas, rhos, problem, **noise.keywords, **model)
     levels = [0.03, 0.04, 0.05, 0.1, 0.2, 0.5, 0.7, 0.9]
     _fill(
         ax, (deltas, rhos), np.sqrt(se.final_mse / se.initial_mse), levels, "final relative error"
     )
     transition_line(ax, problem)
-    ax.set_title(f"{algorithm.upper()}, noise variance {noise:g}")
+    ax.set_title(f"{algorithm.upper()}, {noise.words}")
     legend(ax, loc="upper left", frameon=True, framealpha=1)

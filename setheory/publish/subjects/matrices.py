@@ -10,7 +10,7 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import OPEN_UNIT, Range, exact_text
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import matrix_name
+from setheory.publish.inputs import matrix_name, noise_of
 from setheory.publish.precision import grid, phase_points, precise_table
 from setheory.publish.style import Axes, figure, legend
 from setheory.publish.table import Table
@@ -74,12 +74,14 @@ def table_spectra(
     condition: o.Conditions = None,
     noise_variance: o.Noise = "0.04",
     amplitudes: o.Amplitudes = "unit",
+    snr: o.Snr = None,
 ) -> Table:
     """What an ill-conditioned matrix costs the best LASSO.
 
     By default the condition number goes from 1, which means orthogonal rows, to 100.
     """
-    model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    noise = noise_of(noise_variance, snr)
+    model = {**noise.keywords, "amplitudes": amplitudes}
     gaussian, rows = st.best_lasso(delta, rho, problem, **model), []
     for ratio in grid(condition, "condition", Range(1, 10**13), "1,3,10,30,100"):
         spectrum = st.Spectrum(np.geomspace(1, float(1 / ratio), _SINGULAR_VALUES))
@@ -90,7 +92,7 @@ def table_spectra(
     return Table(
         ["condition", "penalty", "mse", "over_gaussian"],
         rows,
-        f"The best LASSO at δ = {delta}, ρ = {rho} and noise variance {noise_variance}",
+        f"The best LASSO at δ = {delta}, ρ = {rho} and {noise.words}",
         f"The spectrum has {_SINGULAR_VALUES} singular values in geometric progression, and the "
         "singular vectors are random. The last column divides by the MSE of a Gaussian "
         "matrix.",
@@ -108,9 +110,11 @@ def plot_vamp(
     iterations: o.Iterations = 30,
     noise_variance: o.Noise = "1e-4",
     amplitudes: o.Amplitudes = "unit",
+    snr: o.Snr = None,
 ) -> None:
     """The error at each iteration, for VAMP and for AMP."""
-    model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    noise = noise_of(noise_variance, snr)
+    model = {**noise.keywords, "amplitudes": amplitudes}
     cases: Any = [("amp", "gaussian", "o-"), ("vamp", "gaussian", "s--")]
     if matrix != "gaussian":
         cases.append(("vamp", matrix, "^-."))

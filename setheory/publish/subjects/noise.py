@@ -12,7 +12,7 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import NONNEGATIVE, exact_text
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import matrix_name, matrix_note
+from setheory.publish.inputs import Noise, matrix_name, matrix_note, noise_of
 from setheory.publish.precision import grid, phase_points, precise_table
 from setheory.publish.style import (
     COLORS,
@@ -71,26 +71,28 @@ def table_lasso(
     amplitudes: o.Amplitudes = "unit",
     ridge: o.Ridge = 0,
     matrix: o.Matrix = "gaussian",
+    snr: o.Snr = None,
 ) -> Table:
     """The LASSO along a path of penalties, with the best one.
 
     By default α = 0.05, 0.1, 0.2, 0.4 and 0.8.
     """
-    model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    noise = noise_of(noise_variance, snr)
+    model = {**noise.keywords, "amplitudes": amplitudes}
     model |= {"ridge": ridge, "matrix": matrix}
     penalties = grid(penalty, "penalty", NONNEGATIVE, "0.05,0.1,0.2,0.4,0.8")
     best = st.best_lasso(delta, rho, problem, **model)
     path = [st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties]
     rows = {fit.penalty: (*(getattr(fit, f) for f in _FIELDS.values()), False) for fit in path}
     rows[best.penalty] = (*(known_to(getattr(best, f), 7) for f in _FIELDS.values()), True)
-    title, note = _title(delta, rho, model), _NOTE + matrix_note(matrix)
+    title, note = _title(delta, rho, noise, model), _NOTE + matrix_note(matrix)
     return Table((*_FIELDS, "best"), [rows[alpha] for alpha in sorted(rows)], title, note)
 
 
-def _title(delta: Any, rho: Any, model: dict[str, Any]) -> str:
+def _title(delta: Any, rho: Any, noise: Noise, model: dict[str, Any]) -> str:
     ridge, matrix = NONNEGATIVE.exact(model["ridge"], "ridge"), model["matrix"]
     method = f"elastic net with β = {exact_text(ridge)}" if ridge else "LASSO"
-    title = f"The {method} at δ = {delta}, ρ = {rho} and noise variance {model['noise_variance']}"
+    title = f"The {method} at δ = {delta}, ρ = {rho} and {noise.words}"
     return title if matrix == "gaussian" else f"{title}: {matrix_name(matrix)}"
 
 
@@ -103,12 +105,14 @@ def table_discoveries(
     amplitudes: o.Amplitudes = "unit",
     ridge: o.Ridge = 0,
     matrix: o.Matrix = "gaussian",
+    snr: o.Snr = None,
 ) -> Table:
     """True and false discoveries along the LASSO's path.
 
     By default α = 0.05, 0.1, 0.3, 0.6, 1 and 1.5.
     """
-    model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    noise = noise_of(noise_variance, snr)
+    model = {**noise.keywords, "amplitudes": amplitudes}
     model |= {"ridge": ridge, "matrix": matrix}
     penalties = grid(penalty, "penalty", NONNEGATIVE, "0.05,0.1,0.3,0.6,1,1.5")
     fits = (st.lasso(delta, rho, problem, penalty=alpha, **model) for alpha in penalties)
@@ -120,7 +124,7 @@ def table_discoveries(
     limit = _power_limit(delta, rho, problem, matrix)
     if limit < 1:
         note += f" Here no LASSO has a TPP above {limit:.10g}, whatever the amplitudes."
-    title = _title(delta, rho, model)
+    title = _title(delta, rho, noise, model)
     return Table(("penalty", "mse", "tpp", "fdp"), rows, title, note + matrix_note(matrix))
 
 
@@ -170,9 +174,11 @@ def plot_lasso(
     amplitudes: o.Amplitudes = "unit",
     ridge: o.Ridge = 0,
     matrix: o.Matrix = "gaussian",
+    snr: o.Snr = None,
 ) -> None:
     """The LASSO's error, misses and false alarms along its path."""
-    model = {"noise_variance": noise_variance, "amplitudes": amplitudes}
+    noise = noise_of(noise_variance, snr)
+    model = {**noise.keywords, "amplitudes": amplitudes}
     model |= {"ridge": ridge, "matrix": matrix}
     best = st.best_lasso(delta, rho, problem, **model)
     middle = best.penalty or math.sqrt(best.mse) / 4  # a logarithmic axis has no place for 0
@@ -202,12 +208,14 @@ def plot_discoveries(
     amplitudes: o.Laws = "unit,gaussian",
     ridge: o.Ridge = 0,
     matrix: o.Matrix = "gaussian",
+    snr: o.Snr = None,
 ) -> None:
     """False against true discoveries, with the limit on power.
 
     Above the transition the LASSO cannot find every nonzero, however strong they are.
     """
-    model = {"noise_variance": noise_variance, "ridge": ridge, "matrix": matrix}
+    noise = noise_of(noise_variance, snr)
+    model = {**noise.keywords, "ridge": ridge, "matrix": matrix}
     limit = _power_limit(delta, rho, problem, matrix)
     if limit < 1:
         ax.axvspan(limit, 1, color=tint(GREY, 0.12), lw=0, zorder=0)
@@ -220,5 +228,5 @@ def plot_discoveries(
     ax.set(xlabel="true positive proportion, TPP", ylabel="false discovery proportion, FDP")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     net = rf", $\beta$ = {ridge}" * bool(NONNEGATIVE.exact(ridge, "ridge"))
-    ax.set_title(rf"$\delta$ = {delta}, $\rho$ = {rho}, noise variance {noise_variance}{net}")
+    ax.set_title(rf"$\delta$ = {delta}, $\rho$ = {rho}, {noise.words}{net}")
     legend(ax, loc="upper left")

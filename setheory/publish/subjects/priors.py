@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 
 import setheory as st
+from setheory.errors import InputError
 from setheory.files.amplitudes import read_amplitudes
 from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT
+from setheory.numerics.exact import POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
 from setheory.publish.formats.encoding import spelled_for
-from setheory.publish.inputs import several
+from setheory.publish.inputs import noise_of, several
 from setheory.publish.style import COLORS, Axes, figure, legend
 from setheory.publish.table import Table
 
@@ -37,14 +38,15 @@ def table_priors(
     rho: o.Rho = "0.2",
     amplitudes: o.Laws = "unit,uniform,gaussian,laplace",
     noise_variance: o.Noise = "0.01",
+    snr: o.Snr = None,
 ) -> Table:
     """The best LASSO and the Bayes rule for several laws.
 
     ρ may go up to 1/δ, where no entry is zero and the signal is only compressible.
     """
-    rows = []
+    noise, rows = noise_of(noise_variance, snr), []
     for name, law in named_laws(amplitudes, problem):
-        model = {"noise_variance": noise_variance, "amplitudes": law}
+        model = {**noise.keywords, "amplitudes": law}
         best = st.best_lasso(delta, rho, problem, **model)
         bayes = st.StateEvolution(delta, rho, problem, denoiser="bayes", **model)
         cells = bayes.initial_mse, best.penalty, best.mse, bayes.final_mse
@@ -52,7 +54,7 @@ def table_priors(
     return Table(
         ["amplitudes", "initial_mse", "penalty", "mse_lasso", "mse_bayes"],
         rows,
-        f"Laws of the amplitudes at δ = {delta}, ρ = {rho} and noise variance {noise_variance}",
+        f"Laws of the amplitudes at δ = {delta}, ρ = {rho} and {noise.words}",
         "`initial_mse` is EX². `mse_lasso` is the least over all penalties, reached at `penalty`. "
         "`mse_bayes` is that of AMP with the posterior mean.",
         {"initial_mse": r"$\sigma^2_0$", "mse_lasso": "MSE\nLASSO", "mse_bayes": "MSE\nBayes"},
@@ -66,18 +68,21 @@ def plot_priors(
     eps: o.Eps = "0.1",
     amplitudes: o.Laws = "gaussian",
     noise_variance: o.Noise = "0.001",
+    snr: o.Snr = None,
 ) -> None:
     """The error against δ, for the LASSO and the Bayes rule.
 
     With --eps 1 no entry is zero, and the signal is only compressible.
     """
     eps = float(POSITIVE_UNIT.exact(eps, "eps"))
-    noise = float(POSITIVE.exact(noise_variance, "noise_variance"))
+    noise = noise_of(noise_variance, snr)
+    if noise.is_zero:
+        raise InputError("noise_variance must be positive: the axis of the error is logarithmic")
     for (name, law), color in zip(named_laws(amplitudes, problem), cycle(COLORS)):
         is_quick = law.name in _QUICK
         deltas = np.linspace(0.04, 1, 33 if is_quick else 13 if eps < 1 else 6)
         rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
-        model = {"noise_variance": noise, "amplitudes": law}
+        model = {**noise.keywords, "amplitudes": law}
         bayes = st.StateEvolution(deltas, rhos, problem, denoiser="bayes", **model)
         errors = {"best LASSO": st.best_lasso(deltas, rhos, problem, **model).mse}
         errors["Bayes rule"] = bayes.final_mse
@@ -87,5 +92,5 @@ def plot_priors(
             label = f"{name}, {method}".replace("$", r"\$")
             ax.semilogy(deltas, np.sqrt(mse / bayes.initial_mse), line, color=color, label=label)
     ax.set(xlabel=r"undersampling $\delta = n/N$", ylabel="relative error", xlim=(0, 1))
-    ax.set_title(rf"$\epsilon = {eps:g}$, noise variance {noise:g}")
+    ax.set_title(rf"$\epsilon = {eps:g}$, {noise.words}")
     legend(ax)

@@ -73,7 +73,7 @@ def draw_proof(ax: Axes, proof: Any) -> None:
 
 
 def table_landmarks() -> Table:
-    """The inflection of the transition, and the peak of its ratio to its asymptote.
+    """The inflection of ρ_SE, and its peak above its asymptote.
 
     `extremes` certifies the values, which are the least slope and the greatest ratio.
     """
@@ -96,7 +96,7 @@ def table_landmarks() -> Table:
 
 @figure(1, 2)
 def plot_landmarks(axs: Any) -> None:
-    """The slope of the transition, and its ratio to its asymptote, with their extremes."""
+    """The slope of ρ_SE, and its ratio to its asymptote."""
     import sympy
 
     from setheory.proofs import findings

@@ -11,6 +11,7 @@ from scipy.sparse.linalg import LinearOperator
 
 from setheory.errors import InputError
 from setheory.limits import MAX_SIZE, check_dense
+from setheory.model.snr import DECIBELS
 from setheory.numerics.exact import Range, shown
 
 TOLERANCES = Range(0, 1, open_high=True)
@@ -36,6 +37,15 @@ class Operator(Protocol):
 Operand: TypeAlias = ArrayLike | Operator
 Matrix: TypeAlias = np.ndarray | scipy.sparse.sparray | LinearOperator
 """An A that has been checked. Any object with `shape`, `matvec` and `rmatvec` is an operator."""
+
+
+def noise_share(snr: Any, noise_variance: float | None) -> float | None:
+    """The noise's share of the power of y at `snr` dB, or None if no `snr` is given."""
+    if snr is None:
+        return None
+    if noise_variance:
+        raise InputError("snr takes the place of noise_variance: give one or the other")
+    return 1 / (1 + math.pow(10, DECIBELS.exact(snr, "snr") / 10))
 
 
 def flag(value: object, name: str) -> bool:

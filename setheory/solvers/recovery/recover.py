@@ -17,7 +17,7 @@ from setheory.solvers.recovery.convex.prepared import Prepared, prepare
 from setheory.solvers.recovery.convex.proof import Proof, Report
 from setheory.solvers.recovery.convex.sparsity import has_few_entries
 from setheory.solvers.recovery.convex.verdict import judge
-from setheory.solvers.recovery.inputs import SIZES, TOLERANCES, Operand, flag
+from setheory.solvers.recovery.inputs import SIZES, TOLERANCES, Operand, flag, noise_share
 from setheory.solvers.recovery.linear_map import SMALLEST, check_representable, clamped
 from setheory.solvers.recovery.real_system import RealSystem, real_system
 from setheory.solvers.recovery.shapes import Box
@@ -76,6 +76,8 @@ class _Request:
     given: RealSystem
     penalty: float | None
     noise: float | None
+    noise_share: float | None
+    """The noise's share of the power of y, if that was given in place of its variance."""
     intercept: bool
     tol: float
 
@@ -95,6 +97,8 @@ class _Request:
         if self.penalty == 0 or self.noise == 0:
             return solve.basis_pursuit(design, shape, y, tol, report)
         noise = self.noise and self.noise / unit / unit / self.given.parts
+        if self.noise_share:
+            noise = self.noise_share * float(np.mean(y * y))
         return exact_or_chosen(design, shape, y, noise, tol, report)
 
     def _outcome(self, proof: Proof, penalty: float) -> tuple[Status, str]:
@@ -120,7 +124,8 @@ class _Request:
     def _how_chosen(self, proof: Proof) -> str:
         if self.penalty or not proof.penalty:
             return ""
-        method = "for the noise variance" if self.noise else "by generalised cross-validation"
+        is_known = self.noise or self.noise_share
+        method = "for the noise variance" if is_known else "by generalised cross-validation"
         return f"No sparse x was found to fit y exactly, so the penalty was chosen {method}."
 
     def _offset_advice(self, y: np.ndarray, proof: Proof) -> str:
@@ -215,6 +220,7 @@ def recover(
     intercept: bool = False,
     tol: Exact = 1e-8,
     progress: Callable[[int, int], object] | None = None,
+    snr: Exact | None = None,
 ) -> Recovery:
     """Recover a sparse x from y = Ax, with or without noise, and prove the answer.
 
@@ -223,7 +229,7 @@ def recover(
 
     `penalty=0` asks for basis pursuit, the least ‖x‖₁ with Ax = y, and `penalty=α` for the LASSO,
     the least ½‖y − Ax‖² + α‖x‖₁. With none, the answer is an exact sparse solution if there is
-    one. Otherwise α is chosen from `noise_variance`, or by generalised cross-validation.
+    one. Otherwise α is chosen from `noise_variance` or `snr`, or by generalised cross-validation.
     `intercept=True` fits a constant offset in y as well. `progress(done, total)` is called as the
     work goes on.
 
@@ -237,12 +243,13 @@ def recover(
     chosen = None if problem is None else resolve_problem(problem)
     alpha = None if penalty is None else float(SIZES.exact(penalty, "penalty"))
     noise = None if noise_variance is None else float(SIZES.exact(noise_variance, "noise_variance"))
+    share = noise_share(snr, noise)
     if alpha and chosen:
         chosen.require_threshold("a penalty")
     asked, intercept = float(TOLERANCES.exact(tol, "tol")), flag(intercept, "intercept")
     given = real_system(A, y, chosen, several=True)
     reachable = max(asked, SINGLE_TOL) if given.is_single else asked
-    request = _Request(given, alpha, noise, intercept, reachable)
+    request = _Request(given, alpha, noise, share, intercept, reachable)
     signals = np.ascontiguousarray(given.y.reshape(len(given.y), -1).T)
     total, done = 100 * len(signals), 0
 

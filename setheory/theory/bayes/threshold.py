@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from setheory.errors import ConvergenceError
 from setheory.model.laws import resolve_law
+from setheory.model.measurements import AMP
 from setheory.model.mmse import mmse, noiseless, search_grid
 from setheory.model.posterior import PosteriorMean, posterior_mean
+from setheory.model.problems import resolve_problem
+from setheory.model.signal import Signal
 from setheory.numerics.evaluation import Argument, tabulate
-from setheory.numerics.exact import UNIT, shown
+from setheory.numerics.exact import UNIT
 from setheory.numerics.maxima import Peak, peaks
+from setheory.numerics.precision import resolve
+from setheory.theory.bayes.curve import curve_of, turning
 from setheory.types import Amplitudes, Floats, Numbers, ProblemLike
-
-_LEAST_SHARE = 1e-305
-"""A smaller share of either class of entries has too few bits in float64."""
 
 
 def bottleneck(denoiser: PosteriorMean) -> Peak:
@@ -36,21 +37,30 @@ def bottleneck(denoiser: PosteriorMean) -> Peak:
 
 
 def bayes_threshold(
-    eps: Numbers, problem: ProblemLike = "signed", *, amplitudes: Amplitudes = "gaussian"
+    eps: Numbers,
+    problem: ProblemLike = "signed",
+    *,
+    amplitudes: Amplitudes = "gaussian",
+    digits: int | None = None,
 ) -> Any:
     """The least δ at which AMP with the Bayes rule recovers x₀: the supremum of mmse(τ²)/τ².
 
     `eps` is the share of special entries, and their `amplitudes` are known to the rule. An array of
-    samples is the law that has just those values. The result has at least 9 correct digits.
+    samples is the law that has just those values. Without `digits`, at least 9 are correct.
 
     >>> bayes_threshold([0.1, 0.4]).round(9).tolist()
     [0.207559079, 0.589246001]
     """
-    law = resolve_law(amplitudes, problem)
+    chosen = resolve_problem(problem)
+    signal = Signal(chosen, resolve_law(amplitudes, chosen))
 
-    def compute(eps: Fraction, _: None) -> float:
-        if 0 < min(eps, 1 - eps) < _LEAST_SHARE:
-            raise ConvergenceError(f"eps = {shown(eps)} is too near 0 or 1 for float64")
-        return bottleneck(posterior_mean(law, eps, problem)).height
+    def compute(eps: Fraction, digits: int | None) -> Any:
+        curve = curve_of(signal, AMP(), eps, None, digits)
+        top = bottleneck(posterior_mean(signal.law, eps, chosen))
+        if digits is None:
+            return top.height
+        if top.place == -math.inf:
+            return resolve(lambda ar: ar.number(eps if signal.is_continuous else 0), digits)
+        return curve.solve(turning, [math.log(top.height), 2 * top.place])[0]
 
-    return tabulate(compute, None, Argument(eps, "eps", UNIT))
+    return tabulate(compute, digits, Argument(eps, "eps", UNIT))

@@ -52,10 +52,13 @@ def _of_concave_map(points: Points[Model]) -> Floats:
     return found if points.model.is_noisy else np.where(np.isnan(start), np.nan, found)
 
 
-def _follow(points: Points[Model]) -> Floats:
-    """Beyond the range of its bumps, a map that moves on towards its limit gets there."""
+def follow(points: Points[Model], from_below: bool = False) -> Floats:
+    """log σ² where the steps from EX² end, or those from below all the bumps of the map.
+
+    Beyond the range of its bumps, a map that moves on towards its limit gets there.
+    """
     low, high = state_range(points)
-    start = log_start(points)
+    start = low if from_below else log_start(points)
     state = np.where(start == np.inf, high, start)
     has_limits, unknown = points.model.estimator.has_limits, np.zeros(len(points))
     vanishes = (sign_at_zero(points) if has_limits else unknown) < 0
@@ -111,7 +114,7 @@ def reached_crossing(points: Points[Model]) -> Crossing | None:
 def attractor(points: Points[Model]) -> tuple[NDArray[Any], float]:
     """log σ² at the end, which may be ±∞, or NaN; and the distance that holds no other root."""
     if not points.is_exact:
-        return _of_concave_map(points) if points.model.is_concave else _follow(points), 1
+        return _of_concave_map(points) if points.model.is_concave else follow(points), 1
     crossing = reached_crossing(points) or Crossing(math.inf, is_downward=True)
     return np.array([crossing.log_state]), crossing.within
 
@@ -124,7 +127,7 @@ def _at_fixed_point(result: Formula) -> Formula:
     return formula
 
 
-def _mse_at_rest(ar: Any, model: Model, at: Point[Any], state: Any) -> Any:
+def mse_at_rest(ar: Any, model: Model, at: Point[Any], state: Any) -> Any:
     return state if model.measurements.state_is_mse else equations.next_mse(ar, model, at, state)
 
 
@@ -151,12 +154,12 @@ def at_fixed_points(
 def final_mse(points: Points[Model]) -> NDArray[Any]:
     if points.model.is_solved:
         return points.values(_mse_at_zero)[0]  # type: ignore[no-any-return]
-    return at_fixed_points(points, _mse_at_rest, *attractor(points))
+    return at_fixed_points(points, mse_at_rest, *attractor(points))
 
 
 def fixed_point(points: Points[Model], crossing: Crossing) -> FixedPoint:
     log_state = np.array([crossing.log_state])
-    (mse,) = at_fixed_points(points, _mse_at_rest, log_state, crossing.within)
+    (mse,) = at_fixed_points(points, mse_at_rest, log_state, crossing.within)
     return FixedPoint(mse, is_stable(points, crossing))
 
 
@@ -180,7 +183,7 @@ def recovers(points: Points[Model]) -> Floats:
             return 1 - points.values(_is_linear)[0].astype(float)  # type: ignore[no-any-return]
         return (1 - sign) / 2
     if not points.is_exact:
-        ends = _follow(points)
+        ends = follow(points)
         return np.where(np.isnan(ends), np.nan, ends == -np.inf)
     try:
         reached = reached_crossing(points)

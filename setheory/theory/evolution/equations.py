@@ -7,7 +7,7 @@ from typing import Any, Generic, NamedTuple
 
 from setheory.errors import ConvergenceError, InputError
 from setheory.model.estimator import Estimator
-from setheory.model.measurements import Estimate, Measurements, Point
+from setheory.model.measurements import Measurements, Point
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.dual import differentiate
 
@@ -93,20 +93,18 @@ def initial_mse(ar: Arithmetic[N], model: Model, at: Point[N]) -> N:
     return at_start(ar, model, at).mse
 
 
-def limit_factor(ar: Arithmetic[N], model: Model, at: Point[N], limit: Estimate[N]) -> N:
-    """Ψ(σ²)/σ² where the estimate has a limit in units of τ, and v is negligible."""
-    return model.measurements.next_state(limit) * model.measurements.gain(ar, at)
-
-
 def factor_at_zero(ar: Arithmetic[N], model: Model, at: Point[N]) -> N:
     """Ψ′(0) without noise. For AMP with soft thresholding it is M(ε, z)/δ."""
     limit = model.estimator.in_small_noise(ar, at)
-    return limit.mse if ar.is_infinite(limit.mse) else limit_factor(ar, model, at, limit)
+    if ar.is_infinite(limit.mse):
+        return limit.mse
+    return model.measurements.factor_at_zero(ar, at, limit)
 
 
 def factor_at_infinity(ar: Arithmetic[N], model: Model, at: Point[N]) -> N:
     """The limit of Ψ(σ²)/σ². For AMP with soft thresholding it is κT(z)/δ."""
-    return limit_factor(ar, model, at, model.estimator.in_large_noise(ar, at))
+    limit = model.estimator.in_large_noise(ar, at)
+    return model.measurements.next_state(limit) * model.measurements.gain(ar, at)
 
 
 def require_limits(ar: Arithmetic[N], model: Model, at: Point[N]) -> None:
@@ -138,6 +136,8 @@ def contraction(ar: Arithmetic[N], model: Model, at: Point[N]) -> N:
 def rate(ar: Arithmetic[N], model: Model, at: Point[N]) -> N:
     """b = −log |Ψ′(0)|. With noise, VAMP's map can fall."""
     slope = contraction(ar, model, at)
+    if ar.is_infinite(slope):
+        return -slope
     return ar.number(math.inf) if ar.is_zero(slope) else -ar.log(slope * ar.side(slope))
 
 

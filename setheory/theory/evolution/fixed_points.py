@@ -29,7 +29,7 @@ from setheory.theory.evolution.at_zero import psi_or_limit
 from setheory.theory.evolution.equations import Model
 from setheory.types import Floats
 
-_GRID_STEP = 0.25
+GRID_STEP = 0.25
 """In log σ², for a closed form. A quadrature is scanned with twice the step."""
 _TOUCHING = 1e-10
 """If a turning point is this near the diagonal, floats cannot tell on which side it lies."""
@@ -117,6 +117,7 @@ def state_range(points: Points[Model]) -> tuple[Floats, Floats]:
     log_gain = np.nan_to_num(log_gain, neginf=0)
     low, high = points.model.estimator.noise_range(float(z.max()))
     lowest, highest = 2 * low - np.maximum(log_gain, 0), 2 * high - np.minimum(log_gain, 0)
+    lowest -= (points.model.measurements.root - 1) * (highest - lowest)
     if points.model.is_noisy:  # far below the noise Ψ is constant
         lowest = np.minimum(
             np.maximum(lowest, log_noise - np.maximum(log_gain, 0) - 6), highest - 1
@@ -150,7 +151,8 @@ def swings(points: Points[Model], log_state: Floats) -> Any:
 
 
 def _bound_on_gap(ar: Arithmetic[N], model: Model, at: Point[N], risk: N) -> N:
-    return equations.limit_factor(ar, model, at, Estimate(ar.number(1), lambda _: risk)) - 1
+    factor = model.measurements.factor_at_zero(ar, at, Estimate(ar.number(1), lambda _: risk))
+    return factor if ar.is_infinite(factor) else factor - 1
 
 
 def _eps_and_gain(ar: Arithmetic[N], model: Model, at: Point[N]) -> list[N]:
@@ -161,7 +163,7 @@ def _grid(points: Points[Model]) -> Floats:
     """Values of log σ² that show every bump. They end where the gap provably stays below 0."""
     model = points.model
     (low,), (high,) = state_range(points)
-    step = _GRID_STEP if model.is_closed_form else 2 * _GRID_STEP
+    step = GRID_STEP if model.is_closed_form else 2 * GRID_STEP
     grid = np.arange(high, low - step, -step)
     (eps,), (gain,) = points.rough(_eps_and_gain)
     for i, log_state in enumerate([] if model.is_noisy else grid.tolist()):

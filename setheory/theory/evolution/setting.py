@@ -17,7 +17,9 @@ from setheory.model.laws import resolve_law
 from setheory.model.matrices.resolve import resolve_matrix
 from setheory.model.measurements import AMP, VAMP, Measurements
 from setheory.model.problems import Problem, resolve_problem
+from setheory.model.quantizer import Quantized, resolve_output
 from setheory.model.signal import Signal
+from setheory.model.snr import noise_variance_of
 from setheory.model.spectra import MARCHENKO_PASTUR
 from setheory.numerics.evaluation import Argument, as_array, common_shape, evaluate, is_single
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, choice, exact, refuse_class, shown
@@ -54,6 +56,18 @@ def _measurements(algorithm: Any, matrix: Any) -> Measurements:
     return algorithm  # type: ignore[no-any-return]
 
 
+def _quantised(measurements: Measurements, output: Any, signal: Signal) -> Measurements:
+    quantizer = resolve_output(output)
+    if quantizer is None:
+        return measurements
+    if measurements != AMP():
+        raise InputError(
+            "quantised measurements have a theory only for algorithm = 'amp' with a Gaussian "
+            f"matrix, and not for {measurements.name}"
+        )
+    return Quantized(quantizer, signal)
+
+
 def _rule(problem: Problem, denoiser: Any, lam: Any, digits: int | None) -> Any:
     if isinstance(denoiser, str) and choice(denoiser, "denoiser", (*DENOISERS, "bayes")) == "bayes":
         return BAYES
@@ -73,7 +87,8 @@ class Setting:
         problem, self.digits = resolve_problem(given["problem"]), given["digits"]
         self.signal = Signal(problem, resolve_law(given["amplitudes"], problem))
         self.paper = in_paper_units(given["units"])
-        self.measurements = _measurements(given["algorithm"], given["matrix"])
+        linear = _measurements(given["algorithm"], given["matrix"])
+        self.measurements = _quantised(linear, given["output"], self.signal)
         self.rule = _rule(problem, given["denoiser"], given["lam"], self.digits)
         self.shape = self._read_numbers(given)
         self.eps = sparsity(self.delta, self.rho)
@@ -87,10 +102,11 @@ class Setting:
 
     def _read_numbers(self, given: dict[str, Any]) -> tuple[int, ...]:
         lam = "optimal" if given["lam"] is None and not self.rule.has_threshold else given["lam"]
+        levels = (given[name] for name in ("delta", "rho", "noise_variance", "snr", "digits"))
         arguments = [
             Argument(given["delta"], "delta", POSITIVE),
             Argument(given["rho"], "rho", NONNEGATIVE),
-            Argument(given["noise_variance"], "noise_variance", NONNEGATIVE),
+            Argument(noise_variance_of(self.signal, *levels), "noise_variance", NONNEGATIVE),
         ]
         if all(is_single(argument.value) for argument in arguments) and is_single(lam):
             self.delta, self.rho, self.noise_variance = (argument.exact() for argument in arguments)
@@ -113,6 +129,10 @@ class Setting:
                     f"{name} = {part.name} works in float64 only, so digits = {self.digits} must "
                     "be None"
                 )
+        if self.digits is not None and self.rule is BAYES:
+            estimator: Any = shared_estimator(self.signal, self.rule)
+            if not estimator.has_digits:
+                raise InputError(estimator.float_only(self.digits))
 
     def _row(self, values: Any) -> Floats:
         return np.broadcast_to(values, self.shape).ravel()

@@ -1,5 +1,6 @@
 """State evolution at a point (δ, ρ), or at an array of them: the public face of the MSE map."""
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import replace
@@ -14,12 +15,14 @@ from setheory.compatibility import Public, evolution_arguments
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
 from setheory.model.measurements import AMP, Point
+from setheory.model.quantizer import Quantizer, resolve_output
 from setheory.model.rule import Denoiser
 from setheory.numerics.balls import ENGINE, ENGINES, using
 from setheory.numerics.evaluation import Argument, common_shape, evaluate, tabulate
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, check_digits, choice, shown, whole
 from setheory.numerics.points import Formula, Points
 from setheory.numerics.printing import brief
+from setheory.theory.bayes import potential
 from setheory.theory.evolution import attractor, equations, iterations, trajectory
 from setheory.theory.evolution.at_zero import psi_or_limit
 from setheory.theory.evolution.equations import Model
@@ -37,6 +40,7 @@ from setheory.types import (
     MatrixLike,
     Mpf,
     Numbers,
+    OutputLike,
     ProblemLike,
     Units,
     Value,
@@ -114,6 +118,9 @@ class StateEvolution(Public, Generic[Value]):
     right singular vectors are random. `psi` then maps the variance τ₂² that enters VAMP's linear
     step, and all other results are errors of the estimate, as for AMP.
 
+    `snr`, in dB, may stand in for `noise_variance`: it is 10·log₁₀(EX²/(δv)). With the Bayes rule,
+    `output` may be "sign" or a `Quantizer`, and `mmse` is the least error of any estimator.
+
     `delta`, `rho`, `lam` and `noise_variance` may be arrays. They broadcast, in float64, and so do
     the results. Setting an argument as an attribute gives the results of the new value.
 
@@ -135,6 +142,7 @@ class StateEvolution(Public, Generic[Value]):
     digits: int | None
     engine: str
     algorithm: str
+    output: Quantizer | str
     shape: tuple[int, ...]
     _given: dict[str, Any]
     _setting: Setting
@@ -154,12 +162,15 @@ class StateEvolution(Public, Generic[Value]):
         matrix: MatrixLike = "gaussian",
         digits: int | None = None,
         engine: Engine | None = None,
+        snr: Numbers | None = None,
+        output: OutputLike = "linear",
     ) -> None:
         self.__setstate__({name: value for name, value in locals().items() if name != "self"})
 
     def __setstate__(self, given: dict[str, Any]) -> None:
         if "map" in given:
             given = evolution_arguments(given)
+        given = {"snr": None, "output": "linear"} | given  # version 1.1.0 pickled neither
         engine = (
             ENGINE.get() if given["engine"] is None else choice(given["engine"], "engine", ENGINES)
         )
@@ -173,11 +184,14 @@ class StateEvolution(Public, Generic[Value]):
         for array in (*numbers.values(), setting.eps):
             if isinstance(array, np.ndarray):
                 array.flags.writeable = False
-        given.update(numbers)
+        given.update(numbers, output=resolve_output(given["output"]) or "linear")
+        if given["snr"] is not None:  # It stands for another variance at other digits, δ or ρ.
+            given.update(noise_variance=0, snr=copy.deepcopy(given["snr"]))
         if not isinstance(given["amplitudes"], str):
             given["amplitudes"] = setting.signal.law  # the caller's array may change
         vars(self).update(
-            {name: given[name] for name in ("delta", "rho", "noise_variance", "digits", "engine")},
+            {name: given[name] for name in ("delta", "rho", "digits", "engine", "output")},
+            noise_variance=setting.noise_variance,
             problem=setting.signal.problem.name,
             eps=setting.eps,
             algorithm=setting.measurements.name,
@@ -191,7 +205,8 @@ class StateEvolution(Public, Generic[Value]):
 
     def __setattr__(self, name: str, value: Any) -> None:
         if name in self._given:
-            self.__setstate__({**self._given, name: value})
+            no_noise = {"noise_variance": 0, "snr": None}  # The one replaces the other.
+            self.__setstate__(self._given | (no_noise if name in no_noise else {}) | {name: value})
         elif name in vars(self) or hasattr(type(self), name):
             raise AttributeError(f"{name} is a result, and cannot be set")
         else:
@@ -210,9 +225,11 @@ class StateEvolution(Public, Generic[Value]):
         setting, z = self._setting, self.threshold_sd
         text = brief if self.shape else shown
         threshold = "" if z is None else f" at {brief(z)} sd"
-        noise = (
-            f", noise variance {text(self.noise_variance)}" if np.any(self.noise_variance) else ""
-        )
+        noise, snr = "", self._given["snr"]
+        if snr is not None:
+            noise = f", SNR {brief(np.asarray(snr, float))} dB" if self.shape else f", SNR {snr} dB"
+        elif np.any(self.noise_variance):
+            noise = f", noise variance {text(self.noise_variance)}"
         return (
             f"{self.problem}, δ = {text(self.delta)}, ρ = {text(self.rho)}, "
             f"{setting.signal.law.name} amplitudes, {setting.rule.name} rule{threshold}{noise}"
@@ -249,7 +266,10 @@ class StateEvolution(Public, Generic[Value]):
     @_in_engine
     def psi(self, sigma2: Numbers, derivative: int = 0) -> Any:
         """Ψ(σ²), or its first or second derivative with respect to σ². At 0, their limits."""
-        formula, setting = psi_or_limit(whole(derivative, "derivative", 0, 2)), self._setting
+        return self._at_errors(psi_or_limit(whole(derivative, "derivative", 0, 2)), sigma2)
+
+    def _at_errors(self, formula: Formula, sigma2: Numbers) -> Any:
+        setting = self._setting
 
         def values(points: Points[Model], sigma2: Any) -> Any:
             return points.values(formula, sigma2)[0]
@@ -304,6 +324,42 @@ class StateEvolution(Public, Generic[Value]):
         VAMP's error can swing for ever. One evolution then raises, and an array has NaN.
         """
         return self._setting.answer(attractor.final_mse)  # type: ignore[no-any-return]
+
+    def _with_potential(self) -> Setting:
+        if 0 not in self.shape:
+            potential.require_potential(self._setting.evolution(0).model)
+        return self._setting
+
+    @property
+    @_in_engine
+    def mmse(self) -> Value:
+        """The least error of any estimator: the fixed point with the least `potential`.
+
+        It needs `denoiser="bayes"`. AMP reaches it where it equals `final_mse`.
+
+        >>> se = StateEvolution(0.2, 0.5, amplitudes="gaussian", denoiser="bayes", snr=30)
+        >>> print(f"{se.final_mse:.10f} {se.mmse:.10f}")
+        0.0307019920 0.0002312460
+        """
+        return self._with_potential().answer(potential.mmse)  # type: ignore[no-any-return]
+
+    @property
+    @_in_engine
+    def mutual_information(self) -> Value:
+        """That of x and y, in nats for each entry of x: the `potential` at the `mmse`.
+
+        For linear measurements without noise it is the entropy of an entry, which may be infinite.
+        """
+        return self._with_potential().answer(potential.mutual_information)  # type: ignore[no-any-return]
+
+    @_in_engine
+    def potential(self, sigma2: Numbers) -> Any:
+        """F(σ²) = I(τ²) + δ·L(σ²) − σ²/(2τ²), which is stationary at the fixed points of Ψ.
+
+        For linear measurements without noise, the constant −(δ/2) log v is left out.
+        """
+        self._with_potential()
+        return self._at_errors(potential.potential, sigma2)
 
     @property
     @_in_engine

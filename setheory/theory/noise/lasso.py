@@ -13,6 +13,7 @@ from setheory.model.laws import resolve_law
 from setheory.model.matrices.resolve import resolve_matrix
 from setheory.model.problems import resolve_problem
 from setheory.model.signal import Signal
+from setheory.model.snr import noise_variance_of
 from setheory.model.spectra import ORTHOGONAL
 from setheory.numerics.evaluation import Argument, as_array, common_shape, is_single
 from setheory.numerics.exact import NONNEGATIVE, POSITIVE, exact, whole
@@ -111,6 +112,15 @@ def _compact(array: Any) -> Any:
     return np.array(nearest) if is_same else array
 
 
+def _noise(
+    delta: Any, rho: Any, problem: Any, amplitudes: Any, noise_variance: Any, snr: Any
+) -> Any:
+    if snr is None:
+        return noise_variance
+    signal = Signal(resolve_problem(problem), resolve_law(amplitudes, problem))
+    return noise_variance_of(signal, delta, rho, noise_variance, snr)
+
+
 def _record(found: Results[Floats], problems: Problems, shape: tuple[int, ...]) -> Lasso[Any]:
     lam = found.threshold_sd / np.sqrt(as_floats(problems.delta))
     table = np.array([found.penalty, lam, *found[1:]]) + 0.0  # and not −0
@@ -128,18 +138,21 @@ def lasso(
     amplitudes: Amplitudes = "unit",
     matrix: MatrixLike = "gaussian",
     measurements: int = 1,
+    snr: Numbers | None = None,
 ) -> Lasso[Any]:
     """The errors of the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁ + ½·ridge·‖x‖². Arrays broadcast.
 
     For blocks, ‖x‖₁ is the sum of their Euclidean lengths. With `measurements`, the penalty and
     the ridge are in scikit-learn's scaling, which divides them by n. A `matrix` is scaled so that
     its columns have a mean squared norm of 1, and its right singular vectors must be random.
-    `penalty=0` gives the end of the path, which is the limit as the penalty falls to 0.
+    `penalty=0` gives the end of the path, which is the limit as the penalty falls to 0. `snr`,
+    in dB, may stand in for `noise_variance`.
 
     >>> fit = lasso(0.5, 0.2, penalty=0.3, ridge=0.1, noise_variance=0.04)
     >>> print(f"{fit.mse:.10f} {fit.tpp:.4f} {fit.fdp:.4f}")
     0.0450916040 0.9150 0.6140
     """
+    noise_variance = _noise(delta, rho, problem, amplitudes, noise_variance, snr)
     arguments = [
         Argument(delta, "delta", POSITIVE),
         Argument(rho, "rho", NONNEGATIVE),
@@ -157,17 +170,21 @@ def best_lasso(
     rho: Numbers,
     problem: ProblemLike = "signed",
     *,
-    noise_variance: Numbers,
+    noise_variance: Numbers | None = None,
     ridge: Numbers = 0,
     amplitudes: Amplitudes = "unit",
     matrix: MatrixLike = "gaussian",
     measurements: int = 1,
+    snr: Numbers | None = None,
 ) -> Lasso[Any]:
     """The penalty with the least MSE, with the arguments of `lasso`. It may be 0.
 
     >>> print(f"{best_lasso(0.5, 0.2, noise_variance=0.04).penalty:.4f}")
     0.1474
     """
+    if noise_variance is None and snr is None:
+        raise InputError("best_lasso needs the noise, as noise_variance or as snr")
+    noise_variance = _noise(delta, rho, problem, amplitudes, noise_variance, snr)
     problems, shape = _best_problems(
         delta, rho, noise_variance, ridge, problem, amplitudes, matrix, measurements
     )

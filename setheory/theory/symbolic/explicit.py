@@ -71,12 +71,22 @@ class RhoLS(Explicit):
 
     @cacheit
     def definition(self) -> Expr:
-        return sympy.Max(0, super().definition(), evaluate=False)
+        return sympy.Piecewise(
+            (0, self._false_alarms() > self.args[0]), (super().definition(), True)
+        )
+
+    def _false_alarms(self) -> Expr:
+        return self._here(self.curve.false_alarm_risk(COMPLETE, _Z))
 
     def fdiff(self, argindex: int = 1) -> Expr:
         """It has none where ρ_LS leaves 0."""
-        rho = super().definition()
-        return sympy.Piecewise((super().fdiff(argindex), rho > 0), (0, rho < 0))
+        risk, delta = self._false_alarms(), self.args[0]
+        return sympy.Piecewise((super().fdiff(argindex), risk < delta), (0, risk > delta))
+
+    def _shown_variables(self, printer: Any, in_latex: bool) -> list[str]:
+        """The threshold is not in the units that `rho_ls` takes by default, so it is named."""
+        delta, z = map(printer._print, self.variables)
+        return [delta, f"z = {z}" if in_latex else f"z={z}"]
 
     def ball(self, ar: Balls, *variables: Ball) -> Ball:
         return arb.max(stable_sparsity(ar, self.curve, *variables), 0)

@@ -2,6 +2,7 @@
 
 from typing import Any, ClassVar
 
+from setheory.errors import ConvergenceError
 from setheory.model.problems import COMPLEX, POSITIVE, Block, Problem, resolve_problem
 from setheory.numerics.ball_functions import BallFunction, raised
 from setheory.numerics.exact import Range
@@ -51,12 +52,34 @@ class Quantity(BallFunction):
             if x.is_number:
                 allowed.exact(x if x.is_Rational else x.evalf(100), name)
 
+    def _require_inside(self, symbol: Expr) -> None:
+        """At an end of its domain sympy would take a Taylor series, where there is none."""
+        for x, allowed in zip(self.variables, self.domain.values(), strict=True):
+            limit = x.limit(symbol, 0) if x.has(symbol) else None
+            if limit is not None and (limit.is_infinite or limit in (allowed.low, allowed.high)):
+                raise ConvergenceError(
+                    f"sympy cannot take a limit or a series of {self.text_name} at an end of its "
+                    "domain. setheory.expansion has the series of the curves there"
+                )
+
+    def _eval_as_leading_term(self, x: Expr, logx: Expr = None, cdir: int = 0) -> Expr:
+        self._require_inside(x)
+        at_zero = self.subs(x, 0)
+        return self if at_zero.is_zero is not False else at_zero
+
+    def _eval_nseries(self, x: Expr, n: int, logx: Expr, cdir: int = 0) -> Expr:
+        self._require_inside(x)
+        return super()._eval_nseries(x, n, logx, cdir)
+
+    def _shown_variables(self, printer: Any, in_latex: bool) -> list[str]:
+        return [printer._print(x) for x in self.variables]
+
     def _marks(self) -> tuple[str, str]:
         """What follows the name, in text and in LaTeX."""
         return "", ""
 
     def _sympystr(self, printer: Any) -> str:
-        inside = [printer._print(x) for x in self.variables]
+        inside = self._shown_variables(printer, in_latex=False)
         if self.problem.name != "signed":
             inside.append(self.problem.name)
         return f"{self.text_name}{self._marks()[0]}({', '.join(inside)})"
@@ -69,5 +92,5 @@ class Quantity(BallFunction):
     def _latex(self, printer: Any, exp: str | None = None) -> str:
         named = {"signed": "", "positive": r";\, +", "complex": r";\, \mathrm{complex}"}
         problem = named.get(self.problem.name, rf";\, B = {self.problem.block}")
-        inside = ", ".join(map(printer._print, self.variables)) + problem
+        inside = ", ".join(self._shown_variables(printer, in_latex=True)) + problem
         return raised(rf"{{{self.latex_name}}}{self._marks()[1]}\left({inside}\right)", exp)
