@@ -1,5 +1,6 @@
 """`setheory simulate`."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
 import typer
@@ -71,6 +72,7 @@ def simulate(
     from setheory.experiments import simulation
     from setheory.files.amplitudes import read_amplitudes
     from setheory.model.matrices.resolve import resolve_matrix
+    from setheory.model.quantizer import resolve_output
     from setheory.model.spectra import MARCHENKO_PASTUR
     from setheory.progress import progress_bar
     from setheory.publish.subjects.experiments.results import show_simulation
@@ -106,4 +108,7 @@ def simulate(
         tell("The prediction is for a Gaussian matrix. Only --algorithm vamp has one for this.")
     if result.diverged:
         tell(f"{result.diverged} of {instances} instances diverged: their errors count as infinite")
-    emit(show_simulation(result), format, out, columns, caption, digits)
+    table = show_simulation(result)
+    if quantizer := resolve_output(output):
+        table = replace(table, title=f"G{table.title}, {quantizer!r}")  # GAMP in place of AMP
+    emit(table, format, out, columns, caption, digits)

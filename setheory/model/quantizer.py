@@ -80,9 +80,15 @@ def resolve_output(output: Any) -> Quantizer | None:
         return output
     if not isinstance(output, str):
         return Quantizer(output)
-    if not any(map(str.isdigit, output)):
+    try:
+        if any(map(str.isdigit, output)):
+            return Quantizer(parse_list(output, "output"))
         return Quantizer([0]) if choice(output, "output", ("linear", "sign")) == "sign" else None
-    return Quantizer(parse_list(output, "output"))
+    except InputError as error:
+        raise InputError(
+            f"{str(error).rstrip('.')}. The output is what a measurement keeps: linear, sign, or "
+            "edges such as -0.3,0,0.3. The flag for a file is --out"
+        ) from None
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from fractions import Fraction
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -143,7 +144,10 @@ def _either_side(problem: Any, eps: Any, model: dict[str, Any]) -> list[float]:
     """Values of δ halfway from the information transition to the other two, and at it."""
     found = st.bayes_transitions(eps, problem, **model)
     if not found.spinodal < found.information < found.amp:
-        raise InputError("the potential has no two minima here: raise snr, or lower eps")
+        raise InputError(
+            "there is no information transition at this eps and snr, so say at which delta you "
+            "want the potential"
+        )
     middle = found.information
     return [(found.spinodal + middle) / 2, middle, (middle + found.amp) / 2]
 
@@ -158,12 +162,14 @@ def table_potential(
 ) -> Table:
     """The fixed points of the Bayes rule, with their potential.
 
-    By default δ = 0.185 and 0.2, which lie on the two sides of the information transition.
+    By default δ has a value on each side of the information transition.
     """
-    share, model = POSITIVE_UNIT.exact(eps, "eps"), {"snr": snr, "output": output}
-    rows = []
-    for d in grid(delta, "delta", POSITIVE, "0.185,0.2"):
-        se = _evolution(d, share, problem, amplitudes=amplitudes, **model)
+    share, rows = POSITIVE_UNIT.exact(eps, "eps"), []
+    model = {"amplitudes": amplitudes, "snr": snr, "output": output}
+    if delta is None:
+        delta = [f"{side:.4g}" for side in _either_side(problem, share, model)[::2]]
+    for d in grid(delta, "delta", POSITIVE, ""):
+        se = _evolution(d, share, problem, **model)
         least = se.mmse
         for mse, is_stable in ((point.mse, point.stable) for point in se.fixed_points()):
             rows.append((d, mse, se.potential(mse), is_stable, math.isclose(mse, least)))
@@ -185,19 +191,24 @@ def plot_potential(
     amplitudes: o.Amplitudes = "gaussian",
     snr: o.Decibels = 30,
     output: o.Output = "linear",
+    delta: o.Deltas = None,
 ) -> None:
     """The potential on both sides of the information transition."""
     share = float(POSITIVE_UNIT.exact(eps, "eps"))
     model = {"amplitudes": amplitudes, "snr": snr, "output": output}
-    deltas = _either_side(problem, share, model)
-    evolutions = [_evolution(delta, share, problem, **model) for delta in deltas]
+    if delta is None:
+        deltas = _either_side(problem, share, model)
+        places = [", below the information transition", ", at it", ", above it"]
+    else:
+        deltas = [float(d) for d in grid(delta, "delta", POSITIVE, "")]
+        places = [""] * len(deltas)
+    evolutions = [_evolution(d, share, problem, **model) for d in deltas]
     minima = [np.array([p.mse for p in se.fixed_points() if p.stable]) for se in evolutions]
     energy = evolutions[0].initial_mse
     errors = np.geomspace(max(np.concatenate(minima).min() / 5, 1e-8 * energy), energy, 80)
-    places = ("below the information transition", "at it", "above it")
-    for se, at, place, color in zip(evolutions, minima, places, COLORS, strict=False):
+    for se, at, place, color in zip(evolutions, minima, places, cycle(COLORS)):
         stuck = se.potential(at[-1])
-        label = rf"$\delta$ = {float(se.delta):.4f}, {place}"
+        label = rf"$\delta$ = {float(se.delta):.4g}{place}"
         ax.semilogx(errors, se.potential(errors) - stuck, color=color, label=label)
         ax.plot(at, se.potential(at) - stuck, "o", color=color)
     ax.set(xlabel=r"MSE $\sigma^2$", ylabel=r"$F(\sigma^2)$ less its value where AMP stops")

@@ -47,7 +47,8 @@ class BayesTransitions(Generic[Value]):
     """Where it becomes the only one, so that AMP reaches it."""
 
     def __repr__(self) -> str:
-        values = ", ".join(f"{name}={brief(value)}" for name, value in vars(self).items())
+        text = str if isinstance(self.amp, Precise) else brief
+        values = ", ".join(f"{name}={text(value)}" for name, value in vars(self).items())
         return f"BayesTransitions({values})"
 
 

@@ -15,8 +15,9 @@ def test_the_lower_minimum_of_the_potential_changes_sides():
     dots = st.plot("potential").lines[1::2]
     below, at, above = (line.get_ydata()[0] for line in dots)
     assert below > 0.01 and abs(at) < 1e-11 and above < -0.01
-    with pytest.raises(st.InputError, match="no two minima"):
+    with pytest.raises(st.InputError, match="at which delta"):
         st.plot("potential", snr=20)
+    assert len(st.plot("potential", snr=20, delta=0.2).lines[1].get_xdata()) == 1
 
 
 def test_a_row_with_no_transition_is_empty():
