@@ -49,6 +49,7 @@ from .proofs.extremes import extremes as extremes
 from .proofs.prove import prove as prove
 from .proofs.result import Proof as Proof
 from .publish.catalogue import plot as plot
+from .publish.catalogue import plot_data as plot_data
 from .publish.catalogue import table as table
 from .publish.report.build import Report as Report
 from .publish.report.build import write_report as write_report

@@ -8,7 +8,7 @@ import importlib
 from typing import Any
 
 
-def _present(kind: str, record: object, **options: Any) -> Any:
+def present(kind: str, record: object, **options: Any) -> Any:
     return importlib.import_module("setheory.publish.catalogue").present(kind, record, **options)
 
 
@@ -19,7 +19,7 @@ class Tabular:
 
     def to_table(self) -> Any:
         """The result as a `Table`, which renders as text, CSV, JSON, Markdown or LaTeX."""
-        return _present("show", self)
+        return present("show", self)
 
     def _repr_html_(self) -> str:
         return str(self.to_table()._repr_html_())
@@ -35,4 +35,4 @@ class Plottable(Tabular):
 
         `out`, `width` and `font_size` are as for `setheory.plot`.
         """
-        return _present("draw", self, ax=ax, **options)
+        return present("draw", self, ax=ax, **options)

@@ -105,7 +105,6 @@ def _any_prior() -> Iterator[Comparison]:
     place=BEYOND,
     method="simulation",
     public=_any_prior,
-    slow=True,
 )
 def bayes_any_prior(algorithm: Any = "amp") -> Outcome:
     sample = np.random.default_rng(0).standard_t(8, 20)

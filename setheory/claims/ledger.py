@@ -71,8 +71,6 @@ class Claim:
     """False for an observation of the paper that the check finds to be otherwise."""
     public: Callable[[], Iterable[Comparison]] = tuple
     """The public functions that the statement speaks of, each beside what its formula gives."""
-    slow: bool = False
-    """Whether the check takes so long that a quick report leaves it out."""
 
     @property
     def in_paper(self) -> bool:
@@ -146,7 +144,6 @@ def claim(
     misprint: Misprint | None = None,
     reproduced: bool = True,
     public: Callable[[], Iterable[Comparison]] = tuple,
-    slow: bool = False,
 ) -> Callable[[Check], Check]:
     """Enter a check in the ledger.
 
@@ -155,7 +152,7 @@ def claim(
 
     def register(check: Check) -> Check:
         about = id, statement, place, choice(method, "method", METHODS)
-        _CLAIMS[id] = Claim(*about, check, formula, misprint, reproduced, public, slow)
+        _CLAIMS[id] = Claim(*about, check, formula, misprint, reproduced, public)
         return check
 
     return register

@@ -16,19 +16,22 @@ from setheory.cli.common import (
     offering,
     tell,
 )
+from setheory.cli.latex_flags import with_latex_flags
 from setheory.errors import InputError
 from setheory.publish import catalogue
 from setheory.publish.options import RANDOM_VECTORS, Flag, Matrix
 
 _SWITCHES = ("-h", "--help", "--certify", "--")
 _FigureFile = Annotated[
-    Path, typer.Option(metavar="FILE", help="PNG, SVG, PDF, EPS or PGF, by the extension.")
+    Path, typer.Option(metavar="FILE", help="PNG, SVG, PDF, EPS or PGF, or CSV for the numbers.")
 ]
 
 
-def _print_table(name: str, format: str | None, out: Path | None, **options: Any) -> None:
+def _print_table(
+    name: str, format: str | None, out: Path | None, latex: dict[str, Any], **options: Any
+) -> None:
     check_out(out, format)
-    emit(catalogue.make_table(name, options), format, out)
+    emit(catalogue.make_table(name, options), format, out, latex=latex)
 
 
 def _write_figure(name: str, out: Path, **options: Any) -> None:
@@ -80,9 +83,8 @@ def _command(kind: str, name: str) -> Any:
 
     def run(context: typer.Context, **values: Any) -> None:
         if context.args:
-            takes = ", ".join(
-                f"--{key.replace('_', '-')}" for key in (*own, *(f.name for f in files))
-            )
+            shown = (p for p in context.command.params if not getattr(p, "hidden", False))
+            takes = ", ".join(parameter.opts[0] for parameter in shown)
             wrong = context.args[0].partition("=")[0]
             raise InputError(f"{wrong} does not apply to {name!r}, which takes: {takes}")
         given = {k: v for k, v in values.items() if v is not None or k in ("format", "out")}
@@ -98,7 +100,7 @@ def _command(kind: str, name: str) -> Any:
         cls=Command,
         help="\n\n".join(" ".join(paragraph.split()) for paragraph in paragraphs),
         context_settings={"allow_extra_args": True, "ignore_unknown_options": True},
-    )(run)
+    )(with_latex_flags(run) if kind == "table" else run)
     return typer.main.get_command(app)
 
 

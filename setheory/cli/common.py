@@ -4,6 +4,7 @@ import logging
 import shutil
 import sys
 import textwrap
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -136,6 +137,7 @@ def emit(
     columns: str | None = None,
     caption: str | None = None,
     digits: int | None = None,
+    latex: dict[str, Any] | None = None,
 ) -> None:
     """Print a table, or write it to `out`."""
     from setheory.publish.editing import edit
@@ -150,7 +152,11 @@ def emit(
     elif chosen == "text" and (out is None or str(out) == "-"):
         write(terminal.text(table, terminal_width()), None)
     else:
-        write(table.render(chosen), out)
+        with warnings.catch_warnings(record=True) as notices:
+            warnings.simplefilter("always", UserWarning)
+            write(table.render(chosen, **latex or {}), out)
+        for notice in notices:
+            tell_wrapped(f"setheory: {notice.message}")
 
 
 def _write_workbook(table: "Table", out: Path) -> None:

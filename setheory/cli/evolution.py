@@ -25,10 +25,12 @@ from setheory.cli.common import (
     offering,
     write,
 )
+from setheory.cli.latex_flags import WidthOption, format_for, with_latex_flags
 from setheory.errors import InputError
 from setheory.publish.options import ALGORITHM, ENGINE
 
 
+@with_latex_flags
 def evolve(
     *,
     delta: Annotated[
@@ -61,6 +63,7 @@ def evolve(
     caption: CaptionOption = None,
     format: FormatOption = None,
     out: OutOption = None,
+    latex: dict[str, Any],
 ) -> None:
     """Print what state evolution predicts at each iteration."""
     from setheory.files.amplitudes import read_amplitudes
@@ -87,7 +90,7 @@ def evolve(
         digits=digits,
         engine=engine,
     )
-    emit(table, format, out, columns, caption)
+    emit(table, format, out, columns, caption, latex=latex)
 
 
 def derive(
@@ -99,14 +102,18 @@ def derive(
         str | None, typer.Option(metavar="F", help="text or latex. Default: by --out, else text.")
     ] = None,
     out: OutOption = None,
+    width: WidthOption = None,
 ) -> None:
     """Print Ψ, Ψ′ and Ψ″ as sympy derives them from the code."""
     from setheory.numerics.exact import choice
     from setheory.publish.table import terminal_width
     from setheory.theory.evolution import derivation
 
+    format = format_for({"width": width}, format, out)
     as_latex = choice(check_out(out, format), "--format", ("text", "latex")) == "latex"
     names: dict[str, Any] = {"problem": problem, "denoiser": denoiser}
     result = derivation.derive(**names)
-    width = terminal_width() if out is None else None
-    write((result.latex(display=True) if as_latex else result.text(width)) + "\n", out)
+    columns = terminal_width() if out is None else None
+    write(
+        (result.latex(display=True, width=width) if as_latex else result.text(columns)) + "\n", out
+    )

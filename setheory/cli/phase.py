@@ -30,6 +30,7 @@ from setheory.cli.experiment_options import (
     matrix_from,
     refuse_oversize,
 )
+from setheory.cli.latex_flags import is_figure, with_latex_flags
 from setheory.errors import InputError
 
 if TYPE_CHECKING:
@@ -82,9 +83,8 @@ def _read_store(path: Path, **given: Any) -> "PhaseResult":
     return result
 
 
-@app.command(
-    cls=Command,
-)
+@app.command(cls=Command)
+@with_latex_flags
 def run(
     store: Store,
     size: SizeOption,
@@ -114,6 +114,8 @@ def run(
     columns: ColumnsOption = None,
     caption: CaptionOption = None,
     digits: ShortenOption = None,
+    *,
+    latex: dict[str, Any],
 ) -> None:
     """Run an experiment, or resume it, and print its transitions."""
     refuse_oversize(size, delta, matrix)
@@ -154,12 +156,18 @@ def run(
     except KeyboardInterrupt:
         tell(f"Interrupted. The same command resumes from {store}.")
         raise
-    emit(fit_table(result.fit(), experiment.suite.problem), format, out, columns, caption, digits)
+    emit(
+        fit_table(result.fit(), experiment.suite.problem),
+        format,
+        out,
+        columns,
+        caption,
+        digits,
+        latex=latex,
+    )
 
 
-@app.command(
-    cls=Command,
-)
+@app.command(cls=Command)
 def export(
     store: Store,
     problem: StoredProblem = None,
@@ -177,9 +185,8 @@ def export(
     emit(counts_table(result.counts), format, out, columns, caption)
 
 
-@app.command(
-    cls=Command,
-)
+@app.command(cls=Command)
+@with_latex_flags
 def fit(
     source: Annotated[
         Path, typer.Argument(metavar="STORE_OR_CSV", help="A store, or columns N, n, k, M, S.")
@@ -203,8 +210,13 @@ def fit(
     columns: ColumnsOption = None,
     caption: CaptionOption = None,
     digits: ShortenOption = None,
+    *,
+    latex: dict[str, Any],
 ) -> None:
-    """Fit the 50% point of success, its confidence interval and the width, at each δ."""
+    """Fit the 50% point of success, its confidence interval and the width, at each δ.
+
+    With --out fit.pdf, or another kind of figure, the fit is drawn and the table is printed.
+    """
     from setheory.experiments.exact_probability import compare_with_exact
     from setheory.experiments.fit import fit_transitions
     from setheory.experiments.store import is_database
@@ -212,6 +224,8 @@ def fit(
     from setheory.files.counts import read_counts
     from setheory.model.problems import resolve_problem
     from setheory.numerics.exact import choice
+    from setheory.publish.style import save_figure
+    from setheory.publish.subjects.experiments.own_points import draw_fit
     from setheory.publish.subjects.experiments.results import agreement_table, fit_table
     from setheory.solvers.comparison.algorithms import ALGORITHMS
 
@@ -234,6 +248,8 @@ def fit(
         counts = read_counts(source)
         run = {"problem": "signed"} | {k: v for k, v in given.items() if v is not None}
         run["amplitudes"] = read_amplitudes(amplitudes or "unit", run["problem"])
+    if exact and is_figure(out, format):
+        raise InputError("--exact gives a table, and has no figure")
     if exact:
         table = agreement_table(compare_with_exact(counts, run["problem"]), run["problem"])
         if format in ("csv", "json") or out:
@@ -241,12 +257,15 @@ def fit(
     else:
         fits = fit_transitions(counts, confidence=confidence)
         table = fit_table(fits, run["problem"], run, confidence=confidence)
-    emit(table, format, out, columns, caption, digits)
+    if out is not None and is_figure(out, format):
+        save_figure(draw_fit(counts, fits, run["problem"], width=latex["width"]), out)
+        tell(f"wrote {out}")
+        out, latex = None, {}
+    emit(table, format, out, columns, caption, digits, latex=latex)
 
 
-@app.command(
-    cls=Command,
-)
+@app.command(cls=Command)
+@with_latex_flags
 def tune(
     size: SizeOption,
     delta: Deltas,
@@ -272,6 +291,8 @@ def tune(
     columns: ColumnsOption = None,
     caption: CaptionOption = None,
     digits: ShortenOption = None,
+    *,
+    latex: dict[str, Any],
 ) -> None:
     """Find the best parameter for each suite of a matrix and a law, and the minimax one."""
     refuse_oversize(size, delta, matrix.split(",")[0])
@@ -312,4 +333,4 @@ def tune(
         )
     column = "lam" if lam is not None and experiment.units == "paper" else None
     table = tuning_table(best, str(experiment.algorithm), column)
-    emit(table, format, out, columns, caption, digits)
+    emit(table, format, out, columns, caption, digits, latex=latex)

@@ -34,8 +34,10 @@ from setheory.cli.experiment_options import (
     matrix_from,
     refuse_oversize,
 )
+from setheory.cli.latex_flags import with_latex_flags
 
 
+@with_latex_flags
 def simulate(
     delta: DeltaOption,
     rho: RhoOption,
@@ -65,6 +67,8 @@ def simulate(
     caption: CaptionOption = None,
     digits: ShortenOption = None,
     steps: Annotated[int, typer.Option(hidden=True)] = 20,
+    *,
+    latex: dict[str, Any],
 ) -> None:
     """Run AMP or VAMP on random instances, and set what it does beside state evolution."""
     if output == "linear":  # Quantised measurements may outnumber the unknowns.
@@ -111,4 +115,4 @@ def simulate(
     table = show_simulation(result)
     if quantizer := resolve_output(output):
         table = replace(table, title=f"G{table.title}, {quantizer!r}")  # GAMP in place of AMP
-    emit(table, format, out, columns, caption, digits)
+    emit(table, format, out, columns, caption, digits, latex=latex)

@@ -1,6 +1,6 @@
 """`setheory verify`."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -14,10 +14,12 @@ from setheory.cli.common import (
     tell,
     write,
 )
+from setheory.cli.latex_flags import with_latex_flags
 
 _LINE = 80
 
 
+@with_latex_flags
 def verify(
     ids: Annotated[
         list[str] | None,
@@ -40,6 +42,8 @@ def verify(
     caption: CaptionOption = None,
     format: FormatOption = None,
     out: OutOption = None,
+    *,
+    latex: dict[str, Any],
 ) -> None:
     """Check the statements of the paper, and print the ledger.
 
@@ -57,7 +61,7 @@ def verify(
         if chosen == "text":
             write(terminal.text(table, min(terminal_width() or _LINE, _LINE)), out)
         else:
-            emit(table, format, out)
+            emit(table, format, out, latex=latex)
 
     resolve_problem(problem or "signed")
     chosen, claims = check_out(out, format), ledger.select(ids or (), simulations=simulations)

@@ -1,7 +1,5 @@
 """Counts of successes in a phase-transition experiment, from a text table or a workbook."""
 
-from contextlib import suppress
-
 import numpy as np
 
 from setheory.errors import InputError
@@ -42,6 +40,14 @@ def _header(table: TextTable) -> Row:
     raise table.error(cause, table.lines[0])
 
 
+def has_counts(table: TextTable) -> bool:
+    try:
+        _header(table)
+    except InputError:
+        return False
+    return True
+
+
 def _columns(table: TextTable, line: int, names: Cells) -> list[int]:
     """Where N, n, k, M and S are. N and n are in the file's order if they are spelled alike."""
     sizes = _spelled_like(names, "n")
@@ -76,7 +82,7 @@ def _fault(N: int, n: int, k: int, M: int, S: int) -> str | None:
     return None
 
 
-def _table(path: PathLike) -> tuple[TextTable, list[str]]:
+def open_table(path: PathLike) -> tuple[TextTable, list[str]]:
     """The table of the counts, and the other sheets of its workbook that hold numbers."""
     with opened(path) as file:
         if not is_workbook(file):
@@ -84,8 +90,7 @@ def _table(path: PathLike) -> tuple[TextTable, list[str]]:
         sheets = read_sheets(file, path)
     found = []
     for title, table in sheets.items():
-        with suppress(InputError):
-            _header(table)
+        if has_counts(table):
             found.append(title)
     if len(found) > 1:
         raise file_error(path, f"the sheets {', '.join(found)} all hold counts; give each a file")
@@ -105,7 +110,10 @@ def _whole_numbers(table: TextTable, columns: list[int]) -> np.ndarray:
 
 def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
     """The rows (N, n, k, M, S) of a table whose header names them, in any case or order."""
-    table, other_sheets = _table(path)
+    return counts_of(*open_table(path))
+
+
+def counts_of(table: TextTable, other_sheets: list[str]) -> list[tuple[int, int, int, int, int]]:
     header_line, names = _header(table)
     columns = _columns(table, header_line, names)
     _check_one_experiment(table, names)

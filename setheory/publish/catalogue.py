@@ -165,9 +165,25 @@ def plot(name: str, out: str | Path | None = None, **options: Any) -> Any:
     """Draw a figure on `ax=` (or `axs=`, if it has panels) or on new axes, and return the axes.
 
     New axes take a `width`, such as "3.4in", and a `font_size`; your own keep your style. With
-    `out`, the figure is also written there as PNG, SVG, PDF, EPS or PGF.
+    `out`, the figure is also written there as PNG, SVG, PDF, EPS or PGF, or its numbers as CSV.
     """
     return make_figure(name, options, out)
+
+
+def plot_data(name: "FigureName | PanelsName", **options: "Unpack[PlotOptions]") -> "Table":
+    """The numbers of a figure: the columns panel, curve, x and y, and z if it has a map.
+
+    >>> data = plot_data("transition", problem="box")
+    >>> data.columns, data.rows[-1]
+    (('panel', 'curve', 'x', 'y'), (1, 'box', 1.0, 1.0))
+    """
+    from setheory.publish.figure_data import figure_table
+    from setheory.publish.style import discard
+
+    drawn = make_figure(name, options)
+    if "ax" not in options and "axs" not in options:
+        discard(drawn)
+    return figure_table(drawn)
 
 
 def make_figure(name: str, options: Mapping[str, Any], out: str | Path | None = None) -> Any:

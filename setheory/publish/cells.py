@@ -1,5 +1,6 @@
 """The kinds of cell in a table, and their text."""
 
+import re
 from fractions import Fraction
 from typing import Any
 
@@ -29,6 +30,18 @@ def plain_cell(cell: Any) -> Any:
         text = exact_text(cell)
         return float(cell) if "/" in text else Digits(text)
     return Digits(cell) if hasattr(cell, "_mpf_") else cell
+
+
+def digit_groups(number: str) -> list[str]:
+    """A long decimal in groups of five, with its exponent as the last. Any other text is whole.
+
+    >>> digit_groups("1.234567890123e-7")
+    ['1.23456', '78901', '23', 'e-7']
+    """
+    parts = re.fullmatch(r"(-?\d+\.\d{5})(\d{4,})(e[+-]?\d+)?", number)
+    if not parts:
+        return [number]
+    return [group for group in (parts[1], *re.findall(r"\d{1,5}", parts[2]), parts[3]) if group]
 
 
 def cell_text(cell: Any, float_digits: int = FLOAT_DIGITS) -> str:

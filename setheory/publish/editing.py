@@ -34,6 +34,11 @@ def _shortened(name: str, cell: Any, digits: int) -> Any:
     return rounded(cell, digits) if isinstance(cell, Digits) and name not in INPUTS else cell
 
 
+def _is_joined(table: Table, name: str) -> bool:
+    """Whether `join` made this column, whose name and head then end in those of a problem."""
+    return table.heads.get(name, "").endswith("\n" + name.rpartition("_")[2])
+
+
 def edit(table: Table, columns: Any = None, caption: Any = None, digits: Any = None) -> Table:
     """The table with only these columns, under this caption, and to this many digits."""
     if columns is not None:
@@ -46,7 +51,8 @@ def edit(table: Table, columns: Any = None, caption: Any = None, digits: Any = N
         rows = [[row[name] for name in kept] for row in table]
         # A sentence of the note goes with the columns that it explains.
         sentences = [(s, re.findall(r"`(.+?)`", s)) for s in re.split(r"(?<=\.) ", table.note)]
-        note = " ".join(s for s, about in sentences if not about or set(about) & set(kept))
+        stems = {*kept, *(name.rpartition("_")[0] for name in kept if _is_joined(table, name))}
+        note = " ".join(s for s, about in sentences if not about or set(about) & stems)
         note = note.replace("`lambda_sd`", "`threshold_sd`") if kept != names else note
         table = replace(table, columns=names, rows=rows, note=note)
     if digits is not None:

@@ -40,6 +40,7 @@ MATRIX = f"gaussian, orthogonal (as are fourier and dct), or a file with A. {RAN
 PROBLEMS = ("signed", "positive", "box", "complex", "block:4", "block:8")
 DENOISERS = ("soft", "hard", "firm", "garrote", "scad", "james-stein", "bayes")
 MATRICES = ("gaussian", "orthogonal", "fourier", "dct")
+ENVIRONMENTS = ("tabular", "table", "table*", "longtable")
 LAWS = ("unit", "uniform", "gaussian", "laplace", "cauchy")
 
 _PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike", choices=PROBLEMS)
@@ -96,6 +97,13 @@ Engine = Annotated[
 ]
 Jobs = Annotated[int | None, Flag("J", "Workers for a long table. Default: all cores.", int)]
 Folder = Annotated[Any, Flag("DIR", "Read this rerun, and not the shipped experiments.", Path)]
+Points = Annotated[
+    Any,
+    Flag("FILE", "Your own points (δ, ρ), or your counts N, n, k, M, S.", hint="Any"),
+]
+Algorithms = Annotated[
+    Any, _several(Flag("NAMES", "Those of `phase run`, such as amp.", hint="str"))
+]
 
 Columns = Annotated[
     Any, Flag("NAMES", "The columns to keep, between commas.", hint="Sequence[str]")

@@ -131,12 +131,12 @@ class TableOptions(TypedDict, total=False):
 
 
 class PlotOptions(TypedDict, total=False):
-    algorithm: t.Algorithm
+    algorithm: t.Algorithm | str | Sequence[str]
     amplitudes: t.Amplitudes | Sequence[t.Amplitudes]
     ax: Axes
     axs: Any
     block: t.Numbers
-    delta: t.Exact
+    delta: t.Numbers | t.Exact
     denoiser: t.DenoiserLike | Sequence[t.DenoiserLike] | Literal["bayes"]
     eps: t.Exact
     error: t.Exact
@@ -148,6 +148,7 @@ class PlotOptions(TypedDict, total=False):
     noise_variance: t.Exact
     nonzeros: int | None
     output: t.OutputLike
+    points: Any
     problem: t.ProblemLike | Sequence[t.ProblemLike]
     rho: t.Exact
     ridge: t.Exact

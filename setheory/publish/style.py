@@ -3,14 +3,13 @@
 import functools
 import inspect
 import io
-import re
 import shutil
 import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,7 +17,9 @@ import setheory as st
 from setheory.errors import InputError
 from setheory.files.atomic import atomic_write
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import Range, shown
+from setheory.numerics import lengths
+from setheory.numerics.exact import Range
+from setheory.publish.figure_data import Curve, figure_table, record
 from setheory.publish.options import FontSize, Width
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ else:  # a subject's tables must not wait for matplotlib
 # Okabe and Ito's palette, which readers with any common colour blindness can tell apart.
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#777777")
 GREY = COLORS[7]
+OWN = "#5D3A9B"
+"""For a user's own points. No curve of ours has this colour."""
 LINES = ("-", "--", "-.", ":")
 RHO_SE = r"$\rho_\mathrm{SE}$"
 SHARES = (1 - np.cos(np.linspace(0, np.pi, 401))) / 2
@@ -41,7 +44,8 @@ _NO_DATES: dict[str, Any] = {
     "eps": {},
     "pgf": None,
 }
-_PER_INCH = {"": 1, "in": 1, "cm": 2.54, "mm": 25.4, "pt": 72.27}
+_FOR_NUMBERS = {"csv": ",", "dat": " "}
+"""The extensions of a figure's numbers, with what parts their columns."""
 _LOCK = threading.RLock()
 
 
@@ -77,26 +81,13 @@ def styled(font: float) -> Iterator[None]:
         yield
 
 
-def _inches(width: Any) -> float:
-    number, unit = re.findall(r"(?s)^(.*?)(in|cm|mm|pt|)$", str(width).strip().lower())[0]
-    try:
-        inches = float(number) / _PER_INCH[unit]
-    except ValueError:
-        inches = 0
-    if not 1.5 <= inches <= 40:
-        raise InputError(
-            f"width = {shown(width)} must be from 1.5in to 40in, in the units in, cm, mm or pt"
-        )
-    return inches
-
-
 def _in_a_notebook() -> bool:
     return "IPython" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
 
 
 def _new_panels(rows: int, columns: int, inches: float, font: float, stretch: float) -> Any:
     """A new figure's axes. Panels that would be too narrow for their text go below each other."""
-    from setheory.publish.styled_figure import StyledFigure
+    from setheory.publish.styled_figure import StyledAxes, StyledFigure
 
     count = rows * columns
     least = (22 if rows == 1 else 13) * font / 72
@@ -113,7 +104,15 @@ def _new_panels(rows: int, columns: int, inches: float, font: float, stretch: fl
     with styled(font):
         made = make(figsize=size, layout="constrained")
         made.font_size = font
-        return [made.add_subplot(down, across, i + 1) for i in range(count)]
+        return [made.add_subplot(down, across, i + 1, axes_class=StyledAxes) for i in range(count)]
+
+
+def discard(drawn: Any) -> None:
+    """Keep a notebook from showing a figure that was made only for its numbers."""
+    if _in_a_notebook():
+        from matplotlib import pyplot
+
+        pyplot.close(np.ravel(np.asarray(drawn, dtype=object))[0].figure)
 
 
 def figure(
@@ -133,7 +132,7 @@ def figure(
         ) -> Any:
             given, font = more.pop(key, None), None
             if given is None:
-                inches = (8.4 if columns > 1 else 6.0) if width is None else _inches(width)
+                inches = (8.4 if columns > 1 else 6.0) if width is None else lengths.inches(width)
                 usual = 8 if inches < 4.5 else 11 if width is None else 10
                 font = float(
                     Range(4, 40).exact(usual if font_size is None else font_size, "font_size")
@@ -165,6 +164,11 @@ def look(problem: str) -> dict[str, Any]:
     return {"color": COLORS[index], "ls": LINES[index % 4], "label": problem}
 
 
+def as_text(name: str) -> str:
+    """A user's name, which matplotlib must not read as mathematics."""
+    return name.replace("$", r"\$")
+
+
 def tint(color: str, share: float) -> tuple[float, ...]:
     """A pale colour. It stands for transparency, which EPS does not have."""
     return tuple(1 - share * (1 - part / 255) for part in bytes.fromhex(color[1:]))
@@ -176,6 +180,12 @@ def legend(ax: Axes, **options: Any) -> None:
     unique = dict(zip(labels, handles, strict=True))
     if unique:
         ax.legend(unique.values(), list(unique), **options)
+
+
+def band(ax: Axes, x: Any, low: Any, high: Any, label: str, color: Any) -> None:
+    """A shaded interval, whose numbers are its two edges."""
+    shaded = ax.fill_between(x, low, high, color=color, zorder=0, label=label)
+    record(shaded, Curve(f"{label} low", x, low), Curve(f"{label} high", x, high))
 
 
 def phase_plane(ax: Axes, top: float = 1) -> Axes:
@@ -191,6 +201,20 @@ def transition_line(ax: Axes, problem: Any) -> None:
     phase_plane(ax).plot(SHARES, st.rho_se(SHARES, problem), color="black", label=label)
 
 
+class Smooth(NamedTuple):
+    """A curve at `SHARES`."""
+
+    values: Any
+    known: Any = slice(None)
+    """The places at which it was computed. Between them it is interpolated."""
+
+
+def plot_known(ax: Axes, x: Any, y: Any, known: Any, **style: Any) -> None:
+    """Draw all of a curve, and give only the `known` points as its numbers."""
+    (line,) = ax.plot(x, y, **style)
+    record(line, Curve(str(line.get_label()), x[known], y[known]))
+
+
 def smooth(
     curve: Callable[..., Any],
     *args: Any,
@@ -198,21 +222,26 @@ def smooth(
     high: int = 400,
     nodes: int = 19,
     **more: Any,
-) -> Any:
+) -> Smooth:
     """A costly curve at `SHARES`, interpolated between a few of them. Outside those it is NaN."""
     from scipy.interpolate import PchipInterpolator
 
     # The transitions rise like 1/log near 0, so the nodes crowd there.
     places = np.unique((low + (high - low) * np.linspace(0, 1, nodes) ** 1.3).round().astype(int))
     values = curve(SHARES[places], *args, **more)
-    return PchipInterpolator(places, values, extrapolate=False)(np.arange(len(SHARES)))
+    between = PchipInterpolator(places, values, extrapolate=False)(np.arange(len(SHARES)))
+    between[places] = values
+    return Smooth(between, places)
 
 
 def figure_format(path: str | Path) -> str:
     """The format that a file's extension asks for."""
     extension = Path(path).suffix.lower().lstrip(".")
-    if extension not in _NO_DATES:
-        raise InputError(f"out = {str(path)!r} must end in .eps, .pgf, .png, .svg or .pdf")
+    if extension not in (*_NO_DATES, *_FOR_NUMBERS):
+        raise InputError(
+            f"out = {str(path)!r} must end in .eps, .pgf, .png, .svg or .pdf, or for the "
+            "numbers in .csv or .dat"
+        )
     if extension == "pgf" and not shutil.which("pdflatex"):
         raise InputError(f"out = {str(path)!r} needs pdflatex to measure its text: install LaTeX")
     return extension
@@ -222,6 +251,8 @@ def figure_bytes(drawn: Any, extension: str) -> bytes:
     """The figure of some axes as the content of a file."""
     import matplotlib
 
+    if extension in _FOR_NUMBERS:
+        return figure_table(drawn).render("csv").replace(",", _FOR_NUMBERS[extension]).encode()
     whole, content = np.ravel(np.asarray(drawn, dtype=object))[0].figure.figure, io.BytesIO()
     dates = {} if extension == "pgf" else {"metadata": _NO_DATES[extension]}
     with _LOCK, matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):

@@ -8,17 +8,20 @@ import re
 import shutil
 import sys
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
+from setheory.errors import InputError
 from setheory.extras import require
 from setheory.numerics.exact import choice
 from setheory.numerics.printing import Digits
 from setheory.publish.cells import Formula, cell_text, is_text, plain_cell
 from setheory.publish.formats import latex, terminal, web
+from setheory.publish.formats.encoding import check_caption
 from setheory.publish.formats.symbols import explained, released_name
 
 Format = Literal["text", "csv", "json", "markdown", "latex"]
+Environment = Literal["tabular", "table", "table*", "longtable"]
 FORMATS: tuple[str, ...] = get_args(Format)
 
 
@@ -111,9 +114,35 @@ class Table:
         ]
         return require("pandas", "pandas", "to_pandas").DataFrame(rows, columns=list(self.columns))
 
-    def render(self, format: Format = "text") -> str:
-        """The table as text, csv, json, markdown or latex."""
-        return str(getattr(self, f"_{choice(format, 'format', FORMATS)}")())
+    def render(
+        self,
+        format: Format = "text",
+        *,
+        caption: str | None = None,
+        width: str | float | None = None,
+        environment: Environment | None = None,
+        label: str | None = None,
+        latex_caption: str | None = None,
+    ) -> str:
+        """The table as text, csv, json, markdown or latex.
+
+        `caption` is plain text, and replaces the title. The other keywords are for LaTeX. It then
+        fits a `width` such as "3.1in". With an `environment` it is plain LaTeX with `booktabs`, and
+        with none it needs no package. `latex_caption` is copied unchanged.
+        """
+        chosen = choice(format, "format", FORMATS)
+        check_caption(caption)
+        if caption is not None and latex_caption is not None:
+            raise InputError("give caption or latex_caption, not both")
+        table = self if caption is None else replace(self, title=str(caption))
+        if chosen == "latex":
+            return latex.latex(table, width, environment, label, latex_caption)
+        if any(option is not None for option in (width, environment, label, latex_caption)):
+            raise InputError(
+                "width, environment, label and latex_caption are for format = 'latex', and not "
+                f"for {chosen!r}"
+            )
+        return str(getattr(table, f"_{chosen}")())
 
     def _text(self) -> str:
         return terminal.text(self)
@@ -134,9 +163,6 @@ class Table:
         body = "".join(f"| {' | '.join(line)} |\n" for line in lines)
         caption = _markdown_value(". ".join(filter(None, (self.title, explained(self)))))
         return f"{body}\n{caption}\n" if caption else body
-
-    def _latex(self) -> str:
-        return latex.latex(self)
 
     def html(self, float_digits: int = 12) -> str:
         """An HTML table in which every cell is escaped."""

@@ -54,26 +54,15 @@ def used_tolerance(run: Any, observables: Iterable[str] = ("mse",)) -> float:
     return worst
 
 
-def _with_error(fit: Any) -> tuple[float, float]:
-    if fit.ld50 is None or fit.ld50_high is None:
-        raise st.ConvergenceError(fit.note)
-    return fit.ld50, fit.ld50_high - fit.ld50
-
-
-@functools.cache
-def measured(delta: float, **suite: Any) -> tuple[float, float]:
-    """An LD50 and its standard error, from 100 instances that are not told where to look."""
-    experiment = st.PhaseExperiment(
-        1000, delta, 10, design="adaptive", points=10, seed=SEED, **suite
-    )
-    return _with_error(*st.run_phase(experiment).fit(confidence=_ONE_STANDARD_ERROR))
-
-
 @functools.cache
 def recorded(name: str) -> dict[float, tuple[float, float]]:
-    """The same for each δ of a recorded experiment."""
+    """The LD50 and its standard error, at each δ of a recorded experiment that has a fit."""
     fits = st.fit_transitions(recorded_counts(name), confidence=_ONE_STANDARD_ERROR)
-    return {round(float(fit.delta), 2): _with_error(fit) for fit in fits}
+    return {
+        fit.delta: (fit.ld50, fit.ld50_high - fit.ld50)
+        for fit in fits
+        if fit.ld50 is not None and fit.ld50_high is not None
+    }
 
 
 def is_near(found: tuple[float, float], theory: float) -> bool:

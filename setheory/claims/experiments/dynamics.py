@@ -228,16 +228,21 @@ def _normality(matrix: str) -> dict[str, float]:
 )
 def gaussian_interference(kind: str = "effective", printed: str = "as_printed") -> Outcome:
     spherical, fourier = _normality("use"), _normality("fourier")
+    verdicts = [
+        f"{'fails' if found[printed] > _KOLMOGOROV else 'passes'} for the {name} matrix, with a "
+        f"statistic of up to {found[printed]:.3g}"
+        for name, found in (("uniform spherical", spherical), ("partial Fourier", fourier))
+    ]
     return Outcome(
         bool(max(spherical[kind], fourier[kind]) < _KOLMOGOROV),
-        "What does stay Gaussian is the noise in what AMP thresholds, which has the Onsager term, "
-        "when θ = λσ at the true σ. In the paper's two cases, at nine iterations each, "
+        "What stays Gaussian for both matrices is the noise in what AMP thresholds, which has the "
+        "Onsager term, when θ = λσ at the true σ. In the paper's two cases, at nine iterations "
+        "each, "
         f"Kolmogorov's statistic is at most {spherical[kind]:.2f} (uniform spherical) and "
         f"{fourier[kind]:.2f} (partial Fourier); the limit is {_KOLMOGOROV}. With τ taken from the "
         f"residual it is {spherical['estimated_tau']:.2f} and {fourier['estimated_tau']:.1f}: for "
         "orthogonal rows that estimate is too low.",
-        f"For the paper's own formula the statistic reaches {spherical[printed]:.2f} (uniform "
-        f"spherical) and {fourier[printed]:.1f} (partial Fourier)."
+        f"The paper's own formula {'; it '.join(verdicts)}."
         if max(spherical[printed], fourier[printed]) > _KOLMOGOROV
         else "",
     )

@@ -1,37 +1,44 @@
 """Where algorithms pass from success to failure."""
 
+import functools
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable
+from statistics import fmean
 from typing import Any
 
 import setheory as st
-from setheory.claims.experiments.agreement import FINITE, is_near, measured, recorded
+from setheory.claims.experiments.agreement import FINITE, is_near, recorded
 from setheory.claims.ledger import Outcome, claim, proof
 from setheory.claims.transition.curve import stability_results, transition_results
+from setheory.experiments.recorded import definitions
 
-Curve = Callable[[float, Any], Any]
+Curve = Callable[..., Any]
 
-_STANDARD = {"problem": "signed", "matrix": "use", "amplitudes": "unit"}
+_ALLOWED = f"within {FINITE} and three standard errors"
 _RIVALS = {
     **{"ist-tuned": "IST", "iht-tuned": "IHT", "tst": "TST", "omp": "OMP"},
     **{"cosamp": "CoSaMP", "subspace-pursuit": "subspace pursuit"},
 }
 
 
-def _near_theory(
-    cases: Iterable[tuple[str, float, Mapping[str, Any]]], transition: Curve | None
-) -> Outcome:
-    holds, lines = True, []
-    for label, delta, changes in cases:
-        suite = {**_STANDARD, **changes}
-        found, theory = measured(delta, **suite), (transition or st.rho_se)(delta, suite["problem"])
-        holds &= is_near(found, theory)
-        lines.append(f"{label}, δ = {delta}: {found[0]:.3f} ± {found[1]:.3f} against {theory:.3f}")
-    return Outcome(
-        holds,
-        f"LD50 ± standard error at N = 1000, from 100 instances each. {'; '.join(lines)}. Each "
-        f"may differ by {FINITE}, for finite size and time, and three standard errors.",
-    )
+def _gaps(name: str, curve: Callable[[float], Any]) -> dict[float, float]:
+    """For each δ of a recorded experiment, its LD50 less a curve."""
+    return {delta: ld50 - curve(delta) for delta, (ld50, _) in recorded(name).items()}
+
+
+def _misses(name: str, curve: Callable[[float], Any]) -> list[float]:
+    return [delta for delta, found in recorded(name).items() if not is_near(found, curve(delta))]
+
+
+def _beside(name: str, delta: float, theory: float) -> str:
+    ld50, stderr = recorded(name)[delta]
+    return f"{ld50:.3f} ± {stderr:.3f} against {theory:.3f}"
+
+
+@functools.cache
+def _reached(delta: float, problem: Any = "signed") -> float:
+    """The transition that state evolution predicts for the 1000 iterations of the experiments."""
+    return float(st.rho_finite_time(delta, problem))
 
 
 @claim(
@@ -40,11 +47,25 @@ def _near_theory(
     place="Finding 2; Figure 1",
     method="simulation",
     public=transition_results,
-    slow=True,
 )
-def amp_transition(transition: Curve | None = None) -> Outcome:
-    deltas = {"signed": 0.2, "positive": 0.3, "box": 0.7}
-    return _near_theory([(p, delta, {"problem": p}) for p, delta in deltas.items()], transition)
+def amp_transition(transition: Curve = _reached) -> Outcome:
+    steps, lines = {}, []
+    for problem in definitions.PROBLEMS:
+        name, curve = f"amp-{problem}", functools.partial(transition, problem=problem)
+        gaps = _gaps(name, curve).values()
+        shortfall = -min(_gaps(name, functools.partial(st.rho_se, problem=problem)).values())
+        steps[f"each δ for {problem}"] = len(gaps) > 25 and not _misses(name, curve)
+        steps[f"the mean distance for {problem}"] = fmean(map(abs, gaps)) < FINITE / 2
+        lines.append(f"{fmean(map(abs, gaps)):.4f} and {shortfall:.3f} for {problem}")
+    early = [delta for delta in _misses("amp-signed", st.rho_se) if delta < 0.8]
+    return proof(
+        steps | {"ρ_SE itself for signed, up to δ = 0.8": not early},
+        "The recorded experiments have N = 1000 and 30 values of δ for each problem. They stop "
+        "after 1000 iterations, for which state evolution predicts a transition a little below "
+        f"ρ_SE. Every LD50 lies at that prediction, {_ALLOWED}. The mean distance from it, and the "
+        f"largest shortfall from ρ_SE, are {', '.join(lines)}. For signed, up to δ = 0.8, every "
+        "LD50 is as near to ρ_SE itself.",
+    )
 
 
 @claim(
@@ -55,14 +76,20 @@ def amp_transition(transition: Curve | None = None) -> Outcome:
     method="simulation",
     formula=r"\rho = \rho_{\mathrm{LS}}(\delta, \lambda)",
     public=stability_results,
-    slow=True,
 )
-def fixed_threshold_transition(transition: Curve | None = None, z: float = 2.2) -> Outcome:
-    holds, evidence, _ = _near_theory(
-        [(f"Signed at {z} standard deviations", 0.2, {"parameter": z})],
-        transition or (lambda delta, problem: st.rho_ls(delta, z, problem, units="sd")),
+def fixed_threshold_transition(transition: Curve | None = None) -> Outcome:
+    name = "amp-fixed-threshold"
+    z = definitions.PHASES[name]["lam"]
+    curve: Any = transition or functools.partial(st.rho_ls, lam=z, units="sd")
+    lines = (
+        f"at δ = {d} it is {_beside(name, d, curve(d))}, where ρ_SE is {st.rho_se(d):.3f}"
+        for d in recorded(name)
     )
-    return Outcome(holds, f"{evidence} The optimal threshold would reach {st.rho_se(0.2):.3f}.")
+    return Outcome(
+        not _misses(name, curve),
+        f"The recorded experiment has N = 1000 and a threshold of {z} standard deviations. Its "
+        f"LD50 must lie at ρ_LS, {_ALLOWED}: {'; '.join(lines)}.",
+    )
 
 
 @claim(
@@ -76,7 +103,7 @@ def fixed_threshold_transition(transition: Curve | None = None, z: float = 2.2) 
 def algorithm_ranking(best: str = "amp") -> Outcome:
     ours = recorded(f"algorithm-{best}")
     limits = {delta: st.rho_se(delta) for delta in ours}
-    reached = {delta: st.rho_finite_time(delta) for delta in ours}
+    reached = {delta: _reached(delta) for delta in ours}
     steps = {
         f"{name} at δ = {delta}": is_near(found, theory[delta])
         for name, theory in (("lp", limits), ("lars", limits), (best, reached), ("mp", reached))
@@ -104,11 +131,16 @@ def algorithm_ranking(best: str = "amp") -> Outcome:
     place="Section III.C; appendix, Coefficient Universality; Figure 10",
     method="simulation",
     public=transition_results,
-    slow=True,
 )
-def coefficient_universality(transition: Curve | None = None) -> Outcome:
-    laws = ("unit", "uniform", "gaussian", "cauchy")
-    return _near_theory([(law, 0.2, {"amplitudes": law}) for law in laws], transition)
+def coefficient_universality(transition: Curve = st.rho_se) -> Outcome:
+    names = {law: f"amplitudes-{law}" for law in definitions.LAWS}
+    curve = functools.partial(transition, problem="signed")
+    lines = (f"{law} {_beside(name, 0.3, curve(0.3))}" for law, name in names.items())
+    return Outcome(
+        not any(_misses(name, curve) for name in names.values()),
+        f"In the recorded experiments, at N = 2000 and δ = 0.1 and 0.3, each LD50 must lie at "
+        f"ρ_SE, {_ALLOWED}. At δ = 0.3 they are: {'; '.join(lines)}.",
+    )
 
 
 @claim(
@@ -119,27 +151,20 @@ def coefficient_universality(transition: Curve | None = None) -> Outcome:
     method="simulation",
     reproduced=False,
     public=transition_results,
-    slow=True,
 )
-def matrix_universality(transition: Curve | None = None, outlier: str = "fourier") -> Outcome:
-    names = ("use", "gaussian", "rademacher", "fourier", "dct")
-    holds, evidence, _ = _near_theory([(name, 0.2, {"matrix": name}) for name in names], transition)
-    reached = {delta: st.rho_finite_time(delta) for delta in recorded("matrix-gaussian")}
-    misses = {
-        name: [d for d, at in recorded(f"matrix-{name}").items() if not is_near(at, reached[d])]
-        for name in ("gaussian", "rademacher", outlier)
-    }
-    if not misses[outlier]:
-        return Outcome(holds, evidence)
-    found, theory = measured(0.5, **{**_STANDARD, "matrix": outlier}), st.rho_se(0.5)
+def matrix_universality(transition: Curve = _reached, outlier: str = "fourier") -> Outcome:
+    curve = functools.partial(transition, problem="signed")
+    names = ("gaussian", "rademacher", outlier)
+    misses = {name: _misses(f"matrix-{name}", curve) for name in names}
+    lines = (f"at δ = {d}, {_beside(f'matrix-{outlier}', d, curve(d))}" for d in misses[outlier])
     return proof(
-        {evidence: holds}
-        | {f"the recorded {name} matrices": not misses[name] for name in names[1:3]},
-        f"{evidence} In the recorded experiments, Gaussian and Rademacher matrices stay as near to "
-        f"the transition of 1000 steps at all {len(reached)} values of δ from 0.1 to 0.9.",
-        f"Partial Fourier matrices do not, at δ = {', '.join(map(str, misses[outlier]))}. Run "
-        f"again at δ = 0.5, they give {found[0]:.3f} ± {found[1]:.3f} against {theory:.3f}."
-        if not is_near(found, theory)
+        {f"the recorded {name} matrices": not misses[name] for name in names[:2]},
+        "The recorded experiments have N = 1000 and nine values of δ from 0.1 to 0.9. At all of "
+        "them, Gaussian and Rademacher matrices lie at the transition that state evolution "
+        f"predicts for 1000 iterations, {_ALLOWED}.",
+        f"Partial Fourier matrices fall short of it at {len(misses[outlier])} of the nine: "
+        f"{'; '.join(lines)}."
+        if misses[outlier]
         else "",
     )
 

@@ -41,6 +41,7 @@ PHASES: dict[str, dict[str, Any]] = {
     "amp-positive": _PAPER | {"problem": "positive"},
     # Up to δ = 1/2 the box problem has no region of success.
     "amp-box": _PAPER | {"problem": "box", "delta": "0.555:0.99:30"},
+    "amp-fixed-threshold": _adaptive("amp", 1000, delta="0.2,0.3", lam=2.2, units="sd"),
     "amp-complex": _adaptive(
         "amp", 1000, 10, delta="0.1:0.9:9", problem="complex", matrix="gaussian"
     ),

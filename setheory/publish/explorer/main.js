@@ -35,6 +35,12 @@ function verdict({ numbers: { final_mse: final, rho_se, contraction }, noiseless
   return ["good", "Exact recovery.", `Each iteration of AMP multiplies the error by at most ${factor}.`];
 }
 
+function swingNote(ends) {
+  if (!ends) return "";
+  const [low, high] = ends.map((mse) => pretty(mse, 3));
+  return ` VAMP does not settle: its error keeps swinging between ${low} and ${high}.`;
+}
+
 function showFields({ threshold_sd: z }, typedIn) {
   const policy = typeof state.lam === "number" ? "fixed" : state.lam;
   const values = { ...state, policy, threshold_sd: z };
@@ -60,7 +66,7 @@ function render(typedIn) {
   const [kind, heading, sentence] = verdict(result);
   byId("verdict").className = kind;
   byId("verdict").firstElementChild.textContent = heading;
-  byId("verdict").lastElementChild.textContent = sentence;
+  byId("verdict").lastElementChild.textContent = sentence + swingNote(result.vampSwing);
   byId("fixed-points").textContent = result.fixedPoints
     .map(({ mse, stable }) => `${pretty(mse)} (${stable ? "stable" : "unstable"})`)
     .join(" and ") || "none";
@@ -131,6 +137,7 @@ function readAddress() {
   show(fromAddress(location.hash));
 }
 
+document.body.classList.toggle("framed", window !== top);
 for (let t = 0; t <= TABLE_ROWS; t++) {
   const row = byId("row").content.cloneNode(true);
   row.querySelector("th").textContent = t;

@@ -106,9 +106,13 @@ function drawRegions(frame, state) {
     const deltas = SHARES.map((share) => (k / N) ** (1 - share));
     plot.line(deltas.map((d) => [d, k / N / d]), "case");
   }
-  plot.label(0.04, 0.94, "Region II: an error remains", "region start");
+  // With noise the error never goes to zero, and the curve parts a small error from a large one.
+  const [above, below] = state.noise_variance
+    ? ["an error remains, however small the noise", "the error shrinks with the noise"]
+    : ["Region II: an error remains", "Region I: exact recovery"];
+  plot.label(0.04, 0.94, above, "region start");
   const [, edge] = bands[0][66];
-  if (edge > 0.1) plot.label(0.98, 0.025, "Region I: exact recovery", "region end");
+  if (edge > 0.1) plot.label(0.98, 0.025, below, "region end");
   plot.axes(["undersampling δ = n/N", ticks(1, 5)], ["sparsity ρ = k/n", ticks(1, 5)]);
   return plot;
 }
@@ -117,7 +121,7 @@ let regions = {};
 
 function drawMap(frame, state) {
   const { delta, rho, problem, lam, units, N, k } = state;
-  const key = [frame.width, frame.height, problem, lam, units, N, k].join();
+  const key = [frame.width, frame.height, problem, lam, units, N, k, state.noise_variance > 0].join();
   if (regions.key !== key) regions = { key, plot: drawRegions(frame, state), marks: [] };
   const { plot, marks } = regions;
   for (const mark of marks.splice(0)) mark.remove();
@@ -161,7 +165,13 @@ function drawErrors(frame, result, steps) {
   plot.axes(["iteration t", ticks(steps, 6)], ["mean squared error", powers, (p) => `10${raised(p)}`]);
   for (const power of powers) plot.line([[0, power], [steps, power]], "grid");
   ["amp", "vamp"].forEach((name, i) => {
-    plot.line(paths[i].map((y, t) => [t, y]), `errors ${name}`);
+    const points = paths[i].map((y, t) => [t, y]);
+    if (name === "vamp" && result.vampSwing && steps > 30) {
+      // One line through a cycle would fill the space between its ends.
+      for (const parity of [0, 1]) plot.line(points.filter(([t]) => t % 2 === parity), "errors vamp");
+      const middle = Math.log10(result.vampSwing[0] * result.vampSwing[1]) / 2;
+      if (middle > bottom && middle < top) plot.label(steps, middle, "even and odd steps", "vamp end");
+    } else plot.line(points, `errors ${name}`);
     if (steps > 30) return;
     paths[i].forEach((y, t) => y >= bottom && y <= top && plot.dot(t, y, 2.2, name));
   });

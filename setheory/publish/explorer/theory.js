@@ -63,6 +63,13 @@ function follow(start, step) {
   return { mse, iterations: iterations < Infinity ? iterations : null };
 }
 
+/** The least and the greatest of the last errors, if they still go up and down by over 1%. */
+function swing(mse) {
+  const last = mse.slice(-20), [low, high] = [Math.min(...last), Math.max(...last)];
+  const turns = last.slice(2).filter((next, t) => (next - last[t + 1]) * (last[t + 1] - last[t]) < 0);
+  return mse.length > MOST_SHOWN && turns.length > 2 && high > 1.01 * low ? [low, high] : null;
+}
+
 /** All that the page shows of a state. Numbers have the names that they have in Python. */
 function evaluate(state) {
   const { problem, delta, rho, noise_variance: v } = state, f = FORMULAS[problem];
@@ -98,5 +105,5 @@ function evaluate(state) {
   const fixedPoints = [];
   if (!v) fixedPoints.push({ mse: 0, stable: final === 0 });
   if (final > 0 && final < Infinity) fixedPoints.push({ mse: final, stable: true });
-  return { numbers, noiseless, psi, fixedPoints, amp: amp.mse, vamp: vamp.mse };
+  return { numbers, noiseless, psi, fixedPoints, amp: amp.mse, vamp: vamp.mse, vampSwing: swing(vamp.mse) };
 }

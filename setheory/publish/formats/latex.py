@@ -1,166 +1,225 @@
-"""A table as LaTeX that fits the line of an `article`, and breaks across pages.
+"""A table as LaTeX: in an environment for a person to edit, or in a form that needs no package."""
 
-In turn it tries the normal size, a smaller one, 6 digits of a float, wrapping the long cells, and
-panels of columns. Prose, and numbers of many lines, are set as paragraphs. A long table comes in
-blocks, each under the heads, and not as a longtable, so that no document needs a package for it.
-The rules are those of booktabs, if the document has them.
-"""
+import re
+import warnings
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-import math
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
-
-from setheory.numerics.printing import Digits
-from setheory.publish.cells import Formula, cell_text, is_text, plain_cell
-from setheory.publish.formats.latex_text import latex_number, latex_text
-from setheory.publish.formats.symbols import explained, head, keys, unicode_math
-from setheory.publish.formats.terminal import GLANCE_DIGITS, panels
+from setheory.errors import InputError
+from setheory.numerics.exact import choice, shown
+from setheory.numerics.lengths import ARTICLE_LINE, points
+from setheory.publish.cells import Formula, cell_text, is_text
+from setheory.publish.formats.encoding import check_caption
+from setheory.publish.formats.latex_layout import SMALL, Panel, Row, lay_out
+from setheory.publish.formats.latex_text import latex_prose, latex_text, spaced_text, unsettable
+from setheory.publish.formats.symbols import explained, head, keys
+from setheory.publish.options import ENVIRONMENTS
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table
 
-_LINE, _GAP = 68, 2.4
-_SMALL_LINE, _SMALL_GAP = 80, 1.9
-_LONG, _NARROWEST = 26, 20
-"""Widths, in digits."""
-_PAGE, _BLOCK = 30, 16
-"""Lines that fit on a page beside a caption and a note, and that fit on it twice."""
-
-_RULES = (
-    r"\providecommand\toprule{\hline}\providecommand\midrule{\hline}"
-    r"\providecommand\bottomrule{\hline}"
-)
-_WITHOUT_AMS = (
-    r"\providecommand\mathbb{\mathbf}\providecommand\text{\mbox}\providecommand\tfrac{\frac}"
-    r"\providecommand\operatorname{\mathrm}"
-)
-_BREAKABLE_DIGITS = r"""% In this group a line may break after any digit of a long number.
-\count255=48 \loop\begingroup\lccode126=\count255 \lowercase{\endgroup\edef~}%
-{\mathchar\the\mathcode\count255\space\penalty0\hskip0ptplus1pt\relax}\mathcode\count255="8000
-\ifnum\count255<57 \advance\count255by1 \repeat"""
-"""Makes the digits active in mathematics, so that the cells themselves stay plain numbers."""
+_BOTH_COLUMNS = 469
+"""The points of a line across an `article` in two columns."""
+_KEPT_TOGETHER, _IN_A_FLOAT = 25, 34
+"""The most lines of a panel that is never broken, and of a float beside its caption and note."""
+_MOST_FLOATS = 18
+"""LaTeX holds only so many that wait for a page."""
+_RULES = "".join(rf"\providecommand\{place}rule{{\hline}}" for place in ("top", "mid", "bottom"))
+_WITHOUT_AMS = {"mathbb": "mathbf", "text": "mbox", "tfrac": "frac", "operatorname": "mathrm"}
 
 
-def _prose(text: str) -> str:
-    parts = enumerate(text.split("$"))
-    return "".join(f"${part}$" if i % 2 else _spaced(part) for i, part in parts)
+class _Parts(NamedTuple):
+    """What every form is made of, in LaTeX. A part that the table lacks is empty."""
+
+    panels: list[Panel]
+    size: str
+    caption: str
+    note: str
 
 
-def _spaced(text: str) -> str:
-    return latex_text(f".{text}.")[1:-1]
+def _rows(rows: list[Row]) -> Iterator[str]:
+    for i, row in enumerate(rows):
+        if row.has_rule and i:
+            yield r"\midrule"
+        yield " & ".join(row.cells) + r" \\"
 
 
-def _cell(cell: Any) -> str:
-    if isinstance(cell, Formula):
-        return f"${cell}$"
-    is_number = isinstance(plain_cell(cell), Digits | float | complex)
-    return (latex_number if is_number else latex_text)(cell_text(cell))
+def _top(panel: Panel) -> list[str]:
+    heads = [*_rows([Row(cells) for cells in panel.heads])]
+    return [r"\toprule", *heads, r"\midrule"] if heads else [r"\toprule"]
 
 
-def _letters(text: str) -> float:
-    return sum(
-        1.7 if c.isupper() or c in "mw=<>−+%" else 0.6 if c in " .,il" else 1.1 for c in text
-    )
+def _columns(panel: Panel) -> str:
+    return f"{{@{{}}{'l' * panel.columns}@{{}}}}"
 
 
-def _width(cell: Any) -> float:
-    text = cell_text(cell)
-    if is_text(cell) or isinstance(cell, bool):
-        return _letters(text)
-    return len(text) + 3.5 * text.count("e") + 0.6 * text.count("-") - 0.4 * ("." in text)
+def _tabular(panel: Panel) -> list[str]:
+    body = *_top(panel), *_rows(panel.rows), r"\bottomrule"
+    return [rf"\begin{{tabular}}{_columns(panel)}", *body, r"\end{tabular}"]
 
 
-def _head_width(line: str) -> float:
-    parts = enumerate(line.split("$"))
-    return sum(_letters(unicode_math(part) if i % 2 else part) for i, part in parts)
-
-
-def _caption(title: str) -> str:
-    """A numbered caption that needs no float, so that the table can also go inside one."""
-    start = r"\expandafter\def\csname @captype\endcsname{table}"
-    return rf"{start}\caption{{{latex_text(title)}}}\smallskip" if title else ""
-
-
-def _grid(
-    table: "Table", group: list[int], layout: str, width: float, height: int, title: str
-) -> list[str]:
-    """One tabular or, for rows of `height` lines that overfill a page, several of one `width`."""
-    heads = [head(table, table.columns[i]).partition("\n") for i in group]
-    levels = [[_prose(parts[level]) for parts in heads] for level in (0, 2)]
-    top = [r"\toprule", *(" & ".join(row) + r" \\" for row in levels if any(row)), r"\midrule"]
-    rows = [" & ".join(_cell(row[i]) for i in group) + r" \\" for row in table.rows]
-    begin, end, step = rf"\begin{{tabular}}{{{layout}}}", r"\end{tabular}", max(len(rows), 1)
-    if len(rows) * height > _PAGE:
-        layout = rf"@{{\hspace\tabcolsep\extracolsep\fill}}{layout}"
-        size = rf"{width / 2:.1f}em" if "p{" not in layout else r"\linewidth"
-        begin, end = rf"\begin{{tabular*}}{{{size}}}{{{layout}}}", r"\end{tabular*}"
-        step = max(_BLOCK // height, 1)
-    lines = []
-    for start in range(0, max(len(rows), 1), step):
-        lines.append(r"\par\medskip\noindent\begin{minipage}{\linewidth}\centering")
-        lines += [_caption("" if start else title), begin, *top, *rows[start : start + step]]
-        lines += [r"\bottomrule", end, r"\end{minipage}"]
-    return lines
-
-
-def _paragraphs(table: "Table") -> list[str]:
-    lines = [rf"\par\medskip{{{_caption(table.title)}}}\raggedright"]
-    for row in table:
-        lines.append(r"\par\medskip\hrule\nobreak\smallskip")
-        for name, cell in row.items():
-            if cell_text(cell):
-                label = _prose(head(table, name).replace("\n", " "))
-                lines.append(rf"\noindent\hangindent=2em\textit{{{label}}}: {_cell(cell)}\par")
-    return [*lines, r"\smallskip\hrule"]
-
-
-def _widths(table: "Table") -> list[float]:
-    heads = (head(table, name).split("\n") for name in table.columns)
+def _breakable(panel: Panel) -> list[str]:
+    """TeX's own alignment, which breaks across pages and columns as a `tabular` cannot."""
+    template = r"\kern2\tabcolsep&".join([r"#\hfil"] * panel.columns)
+    indent = rf"\displayindent=\dimexpr\displayindent+(\linewidth-{panel.width:.0f}pt)/2\relax"
+    body = *_top(panel), *_rows(panel.rows), r"\bottomrule"
     return [
-        max([*(_width(row[i]) for row in table.rows), *map(_head_width, lines)])
-        for i, lines in enumerate(heads)
+        rf"\par\nobreak\noindent$${indent}\let\\=\cr",
+        rf"\halign{{\strut{template}\cr",
+        *body,
+        "}$$",
     ]
 
 
-def _brief(cell: Any) -> Any:
-    return Digits(cell_text(cell, GLANCE_DIGITS)) if isinstance(plain_cell(cell), float) else cell
+def _without_packages(parts: _Parts) -> list[str]:
+    """It is no float, so that it can also go inside one."""
+    start, end = r"\par\medskip\noindent\begin{minipage}{\linewidth}\centering", r"\end{minipage}"
+    numbered = r"\expandafter\def\csname @captype\endcsname{table}"
+    caption = parts.caption and rf"{numbered}{parts.caption}\smallskip"
+    lines = [r"\par\begingroup" + _RULES, parts.size]
+    for panel in parts.panels:
+        if panel.height <= _KEPT_TOGETHER:
+            lines += [start, caption, *_tabular(panel), end]
+        else:
+            lines += [start, caption, end, *_breakable(panel)]
+        caption = ""
+    return [*lines, parts.note, r"\par\endgroup\medskip"]
 
 
-def _body(table: "Table") -> list[str]:
-    if sum(width + _SMALL_GAP for width in _widths(table)) > _SMALL_LINE:
-        table = replace(table, rows=[list(map(_brief, row)) for row in table.rows])
-    columns = [[row[i] for row in table.rows] for i in range(len(table.columns))]
-    widths = _widths(table)
-    prose = [w > _LONG and any(map(is_text, c)) for w, c in zip(widths, columns, strict=True)]
-    if (total := sum(widths) + _GAP * len(widths)) <= _LINE:
-        return _grid(table, list(range(len(widths))), "l" * len(widths), total, 1, table.title)
-    least = [(_NARROWEST if w > _LONG else w) + _SMALL_GAP for w in widths]
-    if sum(least) > _SMALL_LINE:  # once there are panels, wrap only what must be wrapped
-        least = [min(w, _SMALL_LINE - 2 * _SMALL_GAP - _LONG) + _SMALL_GAP for w in widths]
-    groups = panels(table.columns, least, _SMALL_LINE, len(keys(table)))
-    numbers = any(w > _LONG and not words for w, words in zip(widths, prose, strict=True))
-    lines = [r"\footnotesize\setlength\tabcolsep{4pt}", *[_BREAKABLE_DIGITS] * numbers]
-    if groups is None or sum(prose) > 1 or max(widths) > 15 * _NARROWEST:
-        return [*lines, *_paragraphs(table)]
-    for number, group in enumerate(groups):
-        wide = [i for i in group if widths[i] > _LONG]
-        room = _SMALL_LINE - sum(_SMALL_GAP + widths[i] * (i not in wide) for i in group)
-        if sum(widths[i] for i in wide) <= room:
-            wide = []
-        each = room / max(len(wide), 1)
-        column = rf"p{{{each / _SMALL_LINE:.3f}\linewidth}}"
-        layout = "".join(column if i in wide else "l" for i in group)
-        height = max([1, *(math.ceil(widths[i] / each) for i in wide)])
-        total = sum(widths[i] + _SMALL_GAP for i in group)
-        lines += _grid(table, group, layout, total, height, "" if number else table.title)
+def _tabulars(panels: list[Panel]) -> list[str]:
+    return [line for panel in panels for line in (r"\par\medskip\noindent", *_tabular(panel))][1:]
+
+
+def _pages(panels: list[Panel]) -> list[list[Panel]]:
+    """The panels in lots that fit a float. A long one is cut, and repeats its heads."""
+    pieces = []
+    for panel in panels:
+        pieces.append(panel._replace(rows=[]))
+        for row in panel.rows:
+            if pieces[-1].rows and pieces[-1].height + row.height > _IN_A_FLOAT:
+                pieces.append(panel._replace(rows=[]))
+            pieces[-1].rows.append(row)
+    pages: list[list[Panel]] = [[]]
+    for piece in pieces:
+        if pages[-1] and sum(one.height + 1 for one in (*pages[-1], piece)) > _IN_A_FLOAT + 4:
+            pages.append([])
+        pages[-1].append(piece)
+    return pages
+
+
+def _floats(parts: _Parts, environment: str) -> list[str]:
+    pages, lines = _pages(parts.panels), []
+    if len(pages) > _MOST_FLOATS:
+        raise InputError(
+            f"this table fills {len(pages):,} floats, and LaTeX may hold only {_MOST_FLOATS}: take "
+            "environment = 'longtable' or, in two columns, no environment"
+        )
+    continued = r"\tablename~\thetable, continued\par\smallskip" if parts.caption else ""
+    for i, page in enumerate(pages):
+        lines += [rf"\begin{{{environment}}}[tp]", r"\centering", continued if i else parts.caption]
+        lines += [parts.size, *_tabulars(page), parts.note if page is pages[-1] else ""]
+        lines.append(rf"\end{{{environment}}}")
     return lines
 
 
-def latex(table: "Table") -> str:
-    body = [line for line in _body(table) if line]
-    body[:0] = [_WITHOUT_AMS] * any(isinstance(c, Formula) for row in table.rows for c in row)
-    note = explained(table, _spaced, _prose)
-    after = [rf"\par\nobreak\smallskip{{\footnotesize\raggedright\noindent {note}\par}}"] * bool(
-        note
+def _longtables(parts: _Parts) -> list[str]:
+    lines = []
+    for i, panel in enumerate(parts.panels):
+        caption = "" if i else parts.caption
+        lines.append(rf"\begin{{longtable}}{_columns(panel)}")
+        if caption:
+            lines += [rf"{caption} \\", *_top(panel), r"\endfirsthead"]
+        lines += [*_top(panel), r"\endhead", r"\bottomrule", r"\endfoot", *_rows(panel.rows)]
+        lines.append(r"\end{longtable}")
+        if not caption:  # A longtable takes a number even then.
+            lines.append(r"\addtocounter{table}{-1}")
+    return lines
+
+
+def _grouped(size: str, lines: list[str]) -> list[str]:
+    return ["{" + size, *lines, "}"] if size else lines
+
+
+def _compact(table: "Table") -> "Table":
+    """Without its empty columns. Those of one symbol, as of several problems, stand together."""
+    from setheory.publish.editing import edit  # which imports Table, and so this module
+
+    if len(set(table.columns)) < len(table.columns):
+        return table
+    filled = [name for name in table.columns if any(map(cell_text, table[name]))]
+    symbols = [head(table, name).partition("\n")[0] for name in filled]
+    ordered = sorted(filled, key=lambda name: symbols.index(symbols[filled.index(name)]))
+    is_kept = not filled or ordered == list(table.columns)
+    return table if is_kept else edit(table, ordered if keys(table) else filled)
+
+
+def _caption(title: str, latex_caption: str | None, label: str | None) -> str:
+    if label is not None and not re.fullmatch(r"[A-Za-z0-9:._+/-]+", str(label)):
+        raise InputError(f"label = {shown(label)} may hold only letters, digits and : . _ + / -")
+    check_caption(latex_caption)
+    text = latex_text(title, breakable=True) if latex_caption is None else str(latex_caption)
+    if not text and label is None:
+        return ""
+    end = "\n" if re.search(r"(?<!\\)%", text) else ""  # or a comment would swallow the brace
+    return rf"\caption{{{text}{end}}}" + ("" if label is None else rf"\label{{{label}}}")
+
+
+def _warn_of_characters(table: "Table", has_own_caption: bool) -> None:
+    cells = (c for row in table.rows for c in row if is_text(c) and not isinstance(c, Formula))
+    places = {"caption": "" if has_own_caption else table.title}
+    places["table"] = " ".join([table.note, *table.columns, *cells])
+    for place, text in places.items():
+        if signs := unsettable(text):
+            listed = ", ".join(f"{sign} (U+{ord(sign[0]):04X})" for sign in signs[:8])
+            remedy = "give your own latex_caption, " if place == "caption" else ""
+            warnings.warn(
+                f"pdflatex cannot set {listed} in the {place}: {remedy}change the text, or compile "
+                "with lualatex and a font that has it",
+                stacklevel=4,
+            )
+
+
+def latex(
+    table: "Table",
+    width: Any = None,
+    environment: str | None = None,
+    label: str | None = None,
+    latex_caption: str | None = None,
+) -> str:
+    form = None if environment is None else choice(environment, "environment", ENVIRONMENTS)
+    if form == "tabular" and (label is not None or latex_caption is not None):
+        raise InputError("a tabular has no caption and no label: take environment = 'table'")
+    line = (
+        points(width) if width is not None else _BOTH_COLUMNS if form == "table*" else ARTICLE_LINE
     )
-    return "\n".join([r"\begingroup" + _RULES, *body, *after, r"\par\endgroup\medskip", ""])
+    table = _compact(table)
+    _warn_of_characters(table, latex_caption is not None or form == "tabular")
+    size, panels = lay_out(table, line, grouped=width is not None or form is not None)
+    font = r"\footnotesize" if size == SMALL else ""
+    if width is not None and form is None:  # so that it fits in a document of 11 or 12 points too
+        font = r"\fontsize{8}{9.5}\selectfont" if size == SMALL else r"\fontsize{10}{12}\selectfont"
+    note = explained(table, spaced_text, latex_prose)
+    parts = _Parts(
+        panels,
+        font + (r"\setlength{\tabcolsep}{4pt}" if size == SMALL else ""),
+        _caption(table.title, latex_caption, label),
+        note and rf"\par\nobreak\smallskip{{\footnotesize\raggedright\noindent {note}\par}}",
+    )
+    if form is None:
+        lines = _without_packages(parts)
+    elif form == "tabular":
+        remarks = (
+            f"% {' '.join(text.split())}" for text in (table.title, explained(table)) if text
+        )
+        lines = ["% Needs booktabs.", *remarks, *_grouped(parts.size, _tabulars(panels))]
+    elif form == "longtable":
+        needs = "% Needs booktabs and longtable, and a document in one column."
+        lines = [needs, *_grouped(parts.size, _longtables(parts)), parts.note]
+    else:
+        lines = ["% Needs booktabs.", *_floats(parts, form)]
+    source = "\n".join(filter(None, lines)) + "\n"
+    used = (name for name in _WITHOUT_AMS if re.search(rf"\\{name}\b", source))
+    return (
+        "".join(rf"\providecommand\{name}{{\{_WITHOUT_AMS[name]}}}" + "\n" for name in used)
+        + source
+    )

@@ -4,7 +4,7 @@ import html
 import re
 from typing import TYPE_CHECKING, Any
 
-from setheory.publish.cells import Formula, cell_text, is_text
+from setheory.publish.cells import Formula, cell_text, digit_groups, is_text
 from setheory.publish.formats.symbols import explained, head, mathml, prose_html
 
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ def subscripts(text: str) -> str:
 
 
 def head_html(table: "Table", name: str) -> str:
-    return prose_html(head(table, name)).replace("\n", "<br>")
+    return prose_html(head(table, name)).replace("\n", " <br>")
 
 
 def cell_html(cell: Any, float_digits: int, grouped: bool = False) -> str:
@@ -27,10 +27,8 @@ def cell_html(cell: Any, float_digits: int, grouped: bool = False) -> str:
     if isinstance(cell, Formula):
         return mathml(cell)
     text = cell_text(cell, float_digits)
-    number = re.fullmatch(r"(-?\d+\.\d{5})(\d{4,})(e-?\d+)?", text)
-    if grouped and number and not is_text(cell):
-        groups = [number[1], *re.findall(r"\d{1,5}", number[2]), number[3]]
-        return "".join(map(_GROUP.format, filter(None, groups)))
+    if grouped and not is_text(cell) and len(groups := digit_groups(text)) > 1:
+        return "".join(map(_GROUP.format, groups))
     return subscripts(text) if grouped else html.escape(text)
 
 

@@ -81,8 +81,7 @@ def write_report(
     rerun, messages = folder / "experiments" if full else None, []
     if rerun:
         messages = rerun_all(rerun, lambda done, total: progress(done, total, "experiments"))
-    sections, claims = read_outline(digits, rerun), ledger.all_claims()
-    checked = [id for id, claim in claims.items() if full or not claim.slow]
+    sections, checked = read_outline(digits, rerun), list(ledger.all_claims())
     jobs: list[Section | str] = [*sections, *checked]
     results: dict[str, Any] = {}
     progress(0, len(jobs), "report")

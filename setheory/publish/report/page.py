@@ -23,7 +23,7 @@ from setheory.theory.evolution.derivation import Derivation
 from setheory.version import __version__
 
 _LIBRARIES = ("numpy", "scipy", "python-flint", "mpmath", "sympy", "matplotlib")
-_PHONE, _LONG = 36, 30
+_PHONE, _LONG = 36, 60
 """The characters of a row that fit on a phone, and those of a cell from which it may wrap."""
 
 
@@ -43,11 +43,6 @@ def _length(cell: Any) -> int:
 
 def _is_wide(shown: Table) -> bool:
     return sum(max(map(_length, (name, *shown[name]))) for name in shown.columns) > _PHONE
-
-
-def _head_text(shown: Table, name: str) -> str:
-    parts = enumerate(symbols.head(shown, name).replace("\n", " ").split("$"))
-    return "".join(symbols.unicode_math(part) if i % 2 else part for i, part in parts)
 
 
 def _size(svg: bytes) -> list[int]:
@@ -71,7 +66,6 @@ _FILTERS: dict[str, Callable[..., Any]] = {
     "only": lambda whole, columns: edit(whole, columns or None),
     "is_long": lambda cell: _length(cell) > _LONG,
     "is_wide": _is_wide,
-    "head_text": _head_text,
     "equations": _equations,
     "size": _size,
 }
@@ -91,7 +85,7 @@ def render_page(
     environment.filters |= _FILTERS
     claims = all_claims()
     placed = {id for section in sections for id in section.claims}
-    verdicts = {id: results[id].verdict if id in results else "not run" for id in claims}
+    verdicts = {id: results[id].verdict for id in claims}
     exhibits = [exhibit for section in sections for exhibit in section.exhibits]
     return environment.get_template("page.html").render(
         sections=sections,

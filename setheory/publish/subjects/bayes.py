@@ -12,7 +12,7 @@ from setheory.numerics.exact import OPEN_UNIT, UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
 from setheory.publish.precision import grid
-from setheory.publish.style import COLORS, GREY, SHARES, Axes, figure, legend, smooth
+from setheory.publish.style import COLORS, GREY, SHARES, Axes, figure, legend, plot_known, smooth
 from setheory.publish.subjects.minimax import SPARSITIES
 from setheory.publish.table import Table
 
@@ -47,21 +47,21 @@ def plot_bayes(axs: Any, problem: o.Problem = "signed") -> None:
     """Soft thresholding, the best minimax rule and the Bayes rule."""
     left, right = axs.flat
     eps = np.where(SHARES > 0, SHARES, 1e-9)
-    best = smooth(
+    best, known = smooth(
         lambda e: np.asarray(st.global_minimax_risk(e, problem)[1]) / st.minimax_risk(e, problem),
         low=3,
     )
-    bayes = smooth(lambda e: st.bayes_threshold(e, problem) / st.minimax_risk(e, problem), low=3)
+    bayes, _ = smooth(lambda e: st.bayes_threshold(e, problem) / st.minimax_risk(e, problem), low=3)
     soft = st.minimax_risk(eps, problem)
     curves = [
-        ("soft thresholding", soft, COLORS[0], "-"),
-        ("best minimax rule, at most", best * soft, COLORS[1], "-."),
-        ("Bayes rule, Gaussian amplitudes", bayes * soft, COLORS[2], "-"),
-        (r"counting bound $\delta = \epsilon$", eps, GREY, "--"),
+        ("soft thresholding", soft, ..., COLORS[0], "-"),
+        ("best minimax rule, at most", best * soft, known, COLORS[1], "-."),
+        ("Bayes rule, Gaussian amplitudes", bayes * soft, known, COLORS[2], "-"),
+        (r"counting bound $\delta = \epsilon$", eps, ..., GREY, "--"),
     ]
-    for label, deltas, color, line in curves:
-        left.plot(eps, deltas, line, color=color, label=label)
-        right.plot(deltas, eps / deltas, line, color=color)
+    for label, deltas, places, color, line in curves:
+        plot_known(left, eps, deltas, places, ls=line, color=color, label=label)
+        plot_known(right, deltas, eps / deltas, places, ls=line, color=color, label=label)
     title = f"Measurements needed: {resolve_problem(problem).name}"
     left.set(xlabel=r"$\epsilon = k/N$", ylabel=r"$\delta = n/N$", title=title)
     title = "The same as phase transitions"
@@ -90,7 +90,7 @@ def plot_bayes_map(
     for (place, delta), color in zip(deltas.items(), COLORS, strict=False):
         label = rf"$\delta$ = {delta:.3f}, {place}{' the threshold' * (place == 'below')}"
         ax.semilogx(delta * tau2, errors / (delta * tau2), color=color, label=label)
-    ax.axhline(1, color=GREY, linewidth=0.8)
+    ax.axhline(1, color=GREY, linewidth=0.8, label="_one")
     if below >= eps:
         stuck = evolution(below)
         for point in stuck.fixed_points()[1:]:

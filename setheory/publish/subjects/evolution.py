@@ -1,5 +1,7 @@
 """The MSE map, and the evolution along it."""
 
+import copy
+import textwrap
 from fractions import Fraction
 from functools import partial
 from typing import Any
@@ -8,8 +10,9 @@ import numpy as np
 
 import setheory as st
 from setheory.errors import InputError
+from setheory.limits import MAX_STEPS
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, exact_text
+from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, as_list, exact_text, whole
 from setheory.publish import options as o
 from setheory.publish.inputs import matrix_note
 from setheory.publish.precision import (
@@ -21,11 +24,13 @@ from setheory.publish.precision import (
     phase_points,
     precise_table,
 )
-from setheory.publish.style import COLORS, GREY, Axes, figure, legend
+from setheory.publish.style import COLORS, GREY, Axes, as_text, figure, legend
 from setheory.publish.table import Table
 from setheory.theory.transition.thresholds import FIGURE_TWO
 
 OBSERVABLES = ("mse", "msez", "msenz", "mdr", "far")
+_OUT_OF_SIGHT = 1e100
+"""A path that diverges is drawn up to here."""
 
 
 def table_map(
@@ -160,29 +165,104 @@ def draw_trajectory(ax: Axes, trajectory: Any, label: str = "") -> None:
         legend(ax)
 
 
+def _parts(se: Any) -> str:
+    """The rule and the law of an evolution, in words."""
+    rule = "bayes" if se.rule is None else se.rule.name
+    return as_text(f"{rule} rule, {se._setting.signal.law.name} amplitudes")
+
+
+def _critical(delta: Fraction, problem: Any, denoiser: Any, amplitudes: Any) -> float:
+    """The transition of a rule: its minimax one, or for the Bayes rule that of these amplitudes."""
+    from scipy.optimize import brentq
+
+    if not (isinstance(denoiser, str) and denoiser.strip().lower() == "bayes"):
+        return float(st.rho_mm(delta, problem, denoiser=denoiser))
+
+    def excess(eps: float) -> float:
+        return float(st.bayes_threshold(eps, problem, amplitudes=amplitudes) - delta)
+
+    if not excess(1e-3) < 0 < excess(0.95):
+        raise InputError(f"with these amplitudes the Bayes rule has no transition at δ = {delta}")
+    return float(brentq(excess, 1e-3, 0.95, rtol=1e-5) / delta)
+
+
 @figure(2, 3)
-def plot_map(axs: Any, amplitudes: o.Amplitudes = "unit") -> None:
-    """Ψ(σ²) − σ² below, at and above ρ_SE: Figure 2."""
-    for ax, (problem, delta) in zip(axs.T.flat, FIGURE_TWO, strict=True):
-        factors, critical = (1.05, 1, 0.95), float(st.rho_se(delta, problem))
-        maps = [
-            st.StateEvolution(delta, factor * critical, problem, amplitudes=amplitudes)
-            for factor in factors
-        ]
-        second = maps[0].fixed_points()[-1].mse
-        sigma2 = np.linspace(0, 1.4 * second, 200)
-        ax.axhline(0, color=GREY, lw=0.7)
+def plot_map(
+    axs: Any,
+    amplitudes: o.Amplitudes = "unit",
+    denoiser: o.Denoiser = "soft",
+    problem: o.Problem = None,
+) -> None:
+    """Ψ(σ²) − σ² below, at and above the transition: Figure 2.
+
+    The transition is the rule's minimax one, or that of the Bayes rule. By default the panels are
+    the paper's three problems, but the box only for soft thresholding, since it always clips.
+    """
+    panels: Any = FIGURE_TWO
+    is_soft = isinstance(denoiser, str) and denoiser.strip().lower() == "soft"
+    if problem is not None or not is_soft:
+        kind = resolve_problem(problem or "signed")
+        deltas = as_list("0.15:0.9:6" if kind.has_threshold else "0.65:0.9:6", "delta")
+        panels = [(kind, delta) for delta in deltas]
+    for ax, (kind, delta) in zip(axs.T.flat, panels, strict=True):
+        factors, critical = (1.05, 1, 0.95), _critical(delta, kind, denoiser, amplitudes)
+        model = {"amplitudes": amplitudes, "denoiser": denoiser}
+        rhos = (min(factor * critical, 1 / delta) for factor in factors)
+        maps = [st.StateEvolution(delta, rho, kind, **model) for rho in rhos]
+        stuck = maps[0].fixed_points()[-1].mse
+        sigma2 = np.linspace(0, 1.4 * (stuck or critical * delta), 200 if is_soft else 60)
+        ax.axhline(0, color=GREY, lw=0.7, label="_zero")
         lines = zip(maps, factors, (COLORS[2], COLORS[0], COLORS[1]), ("--", "-", ":"), strict=True)
         for se, factor, color, line in lines:
-            label = rf"$\rho = {'' if factor == 1 else factor}\,\rho_\mathrm{{SE}}$"
+            name = r"\rho_\mathrm{SE}" if is_soft else r"\rho_c"
+            label = rf"$\rho = {'' if factor == 1 else factor}\,{name}$"
             ax.plot(sigma2, se.psi(sigma2) - sigma2, line, color=color, label=label)
-        ax.plot([second], [0], "o", color=COLORS[2])
-        ax.set(title=rf"{problem.name}, $\delta = {float(delta)}$", xlabel=r"$\sigma^2$")
+        if stuck:
+            ax.plot([stuck], [0], "o", color=COLORS[2], label="_fixed point")
+        ax.set(title=rf"{kind.name}, $\delta = {float(delta)}$", xlabel=r"$\sigma^2$")
         ax.set_xlim(0, sigma2[-1])
         ax.locator_params(nbins=3)
         if ax.get_subplotspec() is None or ax.get_subplotspec().is_first_col():
             ax.set_ylabel(r"$\Psi(\sigma^2) - \sigma^2$")
+        if ax is axs[0, 0]:
+            ax.figure.suptitle(_parts(se), fontsize="medium")
     legend(axs[0, 0], loc="lower left", borderaxespad=0.1, labelspacing=0.2, handlelength=1.5)
+
+
+def _cobweb(ax: Axes, se: Any, iterations: int) -> None:
+    """With an infinite EX² the path has no start, and only the map is drawn."""
+    steps, states = whole(iterations, "iterations", 0, MAX_STEPS), [float(se.initial_mse)]
+    if se.algorithm == "vamp":  # Ψ maps a variance of its own, which no trajectory lists
+        while len(states) <= steps and 0 < states[-1] < _OUT_OF_SIGHT:
+            states.append(float(se.psi(states[-1])))
+    elif states[0] < _OUT_OF_SIGHT:
+        states = se.trajectory(steps).mse
+    path = np.array([state for state in states if state < _OUT_OF_SIGHT])
+    reach = 1.08 * (path.max(initial=0) or 1)
+    if ax.lines:
+        reach = max(reach, ax.get_xlim()[1])
+    else:
+        ax.axline((0, 0), slope=1, color=GREY, lw=0.8, label=r"$\sigma^2_{t+1} = \sigma^2_t$")
+    sigma2, corners = np.linspace(0, reach, 200), np.repeat(path, 2)
+    words = as_text(textwrap.fill(f"Ψ: {se.description}", 48))
+    color = ax.plot(sigma2, se.psi(sigma2), label=words)[0].get_color()
+    start = {"marker": "o", "markevery": [0][: len(corners) - 1]}
+    ax.plot(corners[:-1], corners[1:], color=color, lw=0.7, label="_path", **start)
+    if se.algorithm == "vamp":
+        ax.set(xlabel=r"variance $\tau^2_2$ of the linear step", ylabel="its next value")
+    else:
+        ax.set(xlabel=r"MSE $\sigma^2_t$", ylabel=r"next MSE $\sigma^2_{t+1}$")
+    ax.set(xlim=(0, reach), ylim=(0, 1.15 * reach))
+    legend(ax, loc="upper left")
+
+
+@figure()
+def draw_state_evolution(ax: Axes, se: Any, iterations: int = 12) -> None:
+    if se.shape:
+        raise InputError(f"plot draws one evolution, and this is an array of shape {se.shape}")
+    in_floats = copy.copy(se)
+    in_floats.digits = None
+    _cobweb(ax, in_floats, iterations)
 
 
 @figure()
@@ -203,25 +283,4 @@ def plot_cobweb(
     """The path of the error between the map and the diagonal."""
     model = {"amplitudes": amplitudes, "lam": lam, "units": units, "denoiser": denoiser}
     model |= {"noise_variance": noise_variance, "snr": snr, "output": output}
-    se = st.StateEvolution(delta, rho, problem, **model)
-    mse = se.trajectory(iterations).mse
-    mse = mse[mse < 1e100]
-    reach = 1.08 * (mse.max(initial=0) or 1)
-    if ax.lines:
-        reach = max(reach, ax.get_xlim()[1])
-    else:
-        ax.axline((0, 0), slope=1, color=GREY, lw=0.8, label=r"$\sigma^2_{t+1} = \sigma^2_t$")
-    sigma2, corners = np.linspace(0, reach, 200), np.repeat(mse, 2)
-    label = rf"$\Psi$, {se.problem}, $\delta = {float(se.delta):g}$, $\rho = {float(se.rho):g}$"
-    color = ax.plot(sigma2, se.psi(sigma2), label=label)[0].get_color()
-    ax.plot(
-        corners[:-1],
-        corners[1:],
-        color=color,
-        lw=0.7,
-        marker="o",
-        markevery=[0][: len(corners) - 1],
-    )
-    ax.set(xlabel=r"MSE $\sigma^2_t$", ylabel=r"next MSE $\sigma^2_{t+1}$")
-    ax.set(xlim=(0, reach), ylim=(0, reach))
-    legend(ax, loc="upper left")
+    _cobweb(ax, st.StateEvolution(delta, rho, problem, **model), iterations)

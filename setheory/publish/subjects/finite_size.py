@@ -24,6 +24,7 @@ from setheory.publish.style import (
     figure,
     legend,
     look,
+    plot_known,
     smooth,
     transition_line,
 )
@@ -180,5 +181,5 @@ def plot_finite_time(ax: Axes, problem: o.Problem = "signed", tol: o.Tol = 1e-4)
     transition_line(ax, problem)
     for iterations, color, line in zip((1000, 100, 30), COLORS, LINES[1:], strict=False):
         reached = smooth(st.rho_finite_time, problem, iterations=iterations, tol=tol, nodes=41)
-        ax.plot(SHARES, reached, line, color=color, label=f"{iterations} iterations")
+        plot_known(ax, SHARES, *reached, ls=line, color=color, label=f"{iterations} iterations")
     legend(ax, loc="upper left")

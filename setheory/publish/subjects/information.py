@@ -210,7 +210,7 @@ def plot_potential(
         stuck = se.potential(at[-1])
         label = rf"$\delta$ = {float(se.delta):.4g}{place}"
         ax.semilogx(errors, se.potential(errors) - stuck, color=color, label=label)
-        ax.plot(at, se.potential(at) - stuck, "o", color=color)
+        ax.plot(at, se.potential(at) - stuck, "o", color=color, label=f"_{label} minima")
     ax.set(xlabel=r"MSE $\sigma^2$", ylabel=r"$F(\sigma^2)$ less its value where AMP stops")
     ax.set_title(rf"$\epsilon$ = {eps}, {_setting(problem, amplitudes, snr, output)}")
     ax.margins(y=0.05)
@@ -254,7 +254,7 @@ def _with_jump(ax: Axes, deltas: Any, jump: float, error: Any, **style: Any) -> 
     left, right = np.r_[deltas[deltas < before], before], np.r_[after, deltas[deltas > after]]
     high, low = error(left), error(right)
     ax.semilogy([*left, jump, *right], [*high, np.nan, *low], **style)
-    ax.vlines(jump, low[0], high[-1], style["color"], ":", lw=0.9)
+    ax.vlines(jump, low[0], high[-1], style["color"], ":", lw=0.9, label=f"_{style['label']} jump")
 
 
 @figure()

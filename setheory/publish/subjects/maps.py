@@ -8,6 +8,7 @@ import setheory as st
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import OPEN_UNIT
 from setheory.publish import options as o
+from setheory.publish.figure_data import Curve, joined, record
 from setheory.publish.inputs import any_shape, matrix_note, noise_of
 from setheory.publish.precision import phase_points
 from setheory.publish.style import GREY, SHARES, Axes, figure, legend, transition_line
@@ -60,14 +61,20 @@ def _stride(problem: Any, amplitudes: Any, coarse: int) -> int:
     return 1 if is_unit and resolve_problem(problem).block == 1 else coarse
 
 
-def _fill(ax: Axes, plane: Any, values: Any, levels: list[float], label: str) -> None:
-    """Bands between the levels, on a logarithmic scale."""
+def _fill(
+    ax: Axes, plane: Any, values: Any, levels: list[float], label: str, below: float = 0
+) -> None:
+    """Bands of `values` less `below` between the levels, on a logarithmic scale."""
+    from contourpy import contour_generator
     from matplotlib import colormaps
 
-    heights = np.log(np.clip(values, levels[0] / 30, levels[-1] * 30))
+    heights = np.log(np.clip(values - below, levels[0] / 30, levels[-1] * 30))
     deltas, rhos, heights = *np.broadcast_arrays(*plane), np.ma.masked_invalid(heights)
     colors = colormaps["YlGnBu"](np.linspace(0.03, 0.85, len(levels) + 1))
     bands = ax.contourf(deltas, rhos, heights, np.log(levels), colors=colors, extend="both")
+    trace = contour_generator(deltas, rhos, heights).lines
+    contours = (Curve(f"contour {z:g}", *joined(trace(np.log(z))), z) for z in levels)  # type: ignore[call-arg]
+    record(bands, Curve("map", deltas, rhos, values), *contours)
     bar = ax.figure.colorbar(bands, ax=ax, label=label, spacing="uniform")
     bar.set_ticks(np.log(levels).tolist(), labels=[f"{level:g}" for level in levels])
 
@@ -93,7 +100,8 @@ def plot_iterations(
     model = {"amplitudes": amplitudes, "algorithm": algorithm}
     steps = np.full(rhos.shape, np.inf)
     steps[:, :-1] = st.StateEvolution(deltas, rhos[:, :-1], problem, **model).iterations(tol)
-    _fill(ax, (deltas, rhos), steps - 0.5, levels, f"iterations to a relative error of {tol:g}")
+    # A count is whole, so the edge of a band lies halfway between two counts.
+    _fill(ax, (deltas, rhos), steps, levels, f"iterations to a relative error of {tol:g}", 0.5)
     transition_line(ax, problem)
     ax.text(0.3, 0.68, "no recovery", ha="center", color=GREY)
     legend(ax, loc="upper left")

@@ -123,5 +123,6 @@ def plot_vamp(
         mse, label = se.trajectory(iterations).mse, f"{algorithm.upper()}, {matrix_name(kind)}"
         ax.semilogy(mse, line, markevery=max(len(mse) // 30, 1), label=label)
     ax.set(xlabel="iteration $t$", ylabel=r"MSE $\sigma^2_t$")
+    ax.set_title(rf"{se.problem}, $\delta$ = {delta}, $\rho$ = {rho}, {noise.words}")
     ax.locator_params(axis="x", integer=True)
     legend(ax)

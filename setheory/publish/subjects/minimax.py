@@ -15,7 +15,19 @@ from setheory.publish import options as o
 from setheory.publish.editing import edit, problem_names, rounded
 from setheory.publish.inputs import several
 from setheory.publish.precision import engines, grid, precise_table
-from setheory.publish.style import COLORS, LINES, SHARES, figure, legend, look, phase_plane, smooth
+from setheory.publish.style import (
+    COLORS,
+    LINES,
+    SHARES,
+    Smooth,
+    as_text,
+    figure,
+    legend,
+    look,
+    phase_plane,
+    plot_known,
+    smooth,
+)
 from setheory.publish.table import Table
 
 SPARSITIES = "0.01,0.02,0.05,0.1:0.5:5"
@@ -188,10 +200,10 @@ def _risk(mu: Any, problem: Any, denoiser: Any, z: float) -> Any:
     return se.psi(mu**-2) * mu**2
 
 
-def _transition(problem: Any, rule: Any, name: str) -> Any:
-    """At `SHARES`. A curved rule has no minimax threshold at δ = 1, and stops short of it."""
+def _transition(problem: Any, rule: Any, name: str) -> Smooth:
+    """A curved rule has no minimax threshold at δ = 1, and stops short of it."""
     if name in ("soft", "james-stein"):
-        return st.rho_mm(SHARES, problem, denoiser=rule)
+        return Smooth(st.rho_mm(SHARES, problem, denoiser=rule))
     if isinstance(resolve_denoiser(rule, problem), st.PiecewiseLinear):
         return smooth(st.rho_mm, problem, denoiser=rule)
     return smooth(st.rho_mm, problem, denoiser=rule, low=4, high=380, nodes=11)
@@ -204,8 +216,8 @@ def plot_rules(axs: Any, problem: o.Problem = "signed", denoiser: o.Rules = _RUL
     mu = np.linspace(0.001, 12, 241)
     rules = _rules(denoiser, problem).items()
     for (name, rule), color, line in zip(rules, cycle(COLORS), cycle(LINES)):
-        style = {"color": color, "ls": line, "label": name}
-        plane.plot(SHARES, _transition(problem, rule, name), **style)
+        style = {"color": color, "ls": line, "label": as_text(name)}
+        plot_known(plane, SHARES, *_transition(problem, rule, name), **style)
         z = 1.0  # which James and Stein's rule, with no threshold, ignores
         if name != "james-stein":
             best = st.minimax_rule(0.05, problem, denoiser=rule)

@@ -12,14 +12,15 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import NONNEGATIVE, exact_text
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
+from setheory.publish.figure_data import Curve, record
 from setheory.publish.inputs import Noise, matrix_name, matrix_note, noise_of
 from setheory.publish.precision import grid, phase_points, precise_table
 from setheory.publish.style import (
     COLORS,
     GREY,
     LINES,
-    SHARES,
     Axes,
+    as_text,
     figure,
     legend,
     tint,
@@ -32,8 +33,8 @@ _FIELDS = {"penalty": "penalty", "lambda": "lam", "lambda_sd": "threshold_sd"} |
     name: name for name in ("mse", "mdr", "far")
 }
 _NOTE = (
-    "`penalty` is the weight in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is in "
-    "the paper's units (θ = λσ), `lambda_sd` in standard deviations."
+    "`penalty` is the weight in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is the "
+    "threshold in the paper's units (θ = λσ). `lambda_sd` is the threshold in standard deviations."
 )
 
 
@@ -145,20 +146,20 @@ def show_lasso(fit: Any) -> Table:
 def plot_noise(ax: Axes, problem: o.Problem = "signed") -> None:
     """Contours of the noise sensitivity, which crowd at ρ_SE."""
     transition_line(ax, problem)
-    deltas = SHARES[4:-1:3, None]
-    rhos = st.rho_se(deltas, problem) * np.linspace(0.001, 0.96, 80)
-    heights = np.log(st.noise_sensitivity(deltas, rhos, problem))
-    levels = {np.log(level): f"{level:g}" for level in (0.125, 0.25, 0.5, 1, 2, 4, 8)}
-    plane = np.broadcast_to(deltas, rhos.shape), rhos, np.ma.masked_invalid(heights)
-    lines = ax.contour(*plane, list(levels), colors=COLORS[0], linewidths=1, linestyles="-")
-    # Left to itself matplotlib puts the labels where the contours crowd. Stagger them instead.
-    contours = (np.asarray(path.vertices) for path in lines.get_paths())
-    spots = [
-        points[abs(points[:, 0] - delta).argmin()]
-        for points, delta in zip(contours, np.linspace(0.45, 0.9, 7), strict=True)
-        if len(points)
-    ]
-    ax.clabel(lines, fmt=levels, fontsize="small", manual=spots)
+    eps = np.r_[np.geomspace(1e-6, 0.01, 40, endpoint=False), np.linspace(0.01, 0.99, 197)]
+    risk = st.minimax_risk(eps, problem)
+    for level, place in zip((0.125, 0.25, 0.5, 1, 2, 4, 8), np.linspace(0.45, 0.9, 7), strict=True):
+        # The sensitivity is M/(1 − M/δ), where M = M*(ε). This solves that for δ.
+        deltas = risk[risk < level] / (1 - risk[risk < level] / level)
+        is_shown = np.r_[True, deltas[:-1] < 1][: len(deltas)]
+        deltas, rhos = deltas[is_shown], eps[risk < level][is_shown] / deltas[is_shown]
+        (line,) = ax.plot(deltas, rhos, color=COLORS[0], lw=1)
+        record(line, Curve(f"contour {level:g}", deltas[deltas <= 1], rhos[deltas <= 1], level))
+        if len(deltas) and deltas[0] < 1:
+            at = max(place, (deltas[0] + 1) / 2 if deltas[0] > 0.4 else 0)
+            style: dict[str, Any] = {"ha": "center", "va": "center", "color": COLORS[0]}
+            style["bbox"] = {"facecolor": "white", "edgecolor": "none", "pad": 0.5}
+            ax.text(at, np.interp(at, deltas, rhos), f"{level:g}", fontsize="small", **style)
     ax.plot([], color=COLORS[0], lw=1, label="worst MSE per unit of noise variance")
     ax.text(0.3, 0.68, "unbounded", ha="center", color=GREY)
     legend(ax, loc="upper left")
@@ -185,7 +186,7 @@ def plot_lasso(
     penalties = middle * np.geomspace(1 / 16, 16, 81)
     path = st.lasso(delta, rho, problem, penalty=penalties, **model)
     error, rates = axs.flat
-    error.semilogx(penalties, path.mse)
+    error.semilogx(penalties, path.mse, label="_MSE")
     label = rf"least MSE, at $\alpha = {best.penalty:.3g}$"
     if best.penalty:
         error.plot(best.penalty, best.mse, "o", label=label)
@@ -194,8 +195,10 @@ def plot_lasso(
     rates.semilogx(penalties, path.mdr, label="missed detections")
     rates.semilogx(penalties, path.far, "--", label="false alarms")
     for ax, label in ((error, "MSE"), (rates, "rate")):
-        ax.set(xlabel=r"LASSO penalty $\alpha$", ylabel=label, ylim=(0, None))
+        ax.set(xlabel=r"LASSO penalty $\alpha$", ylabel=label)
+        ax.set_ylim(0, 1.2 * ax.get_ylim()[1])  # room for the legend
         legend(ax, loc="upper left")
+    error.figure.suptitle(as_text(_title(delta, rho, noise, model)), fontsize="medium", wrap=True)
 
 
 @figure()
@@ -224,7 +227,7 @@ def plot_discoveries(
         scale = st.StateEvolution(1, 1, problem, amplitudes=law).initial_mse ** 0.5
         penalties = (scale if np.isfinite(scale) else 5) * np.geomspace(1e-4, 8, 90)
         path = st.lasso(delta, rho, problem, penalty=penalties, amplitudes=law, **model)
-        ax.plot(path.tpp, path.fdp, line, label=f"{name} amplitudes".replace("$", r"\$"))
+        ax.plot(path.tpp, path.fdp, line, label=as_text(f"{name} amplitudes"))
     ax.set(xlabel="true positive proportion, TPP", ylabel="false discovery proportion, FDP")
     ax.set(xlim=(0, 1), ylim=(0, 1))
     net = rf", $\beta$ = {ridge}" * bool(NONNEGATIVE.exact(ridge, "ridge"))

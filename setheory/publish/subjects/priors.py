@@ -1,5 +1,6 @@
 """Laws of the amplitudes side by side, sparse or compressible."""
 
+import copy
 from itertools import cycle
 from typing import Any
 
@@ -14,12 +15,9 @@ from setheory.numerics.exact import POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
 from setheory.publish.formats.encoding import spelled_for
-from setheory.publish.inputs import noise_of, several
-from setheory.publish.style import COLORS, Axes, figure, legend
+from setheory.publish.inputs import Noise, noise_of, several
+from setheory.publish.style import COLORS, Axes, as_text, figure, legend
 from setheory.publish.table import Table
-
-_QUICK = ("unit", "gaussian")
-"""Any other law takes about a second a point, and is drawn at a few marked points."""
 
 
 def named_laws(amplitudes: Any, problem: Any) -> list[tuple[str, Any]]:
@@ -61,6 +59,30 @@ def table_priors(
     )
 
 
+def _bayes_errors(direct: Any, noise: Noise) -> tuple[Any, Any]:
+    """Values of δ, and the MSE at which AMP stops. `direct` has δ = 1, so that its σ² is τ².
+
+    Each τ² is a fixed point at one δ, which saves iterating. AMP comes from above, so as τ² falls
+    it stops only at those whose δ is the largest so far. NaN stands where it jumps.
+    """
+    energy, at_one = direct.initial_mse, copy.copy(direct)
+    if not np.isfinite(energy):
+        raise InputError("a relative error needs amplitudes with a finite second moment")
+    ((kind, level),) = noise.keywords.items()
+    setattr(at_one, kind, level)
+    variance = float(at_one.noise_variance)
+    steps = np.geomspace(30 * (energy + variance), min(energy, variance) / 100, 70)
+    if kind == "snr":  # δv is fixed, and is the variance at δ = 1
+        errors = direct.psi(steps)
+        deltas = (variance + errors) / steps
+    else:
+        errors = direct.psi(variance + steps)
+        deltas = errors / steps
+    is_stop = deltas >= np.maximum.accumulate(deltas)
+    is_shown = np.r_[True, np.maximum.accumulate(deltas)[:-1] < 1] & (is_stop | np.roll(is_stop, 1))
+    return np.where(is_stop, deltas, np.nan)[is_shown], np.where(is_stop, errors, np.nan)[is_shown]
+
+
 @figure()
 def plot_priors(
     ax: Axes,
@@ -79,18 +101,14 @@ def plot_priors(
     if noise.is_zero:
         raise InputError("noise_variance must be positive: the axis of the error is logarithmic")
     for (name, law), color in zip(named_laws(amplitudes, problem), cycle(COLORS)):
-        is_quick = law.name in _QUICK
-        deltas = np.linspace(0.04, 1, 33 if is_quick else 13 if eps < 1 else 6)
+        deltas = np.linspace(0.04, 1, 33)
         rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
-        model = {**noise.keywords, "amplitudes": law}
-        bayes = st.StateEvolution(deltas, rhos, problem, denoiser="bayes", **model)
-        errors = {"best LASSO": st.best_lasso(deltas, rhos, problem, **model).mse}
-        errors["Bayes rule"] = bayes.final_mse
-        for (method, mse), line in zip(
-            errors.items(), ("-", "--") if is_quick else ("o-", "s--"), strict=True
-        ):
-            label = f"{name}, {method}".replace("$", r"\$")
-            ax.semilogy(deltas, np.sqrt(mse / bayes.initial_mse), line, color=color, label=label)
+        lasso = st.best_lasso(deltas, rhos, problem, amplitudes=law, **noise.keywords).mse
+        direct = st.StateEvolution(1, eps, problem, amplitudes=law, denoiser="bayes")
+        curves = {"best LASSO": (deltas, lasso), "Bayes rule": _bayes_errors(direct, noise)}
+        for (method, (x, mse)), line in zip(curves.items(), ("-", "--"), strict=True):
+            label = as_text(f"{name}, {method}")
+            ax.semilogy(x, np.sqrt(mse / direct.initial_mse), line, color=color, label=label)
     ax.set(xlabel=r"undersampling $\delta = n/N$", ylabel="relative error", xlim=(0, 1))
     ax.set_title(rf"$\epsilon = {eps:g}$, {noise.words}")
     legend(ax)

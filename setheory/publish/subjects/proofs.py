@@ -113,8 +113,14 @@ def plot_landmarks(axs: Any) -> None:
         )
         ratios.plot(small, -2 * st.rho_se(small, problem) * np.log(small), **style)
         for ax, found in ((slopes, findings.inflection(problem)), (ratios, findings.peak(problem))):
-            ax.plot(float(found.at), float(found), "o", color=style["color"])
-    ratios.axhline(1, color="black", lw=0.7)
+            ax.plot(
+                float(found.at),
+                float(found),
+                "o",
+                color=style["color"],
+                label=f"_{problem} extreme",
+            )
+    ratios.axhline(1, color="black", lw=0.7, label="_one")
     slopes.set(xlabel=r"$\delta$", ylabel=f"slope of {RHO_SE}", xlim=(0, 0.9), ylim=(0, 1.6))
     ratios.set(
         xlabel=r"$\delta$", ylabel=rf"2{RHO_SE} $\log(1/\delta)$", xscale="log", ylim=(0.9, 1.16)

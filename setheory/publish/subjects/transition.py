@@ -11,7 +11,8 @@ from setheory.errors import InputError
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, UNIT, GuardedDigits, choice
 from setheory.publish import options as o
-from setheory.publish.editing import problem_names
+from setheory.publish.editing import edit, problem_names
+from setheory.publish.figure_data import record
 from setheory.publish.precision import grid, pairs, precise_table
 from setheory.publish.style import (
     GREY,
@@ -26,7 +27,10 @@ from setheory.publish.style import (
 )
 from setheory.publish.table import Table
 
-_UNITS = "`lambda` is in the paper's units (θ = λσ), `lambda_sd` in standard deviations (θ = zτ)."
+_UNITS = (
+    "`lambda` is the threshold in the paper's units (θ = λσ). `lambda_sd` is the threshold in "
+    "standard deviations (θ = zτ)."
+)
 
 
 def table_transition(
@@ -78,6 +82,7 @@ def table_stability(
     threshold = "lambda" if choice(units, "units", ("paper", "sd")) == "paper" else "lambda_sd"
     title = f"Local stability in the {resolve_problem(problem).name} problem"
     about = Table(["delta", threshold, "rho_ls"], [], title, _UNITS)
+    about = edit(about, about.columns)  # drops the sentence on the other unit
     return precise_table(about, row, points, digits, engine, jobs, certified=int(certify))
 
 
@@ -133,17 +138,28 @@ def table_asymptotics(
 
 
 @figure()
-def plot_transition(ax: Axes, problem: o.Problems = "positive,signed,box") -> None:
-    """The transition ρ_SE against δ."""
+def plot_transition(
+    ax: Axes, problem: o.Problems = "positive,signed,box", points: o.Points = None
+) -> None:
+    """The transition ρ_SE against δ, with your own points.
+
+    A problem's signals are recovered below its own curve.
+    """
     curves = {name: st.rho_se(SHARES, name) for name in problem_names(problem)}
-    if not ax.lines:
-        for curve in curves.values():
-            ax.fill_between(SHARES, curve, color=tint(GREY, 0.08), lw=0, zorder=0)
+    if len(curves) == 1 and not ax.lines:
+        record(ax.fill_between(SHARES, *curves.values(), color=tint(GREY, 0.08), lw=0, zorder=0))
         ax.text(0.8, 0.08, "recovery", ha="center", color=GREY)
-        ax.text(0.53, 0.85, "no recovery", ha="center", color=GREY)
+        ax.text(0.05, 0.65, "no recovery", color=GREY)
+    elif not ax.lines:
+        ax.text(0.99, 0.03, "recovery below\neach curve", ha="right", color=GREY)
     for name, curve in curves.items():
         ax.plot(SHARES, curve, **look(name))
-    legend(phase_plane(ax), loc="upper left")
+    phase_plane(ax)
+    if points is not None:
+        from setheory.publish.subjects.experiments.own_points import add_points  # slow to load
+
+        add_points(ax, points)
+    legend(ax, loc="upper left")
 
 
 @figure(1, 2)

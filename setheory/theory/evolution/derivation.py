@@ -16,6 +16,7 @@ from setheory.model.problems import SIGNED, Problem, resolve_problem
 from setheory.model.risk import point_error
 from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.floats import FLOAT64
+from setheory.numerics.lengths import ARTICLE_LINE, points
 from setheory.numerics.precision import resolve
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, phi, tails
 from setheory.theory.evolution import typesetting
@@ -26,8 +27,8 @@ DELTA, SIGMA2, TAU = sympy.symbols("delta sigma2 tau", positive=True)
 X = sympy.Symbol("x", real=True)
 
 _LEFT_SIDES = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
-_LATEX_WIDTH, _LATEX_LINES = 56, 12
-"""The characters of plain text that fill a line when set, and the lines kept on one page."""
+_LATEX_LINES = 12
+"""So many are kept on one page."""
 _TIE = 1e-9
 """Curvatures that differ by less than this share are equal but for rounding."""
 _VISIBLE_BEND = 1e-10
@@ -181,19 +182,19 @@ class Derivation:
         rights = (typesetting.as_latex(plain(right)) for right in self._sides)
         return list(zip(_LEFT_SIDES, rights, strict=True))
 
-    def latex(self, *, display: bool = False) -> str:
+    def latex(self, *, display: bool = False, width: str | float | None = None) -> str:
         """The formulas as an amsmath `aligned` environment, for use in mathematics mode.
 
-        The lines fit an `article`. With `display` the result stands alone in a document, and
-        breaks across pages if it is long.
+        The lines fit an `article`, or a `width` such as "3.1in". With `display` the result stands
+        alone in a document, and breaks across pages if it is long.
         """
-        names = r"\mu &= x/\tau, \quad \theta = z\tau"
+        line = ARTICLE_LINE if width is None else points(width)
+        names = [r"\mu = x/\tau", r"\theta = z\tau"]
         if not self.rule.has_threshold:
-            names = r"a &= (1-x)/\tau, \quad b = (1+x)/\tau"
-        lines = [rf"{names}, \quad \tau^2 = \sigma^2/\delta"]
-        for left, right in zip(_LEFT_SIDES, self._sides, strict=True):
-            first, *others = map(typesetting.as_latex, typesetting.lines(right, _LATEX_WIDTH))
-            lines += [f"{left} &= {first}", *(rf"&\quad {{}}{line}" for line in others)]
+            names = [r"a = (1-x)/\tau", r"b = (1+x)/\tau"]
+        names.append(r"\tau^2 = \sigma^2/\delta")
+        sides = list(zip(_LEFT_SIDES, self._sides, strict=True))
+        lines = typesetting.aligned_lines(names, sides, line)
         body = " \\\\\n".join(lines)
         if display and len(lines) > _LATEX_LINES:
             return f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}"

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.compatibility import Public, evolution_arguments
+from setheory.display import present
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
 from setheory.model.measurements import AMP, Point
@@ -324,6 +325,14 @@ class StateEvolution(Public, Generic[Value]):
         VAMP's error can swing for ever. One evolution then raises, and an array has NaN.
         """
         return self._setting.answer(attractor.final_mse)  # type: ignore[no-any-return]
+
+    def plot(self, ax: Any = None, **options: Any) -> Any:
+        """Draw the map Ψ with the path of the error, on `ax` or on new axes, and return the axes.
+
+        `iterations` is the length of the path. `out`, `width` and `font_size` are as for
+        `setheory.plot`.
+        """
+        return present("draw", self, ax=ax, **options)
 
     def _with_potential(self) -> Setting:
         if 0 not in self.shape:

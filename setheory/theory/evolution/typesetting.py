@@ -16,6 +16,10 @@ _LETTERS = {"mu": "μ", "tau": "τ", "delta": "δ", "theta": "θ"}
 _RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹"
 _BEFORE_A_SIGN = r"(?<![(−]μ) (?=[+−] )"
 """But not within the argument of a function."""
+_CHARACTER, _LEFT_SIDE, _INDENT = 5.05, 62, 24
+"""In points: a character of the plain text once it is set, the longest left side, and an indent."""
+_NARROW = 280
+"""On a shorter line, a left side stands above its formula and not beside it."""
 
 
 def _number(value: Expr) -> str:
@@ -118,3 +122,22 @@ def as_latex(text: str) -> str:
         zip(_RAISED, "0123456789", strict=True)
     )
     return re.sub(r"(?<=[a-z]) (?![a-z+-])", "", text.translate(str.maketrans(commands)))
+
+
+def aligned_lines(names: list[str], sides: list[tuple[str, Expr]], line: float) -> list[str]:
+    """The rows of an `aligned` that fits `line` points: the symbols' names, then each equation."""
+    if line >= _NARROW:
+        rows = [r", \quad ".join(names).replace("=", "&=", 1)]
+        for left, right in sides:
+            first, *others = map(as_latex, lines(right, (line - _LEFT_SIDE) / _CHARACTER))
+            rows += [f"{left} &= {first}", *(rf"&\quad {{}}{other}" for other in others)]
+        return rows
+    rows, room = [f"&{name}" for name in names], (line - _INDENT) / _CHARACTER
+    for left, right in sides:
+        parts = lines(right, room)
+        if len(parts[0]) * _CHARACTER + _LEFT_SIDE <= line:
+            rows.append(f"&{left} = {as_latex(parts.pop(0))}")
+        else:
+            rows.append(f"&{left} =")
+        rows += [rf"&\quad {{}}{as_latex(part)}" for part in parts]
+    return rows

@@ -10,7 +10,7 @@ from setheory.experiments.exact_probability import compare_with_exact
 from setheory.experiments.recorded.definitions import RECOVERED
 from setheory.experiments.recorded.reading import recorded_counts
 from setheory.publish import options as o
-from setheory.publish.style import COLORS, RHO_SE, figure, legend, tint
+from setheory.publish.style import COLORS, RHO_SE, band, figure, legend, tint
 from setheory.publish.subjects.experiments.results import agreement_table
 from setheory.publish.table import Table
 
@@ -30,7 +30,7 @@ def plot_measured_recover(axs: Any, folder: o.Folder = None) -> None:
         k = np.arange(counts[0].k, counts[-1].k + 1)
         exact = st.success_probability(size, n, k)
         low, high = np.divide(stats.binom.interval(0.95, trials, exact), trials)
-        ax.fill_between(k, low, high, color=tint(COLORS[0], 0.15), label="95% of samples")
+        band(ax, k, low, high, "95% of samples", tint(COLORS[0], 0.15))
         ax.plot(k, exact, color=COLORS[0], label="exact probability")
         shares = [count.S / count.M for count in counts]
         ax.plot([c.k for c in counts], shares, "o", color="black", label=f"{trials} instances")

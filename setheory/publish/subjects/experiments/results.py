@@ -72,6 +72,7 @@ def draw_phase_result(ax: Axes, result: PhaseResult) -> None:
     transition_line(ax, result.specification["problem"])
     size, n, k, trials, successes = np.array(result.counts, float).reshape(-1, 5).T
     dots = ax.scatter(n / size, k / n, 9, successes / trials, cmap="cividis", vmin=0, vmax=1)
+    dots.set_label("_counts")
     ax.figure.colorbar(dots, ax=ax, label="fraction recovered")
     points = np.array([(fit.delta, fit.ld50) for fit in result.fit()], float).reshape(-1, 2).T
     ax.plot(*points, "_", color=COLORS[1], ms=14, mew=2, label="half recovered")

@@ -14,6 +14,7 @@ from setheory.publish import options as o
 from setheory.publish.style import (
     COLORS,
     GREY,
+    band,
     figure,
     tint,
 )
@@ -30,7 +31,8 @@ def _observable(ax: Any, columns: dict[str, Any], name: str, color: str, label: 
     # The estimate starts at zero, where MSEZ has no logarithm and FAR says nothing.
     start = 1 if name in ("msez", "far") else 0
     ax.plot(t[start:], columns[f"{name}_theory"][start:], color=color, lw=1.1, label=label)
-    ax.errorbar(t[start:], mean[start:], 2 * stderr[start:], fmt="o", color=color, ms=2, lw=0.8)
+    style = {"fmt": "o", "color": color, "ms": 2, "lw": 0.8, "label": f"_{label} mean"}
+    ax.errorbar(t[start:], mean[start:], 2 * stderr[start:], **style)
 
 
 @figure(2, 3)
@@ -44,9 +46,10 @@ def plot_observables(axs: Any, folder: o.Folder = None) -> None:
             _observable(ax, columns, name, color, label)
         t, theory = columns["t"], columns["mse_theory"]
         ratio, margin = columns["mse"] / theory, 2 * columns["mse_stderr"] / theory
-        drift.fill_between(t, ratio - margin, ratio + margin, color=tint(color, 0.15), zorder=0)
-        drift.plot(t, ratio, "o", color=color, ms=2)
-        drift.plot(t, columns["mse_median"] / theory, "--", color=color, lw=1)
+        band(drift, t, ratio - margin, ratio + margin, f"_{label} mean", tint(color, 0.15))
+        drift.plot(t, ratio, "o", color=color, ms=2, label=f"_{label} mean")
+        median = columns["mse_median"] / theory
+        drift.plot(t, median, "--", color=color, lw=1, label=f"_{label} median")
     for ax, name in zip(others, OBSERVABLES, strict=True):
         ax.set(title=name.upper(), yscale="log" if name.startswith("mse") else "linear")
     for ax in axs[1]:
@@ -56,7 +59,7 @@ def plot_observables(axs: Any, folder: o.Folder = None) -> None:
     others[0].plot([], [], color=GREY, lw=1.1)
     key = [others[0].lines[-1], others[0].errorbar([], [], [], fmt="o", color=GREY, ms=2, lw=0.8)]
     others[0].legend(key, ["state evolution", "mean ± 2 s.e."], fontsize="small", handlelength=1.2)
-    drift.axhline(1, color="black", lw=0.8)
+    drift.axhline(1, color="black", lw=0.8, label="_one")
     drift.plot([], [], "o", color=GREY, ms=2, label="mean ± 2 s.e.")
     drift.plot([], [], "--", color=GREY, lw=1, label="median")
     drift.set_title("MSE over its prediction")
@@ -74,7 +77,7 @@ def plot_interference(
     columns = recorded_columns(f"interference-{matrix}", folder)
     for ax, t in zip(axs.flat, np.unique(columns["t"]), strict=True):
         rows = {name: column[columns["t"] == t] for name, column in columns.items()}
-        ax.axline((0, 0), slope=1, color="black", lw=0.7)
+        ax.axline((0, 0), slope=1, color="black", lw=0.7, label="_diagonal")
         for name, (color, marker, label) in _SERIES.items():
             ax.plot(rows["normal"], rows[name], marker, color=color, mew=0.8, label=label)
         ax.set(ylim=(-5, 5), title=f"$t = {t:g}$, deviation {rows['sd'][0]:.2g}")

@@ -10,7 +10,7 @@ from setheory.experiments.recorded.reading import recorded_columns, recorded_tra
 from setheory.publish import options as o
 from setheory.publish.editing import measured
 from setheory.publish.style import COLORS, RHO_SE, SHARES, Axes, figure, legend, phase_plane
-from setheory.publish.subjects.experiments.transitions import ld50_marks
+from setheory.publish.subjects.experiments.own_points import ld50_marks
 from setheory.publish.table import Table
 
 _FOURIER = {"amp": "matrix-fourier", "vamp": "vamp-fourier"}

@@ -78,8 +78,9 @@ def plot_scaling(axs: Any, folder: o.Folder = None) -> None:
     for target, color in zip(timing.SCALING_TARGETS, COLORS, strict=False):
         rows = {name: column[columns["mse"] == target] for name, column in columns.items()}
         label = rf"MSE $\leq {target * 1e5:g} \cdot 10^{{-5}}$"
-        iterations.plot(rows["N"], rows["iterations"], "o-", color=color)
-        iterations.axhline(iterations_to_reach(target), color=color, ls=":", lw=1)
+        iterations.plot(rows["N"], rows["iterations"], "o-", color=color, label=f"_{label}")
+        predicted = iterations_to_reach(target)
+        iterations.axhline(predicted, color=color, ls=":", lw=1, label=f"_{label} predicted")
         seconds.plot(rows["N"], rows["seconds"], "o-", color=color, label=label)
     sizes = rows["N"]
     slope = 1.6 * rows["seconds"][-1] * sizes / sizes[-1]

@@ -1,6 +1,5 @@
 """The measured phase transitions that ship with the package."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -13,8 +12,10 @@ from setheory.experiments.recorded import definitions
 from setheory.experiments.recorded.making import RECORDINGS
 from setheory.experiments.recorded.reading import recorded_counts, recorded_transitions
 from setheory.model.problems import resolve_problem
+from setheory.numerics.exact import choice
 from setheory.publish import options as o
 from setheory.publish.editing import measured, problem_names
+from setheory.publish.inputs import several
 from setheory.publish.style import (
     COLORS,
     GREY,
@@ -26,6 +27,7 @@ from setheory.publish.style import (
     look,
     phase_plane,
 )
+from setheory.publish.subjects.experiments.own_points import ld50_marks
 from setheory.publish.subjects.experiments.results import fit_table, mean_gap
 from setheory.publish.table import Table
 from setheory.solvers.comparison.algorithms import ALGORITHMS
@@ -33,6 +35,7 @@ from setheory.solvers.comparison.tuned_values import MALEKI_DONOHO
 
 _INTERVAL = "`ld50` is the ρ at which half the instances succeed, with its 95% confidence interval."
 _LD50 = ("delta", "ld50", "ld50_low", "ld50_high")
+_KEYS = RHO_SE, "after 1000 iterations", "measured, $N = 1000$"
 _MARKERS = "osD^v"
 _MATRICES = {
     "amp-signed": "uniform spherical",
@@ -46,7 +49,7 @@ _LOOKS = {
     "lars": (GREY, "D:"),
     "recover": (COLORS[6], "P--"),
     "vamp": (COLORS[0], "x-."),
-    "amp": (COLORS[0], "o-"),
+    "amp": (COLORS[0], "o"),
     "mp": (COLORS[5], "o--"),
     "subspace-pursuit": (COLORS[2], "v:"),
     "cosamp": (COLORS[2], "^--"),
@@ -143,41 +146,45 @@ def table_recordings() -> Table:
     return Table(("file", "seed", "command"), rows)
 
 
-def ld50_marks(ax: Axes, fits: Sequence[Transition], fmt: str, **style: Any) -> Any:
-    """LD50s with their 95% intervals."""
-    points = [(f.delta, f.ld50, f.ld50_low, f.ld50_high) for f in fits if f.ld50 is not None]
-    delta, ld50, low, high = np.array(points, float).reshape(-1, 4).T
-    return ax.errorbar(delta, ld50, [ld50 - low, high - ld50], fmt=fmt, elinewidth=0.8, **style)
-
-
 @figure()
 def plot_measured(
     ax: Axes, folder: o.Folder = None, problem: o.Problems = "signed,positive,box"
 ) -> None:
     """AMP's measured transitions, with theory: Figure 1."""
-    for name in problem_names(problem):
+    names = problem_names(problem)
+    for name in names:
         color, fits = look(name)["color"], recorded_transitions(f"amp-{name}", folder)
         deltas = [fit.delta for fit in fits]
-        ax.plot(SHARES, st.rho_se(SHARES, name), color=color, lw=1.2, label=name)
-        ax.plot(deltas, paper_finite_time(deltas, name), "--", color=color, lw=1)
-        ld50_marks(ax, fits, "o", color=color, ms=2.5)
-    ax.plot([], color=GREY, lw=1.2, label=RHO_SE)
-    ax.plot([], "--", color=GREY, lw=1, label="after 1000 iterations")
-    ax.plot([], "o", color=GREY, ms=2.5, label="measured, $N = 1000$")
-    legend(ax, ncols=2, loc="upper left", columnspacing=1, handlelength=1.5)
+        labels = name, f"_{name} {_KEYS[1]}", f"_{name} measured"
+        if len(names) == 1:
+            labels = f"{RHO_SE}, {name}", *_KEYS[1:]
+        ax.plot(SHARES, st.rho_se(SHARES, name), color=color, lw=1.2, label=labels[0])
+        ax.plot(deltas, paper_finite_time(deltas, name), "--", color=color, lw=1, label=labels[1])
+        ld50_marks(ax, fits, "o", color=color, ms=2.5, label=labels[2])
+    if len(names) > 1:  # The colours then tell the problems apart, and black keys the lines.
+        for line, label in zip(("-", "--", "o"), _KEYS, strict=True):
+            ax.plot([], line, color="black", lw=1, ms=2.5, label=label)
+    legend(ax, ncols=min(len(names), 2), loc="upper left", columnspacing=1, handlelength=1.5)
     phase_plane(ax)
 
 
-@figure(height=1.35)
-def plot_algorithms(ax: Axes, folder: o.Folder = None) -> None:
-    """The measured transitions of all the algorithms."""
+@figure()
+def plot_algorithms(
+    ax: Axes, folder: o.Folder = None, algorithm: o.Algorithms = "amp,omp,tst,iht-tuned,ist-tuned"
+) -> None:
+    """The measured transitions of AMP and its rivals.
+
+    The linear program, LARS, recover, VAMP and message passing lie where AMP does, and would hide
+    each other. `table algorithms` has all fourteen.
+    """
+    names = [choice(name, "algorithm", _LOOKS) for name in several(algorithm, "algorithm")]
     ax.plot(SHARES, st.rho_se(SHARES), color="black", lw=1, label=RHO_SE)
-    for name, (color, fmt) in _LOOKS.items():
-        fits = recorded_transitions(f"algorithm-{name}", folder)
+    for name in names:
+        (color, fmt), fits = _LOOKS[name], recorded_transitions(f"algorithm-{name}", folder)
         size = "" if fits[0].N == 1000 else f" ($N = {fits[0].N}$)"
         ld50_marks(ax, fits, fmt, color=color, lw=1, ms=3.5, label=ALGORITHMS[name].title + size)
-    ax.legend(ncols=2, loc="lower center", bbox_to_anchor=(0.5, 1), fontsize="small")
-    phase_plane(ax, top=0.75)
+    legend(ax, loc="upper left", ncols=1 + (len(names) > 7), labelspacing=0.25)
+    phase_plane(ax, top=0.8).set_title("Where half the instances are recovered, $N = 1000$")
 
 
 @figure()
@@ -202,7 +209,8 @@ def plot_coefficients(axs: Any, folder: o.Folder = None) -> None:
             ax.plot(rho, rate, marker, color=color, mfc="none", label=label)
             if fit.ld50 is not None and fit.width is not None:
                 fine = np.linspace(rho[0], rho[-1], 200)
-                ax.plot(fine, expit((fit.ld50 - fine) / fit.width), color=color, lw=1.1)
+                fitted = expit((fit.ld50 - fine) / fit.width)
+                ax.plot(fine, fitted, color=color, lw=1.1, label=f"_{label} fit")
     for ax, fit in zip(axs.flat, fit_transitions(counts), strict=True):
         ax.axvline(st.rho_se(fit.delta), color="black", lw=1, ls=":", label=RHO_SE)
         ax.set(xlabel=r"$\rho = k/n$", title=rf"$\delta = {fit.delta:g}$, $N = {fit.N}$")

@@ -1,0 +1,79 @@
+"""A user's own points and counts on the phase diagram, and the fit of those counts."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from scipy.special import expit
+
+from setheory.experiments.fit import Count, Transition, checked_count, fit_transitions
+from setheory.experiments.phase import read_store
+from setheory.experiments.store import is_database
+from setheory.files.points import checked_pairs, read_points
+from setheory.publish.style import OWN, Axes, figure, legend, transition_line
+
+_MOST_IN_A_LEGEND = 6
+
+
+def ld50_marks(ax: Axes, fits: Sequence[Transition], fmt: str, **style: Any) -> Any:
+    """LD50s with their confidence intervals."""
+    points = [(f.delta, f.ld50, f.ld50_low, f.ld50_high) for f in fits if f.ld50 is not None]
+    delta, ld50, low, high = np.array(points, float).reshape(-1, 4).T
+    return ax.errorbar(delta, ld50, [ld50 - low, high - ld50], fmt=fmt, elinewidth=0.8, **style)
+
+
+def _counts(ax: Axes, counts: Sequence[Count], fits: Sequence[Transition]) -> None:
+    """Each count is a dot that is the darker, the more of its instances were recovered."""
+    from matplotlib.colors import LinearSegmentedColormap
+
+    size, n, k, trials, successes = np.array([c for c in counts if c.M], float).reshape(-1, 5).T
+    shades = LinearSegmentedColormap.from_list("recovered", ["white", OWN])
+    style: dict[str, Any] = {"cmap": shades, "vmin": 0, "vmax": 1, "edgecolors": OWN, "lw": 0.3}
+    dots = ax.scatter(n / size, k / n, 10, successes / trials, label="_counts", **style)
+    ax.figure.colorbar(dots, ax=ax, label="fraction recovered")
+    if any(fit.ld50 is not None for fit in fits):
+        ld50_marks(ax, fits, "_", color=OWN, ms=11, mew=1.6, label="half recovered")
+    ax.set_ylim(0, max(1, 1.03 * (k / n).max(initial=0)))
+
+
+def add_points(ax: Axes, points: Any) -> None:
+    """From a file or a store, a `PhaseResult`, pairs (δ, ρ) or counts (N, n, k, M, S)."""
+    if isinstance(points, str | os.PathLike):
+        points = read_store(points) if is_database(points) else read_points(points)
+    rows = np.array(getattr(points, "counts", points), dtype=object, ndmin=2)
+    if rows.shape[1:] == (len(Count._fields),):
+        counts = [checked_count(row) for row in rows]
+        _counts(ax, counts, fit_transitions(counts))
+        return
+    pairs = checked_pairs(rows)
+    ax.plot(*pairs.T, "D", color=OWN, clip_on=False, zorder=3, label="points")
+    ax.set_ylim(0, max(1, 1.03 * pairs[:, 1].max()))
+
+
+@figure(1, 2)
+def draw_fit(axs: Any, counts: Sequence[Any], fits: Sequence[Transition], problem: Any) -> None:
+    """The counts on the phase diagram, and at each δ on their logistic curve."""
+    from matplotlib import colormaps
+
+    plane, curves = axs.flat
+    counts = [count for count in map(checked_count, counts) if count.M]
+    transition_line(plane, problem)
+    _counts(plane, counts, fits)
+    colors = colormaps["viridis"](np.linspace(0, 0.85, len(fits)))
+    every = -(-len(fits) // _MOST_IN_A_LEGEND)
+    for i, (fit, color) in enumerate(zip(fits, colors, strict=True)):
+        here = sorted((c.k / c.n, c.S / c.M) for c in counts if (c.N, c.n) == (fit.N, fit.n))
+        rho, rate = np.reshape(here, (-1, 2)).T
+        name = rf"$\delta$ = {fit.delta:.3g}, $N$ = {fit.N}"
+        curves.plot(rho, rate, "o", color=color, ms=2.5, label=f"_{name}" if i % every else name)
+        if fit.ld50 is not None and fit.width is not None:
+            fine = np.linspace(rho[0], rho[-1], 100)
+            fitted = expit((fit.ld50 - fine) / fit.width)
+            curves.plot(fine, fitted, color=color, lw=1, label=f"_{name} fit")
+    curves.set(xlabel=r"sparsity $\rho = k/n$", ylabel="fraction recovered", ylim=(-0.03, 1.45))
+    curves.set_yticks([0, 0.5, 1])
+    legend(plane, loc="upper left")
+    legend(
+        curves, loc="upper center", ncols=2, fontsize="x-small", columnspacing=0.5, handletextpad=0
+    )
