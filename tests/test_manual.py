@@ -41,7 +41,7 @@ def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
                 assert result.exit_code == 0, (command, result.exception)
                 same = doctest.OutputChecker().check_output(shown, result.stdout, doctest.ELLIPSIS)
                 assert same or not shown, result.stdout
-        else:  # these install or start something, and cannot run in a test
+        elif kind != "latex":  # which is compiled elsewhere; the rest install or start something
             assert kind == "sh"
             assert all(re.match("scripts/|pip |dask ", line) for line in block.splitlines())
 

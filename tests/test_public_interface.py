@@ -30,6 +30,8 @@ QUICK = {
     "rules": "--delta 0.5",
     "lasso": "--penalty 0.3",
     "bayes": "--eps 0.1",
+    "bits": "--budget 2",
+    "mmse": "--delta 0.2",
 }
 PRINTING = [
     *(f"table {name} {QUICK.get(name, '')}".strip() for name in catalogue.TABLES),

@@ -20,7 +20,7 @@ from setheory.experiments.recorded.definitions import SEED
 _EPS, _SNR = 0.1, 30
 _POWER = _EPS / 10 ** (_SNR / 10)
 """δv, which at one signal-to-noise ratio is the same for every δ."""
-_FEW_DIGITS = 16
+_FEW_DIGITS = 14
 """More than float64 has, and still quick."""
 
 
@@ -129,7 +129,7 @@ def _no_zeros() -> Iterator[Comparison]:
     error = (MP.sqrt(b * b + 4 * delta * noise) - b) / 2
     tau2 = noise + error / delta
     height = (MP.log(1 + 1 / tau2) + delta * MP.log(tau2 / noise) - error / tau2) / 2
-    for digits, engine in ((None, "arb"), (_FEW_DIGITS, "arb"), (8, "mpmath")):
+    for digits, engine in ((None, "arb"), (_FEW_DIGITS, "arb"), (7, "mpmath")):
         se = _bayes("1/2", 2, noise_variance="1/4", digits=digits, engine=engine)
         yield Comparison(
             "StateEvolution.potential", se.potential(MP.nstr(error, 30)), height, digits

@@ -17,8 +17,8 @@ from setheory.model.law import Law
 from setheory.model.laws import resolve_law
 from setheory.model.problems import resolve_problem
 from setheory.model.signal import Signal
-from setheory.model.slabs import DensitySlab, GaussianSlab
-from setheory.model.standard_laws import Gaussian
+from setheory.model.slabs import DensitySlab, GaussianSlab, LaplaceSlab
+from setheory.model.standard_laws import Gaussian, Laplace
 from setheory.numerics.exact import UNIT, log_of
 from setheory.numerics.quadrature import WEIGHTS, Panels
 from setheory.numerics.thinning import thin
@@ -251,6 +251,8 @@ def for_signal(signal: Signal, eps: Any, rest: Any) -> PosteriorMean:
     slab: Any = DensitySlab(law) if isinstance(law, Density) else None
     if isinstance(law, Gaussian):
         slab = GaussianSlab(support)
+    elif isinstance(law, Laplace) and problem.has_threshold:
+        slab = LaplaceSlab(law)
     log_shares = _log(rest + drawn_ordinary), _log(special)
     return PosteriorMean(float(special), log_shares, support, ordinary, law, slab, shares)
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.special import erfcx, log_ndtr
+from scipy.special import erfcx, log_ndtr, softmax
 
 from setheory.model.density import Density
 from setheory.numerics.quadrature import WEIGHTS, Panels
@@ -22,6 +22,10 @@ _NO_MASS = 1e-22
 """A panel with less does not shape the density of u."""
 _NEAR_ANCHOR = 1e3
 """Within this many τ of its anchor, a posterior mean is measured from there."""
+_CANCELS = 3.0
+"""Above this τ, the closed form of a Laplace posterior loses digits."""
+_LAPLACE_EDGES = np.array([1, 3, 6, 12, 24, 48, 96, 200, 400, 750.0])
+"""Values of u at which to cut its tail. exp(−750) is 0 in float64."""
 
 
 class Slab(NamedTuple):
@@ -173,3 +177,33 @@ class DensitySlab:
             variance,
             total(squares * t),
         )
+
+
+@dataclass(frozen=True)
+class LaplaceSlab(DensitySlab):
+    """The density exp(−|x|) on one half line or on both. Unless τ is large it has a closed form."""
+
+    def atoms(self, tau: float) -> tuple[Floats, Floats]:
+        return super().atoms(tau) if tau > _CANCELS else (np.zeros(0), np.zeros(0))
+
+    def edges(self, tau: float) -> Floats:
+        return super().edges(tau) if tau > _CANCELS else np.r_[-_LAPLACE_EDGES, _LAPLACE_EDGES]
+
+    def __call__(self, anchor: Floats, z: Floats, tau: float) -> Slab:
+        """On the side s = ±1, X is N(u − sτ², τ²) cut to that side."""
+        if tau > _CANCELS:
+            return super().__call__(anchor, z, tau)
+        sides = np.array([[1.0], [-1.0]] if self.support[0] < 0 else [[1.0]])
+        cuts = tau - sides * (anchor / tau + z)
+        log_mass, means, shrinkages, thirds = _truncated_normal(cuts, np.full_like(cuts, np.inf))
+        logs = tau * tau / 2 - sides * (anchor + tau * z) + log_mass
+        shares = softmax(logs, axis=0)
+        offsets = sides * (means - tau)
+        mean = (shares * offsets).sum(axis=0)
+        offsets -= mean
+        squares = shares * offsets * offsets  # the share first: where an offset is huge, it is 0
+        shrinkage = (shares * shrinkages + squares).sum(axis=0)
+        within = shares * (sides * thirds + 3 * offsets * (1 + shrinkages))
+        log_joint = np.logaddexp.reduce(logs) + math.log(tau * math.sqrt(2 * math.pi) / len(sides))
+        third = (within + squares * offsets).sum(axis=0)
+        return Slab(log_joint, anchor, z + mean, shrinkage, 1 + shrinkage, third)

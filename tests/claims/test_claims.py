@@ -50,7 +50,7 @@ def one_nonzero_too_many(N, n, k, problem="signed"):
     return st.success_probability(N, n, k + (k > 1), problem)
 
 
-def too_high(delta, problem):
+def too_high(delta, problem="signed"):
     return st.rho_se(delta, problem) + 0.04
 
 

@@ -14,6 +14,7 @@ from setheory.experiments.recorded.reading import recorded_file
 from setheory.publish import catalogue
 from setheory.publish.report import build
 from setheory.publish.report.outline import read_outline
+from tests.pages import ROOT
 
 SECTIONS = read_outline(50)
 
@@ -56,6 +57,9 @@ def test_the_whole_report(run, tmp_path):
     assert "ρ<sub>SE</sub>" in page
     assert "&lt;sub" not in page
     assert "recorded results" in page
+    counts = r"(\d+) hold\D+(\d+) hold once\D+(\d+) (?:we do not|are observations)"
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert re.search(counts, page).groups() == re.search(counts, readme).groups()
     assert "in Arb and in mpmath, and the two agree" in " ".join(page.split())
     assert 'data-quantity="rho_se"' in (folder / "explore.html").read_text(encoding="utf-8")
     assert {f"claim-{id}" for id in ledger.all_claims()} < set(ids)
@@ -81,8 +85,13 @@ def check_in_a_browser(browser, path):
         page.goto(f"{path.as_uri()}#claim-concavity")
         expect(page.locator("#claim-concavity .command")).to_be_in_viewport()
         expect(page.locator("#contents a[href='#formulas']")).to_be_in_viewport()
-        page.set_viewport_size({"width": 375, "height": 700})
-        assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        for width in (1920, 1200, 1000, 375):
+            page.set_viewport_size({"width": width, "height": 700})
+            page.locator("iframe").scroll_into_view_if_needed()
+            expect(page.frame_locator("iframe").locator("body.framed")).to_be_attached()
+            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            assert page.frames[1].evaluate("document.documentElement.scrollHeight <= innerHeight")
+        expect(page.locator("td .head msub").first).to_be_visible()
 
 
 @pytest.fixture

@@ -64,8 +64,7 @@ def test_text_stays_text_in_markdown_and_latex():
     assert latex_number("1.5e-07") == r"$1.5 \times 10^{-7}$"
 
 
-def test_long_numbers_wrap_in_latex_and_stay_whole_in_its_source():
-    latex = st.table("transition", delta=0.5, digits=39).render("latex")
-    assert r"{lp{0.2" in latex
-    assert "$0.385689666181480919301875508735343141476$" in latex
-    assert r"{llll}" in st.table("transition", digits=10).render("latex")
+def test_latex_groups_digits_for_a_width_and_else_leaves_them_whole():
+    table = st.table("transition", delta=0.5, digits=22)
+    assert "$0.3856896661814809193019$" in table.render("latex")
+    assert r"$0.38568\,96661\,81480\,91930\,19$" in table.render("latex", width="3.1in")

@@ -10,6 +10,7 @@ import setheory as st
 from setheory.claims.experiments.agreement import FINITE, is_near, recorded
 from setheory.claims.ledger import Outcome, claim, proof
 from setheory.claims.transition.curve import stability_results, transition_results
+from setheory.experiments.finite_time import paper_finite_time
 from setheory.experiments.recorded import definitions
 
 Curve = Callable[..., Any]
@@ -35,10 +36,9 @@ def _beside(name: str, delta: float, theory: float) -> str:
     return f"{ld50:.3f} ± {stderr:.3f} against {theory:.3f}"
 
 
-@functools.cache
 def _reached(delta: float, problem: Any = "signed") -> float:
     """The transition that state evolution predicts for the 1000 iterations of the experiments."""
-    return float(st.rho_finite_time(delta, problem))
+    return paper_finite_time([delta], problem)[0]
 
 
 @claim(

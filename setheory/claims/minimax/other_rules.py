@@ -52,7 +52,7 @@ def _best_rules() -> Iterator[Comparison]:
     for name in ("hard", "firm"):
         rules = {d: st.minimax_rule(_EPS, denoiser=name, digits=d) for d in PRECISIONS}
         rough = (getattr(rules[None], field) for field in names[1:])
-        truths = _saddle(name, *(f"{abs(x):.3g}" for x in rough if x is not None))
+        truths = _saddle(name, *(f"{abs(x):.10g}" for x in rough if x is not None))
         for digits, rule in rules.items():
             yield from fields("minimax_rule", rule, dict(zip(names, truths, strict=False)), digits)
         risk, _, z, *_ = truths

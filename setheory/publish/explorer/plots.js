@@ -169,8 +169,8 @@ function drawErrors(frame, result, steps) {
     if (name === "vamp" && result.vampSwing && steps > 30) {
       // One line through a cycle would fill the space between its ends.
       for (const parity of [0, 1]) plot.line(points.filter(([t]) => t % 2 === parity), "errors vamp");
-      const middle = Math.log10(result.vampSwing[0] * result.vampSwing[1]) / 2;
-      if (middle > bottom && middle < top) plot.label(steps, middle, "even and odd steps", "vamp end");
+      const low = Math.max(Math.log10(result.vampSwing[0]), bottom);
+      plot.label(steps, low, "every other step", "vamp end", 0, -7);
     } else plot.line(points, `errors ${name}`);
     if (steps > 30) return;
     paths[i].forEach((y, t) => y >= bottom && y <= top && plot.dot(t, y, 2.2, name));

@@ -45,10 +45,11 @@ def _make(exhibit: Exhibit) -> Any:
 
 
 def _work(job: Section | str) -> dict[str, Any]:
-    """The entry of a claim, or the exhibits of a section, which share much of their work."""
+    """A section's exhibits and claims, which share much of their work, or a claim that has none."""
     if isinstance(job, str):
         return {job: ledger.verify(job)[0]}
-    return {exhibit.command: _make(exhibit) for exhibit in job.exhibits}
+    exhibits = {exhibit.command: _make(exhibit) for exhibit in job.exhibits}
+    return exhibits | {id: ledger.verify(id)[0] for id in job.claims}
 
 
 def _files(sections: list[Section], results: dict[str, Any]) -> dict[str, bytes]:
@@ -82,7 +83,9 @@ def write_report(
     if rerun:
         messages = rerun_all(rerun, lambda done, total: progress(done, total, "experiments"))
     sections, checked = read_outline(digits, rerun), list(ledger.all_claims())
-    jobs: list[Section | str] = [*sections, *checked]
+    placed = {id for section in sections for id in section.claims}
+    # The last sections are the longest, and a core would be idle if they came last.
+    jobs: list[Section | str] = [*reversed(sections), *(id for id in checked if id not in placed)]
     results: dict[str, Any] = {}
     progress(0, len(jobs), "report")
     with Workers(None) as workers, workers.map(_work, jobs) as parts:

@@ -269,7 +269,9 @@ def plot_mmse(
     share = float(POSITIVE_UNIT.exact(eps, "eps"))
     model: dict[str, Any] = {"amplitudes": amplitudes, "snr": snr}
     found = st.bayes_transitions(share, problem, **model)
-    deltas = np.linspace(0.05, 1, 39) * min(1, np.fmax(3 * found.amp, 6 * share))
+    deltas = np.r_[np.linspace(0.05, 0.65, 21), np.linspace(0.72, 1, 5)] * min(
+        1, np.fmax(3 * found.amp, 6 * share)
+    )
 
     def bayes(deltas: Any) -> Any:
         return _evolution(deltas, share, problem, **model)

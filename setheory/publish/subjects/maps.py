@@ -92,9 +92,9 @@ def plot_iterations(
     There is no noise. VAMP's map then holds for every spectrum of full rank.
     """
     tol, levels = float(OPEN_UNIT.exact(tol, "tol")), [10.0, 20, 30, 50, 100, 200, 500]
-    stride = _stride(problem, amplitudes, 6)
-    shares = np.r_[np.linspace(0.03, 0.98, 90 // stride) ** 2, 1]
-    deltas = SHARES[8 : -8 : 4 * stride]
+    stride = _stride(problem, amplitudes, 4)
+    shares = np.r_[np.linspace(0.03, 0.98, 60 // stride) ** 2, 1]
+    deltas = SHARES[8 : -8 : 6 * stride]
     deltas = deltas[st.rho_se(deltas, problem) > 1e-9, None]
     rhos = st.rho_se(deltas, problem) * shares
     model = {"amplitudes": amplitudes, "algorithm": algorithm}

@@ -205,7 +205,7 @@ def _transition(problem: Any, rule: Any, name: str) -> Smooth:
     if name in ("soft", "james-stein"):
         return Smooth(st.rho_mm(SHARES, problem, denoiser=rule))
     if isinstance(resolve_denoiser(rule, problem), st.PiecewiseLinear):
-        return smooth(st.rho_mm, problem, denoiser=rule)
+        return smooth(st.rho_mm, problem, denoiser=rule, nodes=15)
     return smooth(st.rho_mm, problem, denoiser=rule, low=4, high=380, nodes=11)
 
 

@@ -110,7 +110,7 @@ def plot_plan(
     if not np.isfinite(energy):
         raise InputError("snr needs a signal whose energy is finite")
     least = N * st.minimax_risk(k / N, problem)
-    counts = np.unique(np.geomspace(max(least / 2, 1), min(5 * least, N), 70).round())
+    counts = np.unique(np.geomspace(max(least / 2, 1), min(5 * least, N), 45).round())
     for level, line in zip(map(float, grid(snr, "snr", _DECIBELS, _SNRS)), cycle(LINES)):
         noise = energy * N / counts / 10 ** (level / 10)
         model = {"noise_variance": noise, "amplitudes": amplitudes, "matrix": any_shape(matrix)}

@@ -71,7 +71,7 @@ def _bayes_errors(direct: Any, noise: Noise) -> tuple[Any, Any]:
     ((kind, level),) = noise.keywords.items()
     setattr(at_one, kind, level)
     variance = float(at_one.noise_variance)
-    steps = np.geomspace(30 * (energy + variance), min(energy, variance) / 100, 70)
+    steps = np.geomspace(30 * (energy + variance), min(energy, variance) / 100, 60)
     if kind == "snr":  # δv is fixed, and is the variance at δ = 1
         errors = direct.psi(steps)
         deltas = (variance + errors) / steps
@@ -101,7 +101,7 @@ def plot_priors(
     if noise.is_zero:
         raise InputError("noise_variance must be positive: the axis of the error is logarithmic")
     for (name, law), color in zip(named_laws(amplitudes, problem), cycle(COLORS)):
-        deltas = np.linspace(0.04, 1, 33)
+        deltas = np.linspace(0.04, 1, 33 if eps < 1 else 21)
         rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
         lasso = st.best_lasso(deltas, rhos, problem, amplitudes=law, **noise.keywords).mse
         direct = st.StateEvolution(1, eps, problem, amplitudes=law, denoiser="bayes")

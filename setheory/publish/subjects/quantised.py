@@ -73,7 +73,7 @@ def plot_bits(
     Each curve has its own number of bits in a measurement, and so its own number of measurements.
     """
     model = problem, float(POSITIVE_UNIT.exact(eps, "eps")), amplitudes, snr
-    budgets = np.r_[np.linspace(0.2, 1.2, 16), np.geomspace(1.4, 4, 6)]
+    budgets = np.r_[0.2, 0.35, np.linspace(0.5, 1.1, 9), np.geomspace(1.3, 4, 5)]
     for bits, line in zip(_STEPS, LINES, strict=True):
         label = "1 bit in a measurement" if bits == 1 else f"{bits} bits"
         ax.semilogy(budgets, [_error(*model, bits, x) for x in budgets], line, label=label)

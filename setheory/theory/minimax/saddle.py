@@ -6,11 +6,12 @@ Newton's last step as their radius: a checked estimate, and no certificate.
 
 import math
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from setheory.errors import ConvergenceError
 from setheory.numerics.arithmetic import Arithmetic
-from setheory.numerics.balls import Ball, Balls, NeedsPrecisionError
+from setheory.numerics.balls import ENGINE, Ball, Balls, NeedsPrecisionError
 from setheory.numerics.dual import partial_derivative
 from setheory.numerics.exact import shown
 from setheory.numerics.roots import refine
@@ -25,6 +26,7 @@ _AGREEMENT = 1e-5
 """The refined loss must be this near the one that the search found, or it is another saddle."""
 _SMALL_GAIN = 1e-4
 """Below this gain, the expansion of firm thresholding is a good start for Newton's method."""
+_FINE_BITS = 512
 _NEAR_ZERO = 1e-2, 1e-4, 1e-6
 """The thresholds at which a quadrature can show that the loss falls from z = 0 on."""
 
@@ -143,17 +145,26 @@ def _at_zero(ar: Balls, family: Family, target: Target) -> Saddle | None:
     return Saddle(near.loss * ar.around(1, 16 * z), zero, near.amplitude)
 
 
+@lru_cache(maxsize=64)
+def _risks_at(family: Family, z: float, engine: str) -> tuple[Ball, Ball]:
+    """At zero and at the worst amplitude. They are the same for every target."""
+    with Balls(_FINE_BITS) as fine:
+        fine.may_use_floats = True
+        parameters = [fine.number(z)]
+        return family.risk(fine, parameters, 0), worst_amplitude(fine, family, parameters)[0]
+
+
 def _is_beaten_near_zero(family: Family, target: Target, best: Saddle | None) -> bool:
     """Whether a small threshold does better than `best`, or than z = 0 if that is None.
 
     A minimum that is too shallow for the search shows in this way.
     """
     thresholds = [2.0**-60] if family.rule.is_piecewise_linear else _NEAR_ZERO
-    with Balls(512) as fine:
+    with Balls(_FINE_BITS) as fine:
         fine.may_use_floats = True
         rival = best or _at_zero(fine, family, target)
         assert rival is not None
-        losses = (_at(fine, family, target, [fine.number(z)]).loss for z in thresholds)
+        losses = (target.loss(fine, *_risks_at(family, z, ENGINE.get())) for z in thresholds)
         return any(loss < rival.loss for loss in losses)
 
 

@@ -23,6 +23,7 @@ from setheory.numerics.dual import with_slope
 from setheory.numerics.floats import FLOAT64
 from setheory.numerics.maxima import Peak, peaks
 from setheory.numerics.roots import one_at_a_time, refine, root_between
+from setheory.numerics.source import traced
 from setheory.theory.transition.curve import Share
 from setheory.types import Floats
 
@@ -35,6 +36,10 @@ _FARTHEST_IN_FLOATS = 1e7
 """Beyond this amplitude, floats cannot place a lattice beside a knot."""
 _SMALL_THRESHOLD = 0.02
 """Below this the peaks are too low for float64, but they hardly move any more."""
+
+
+def _risk(ar: Arithmetic[N], rule: Denoiser, mu: N, *parameters: N) -> list[N]:
+    return [rule.mean(ar, "error", mu, ar.number(1), *parameters)]
 
 
 @dataclass(frozen=True)
@@ -80,7 +85,10 @@ class Family:
             return self.rule.risk_at_infinity(ar, int(math.copysign(1, mu)), *parameters)
         if isinstance(mu, int | float) and mu == 0:
             return self.rule.on_noise(ar, "error", *parameters)
-        return self.rule.mean(ar, "error", mu, ar.number(1), *parameters)
+        if ar is FLOAT64 and self.rule.is_piecewise_linear:  # the search's inner loop
+            formula = traced(_risk, 1 + len(parameters), 0, self.rule)
+            return formula.bind(ar, mu, *parameters)()[0]
+        return _risk(ar, self.rule, mu, *parameters)[0]
 
 
 class Target(NamedTuple):

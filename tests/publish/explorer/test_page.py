@@ -101,3 +101,18 @@ def test_the_command_writes_one_file(run, tmp_path):
     assert "FORMULAS" in (tmp_path / "explore.html").read_text(encoding="utf-8")
     refused = run("explore", "--out", "page.pdf")
     assert (refused.returncode, ".html" in refused.stderr) == (2, True)
+
+
+def test_with_noise_no_region_promises_exact_recovery(visit):
+    page = visit()
+    assert "exact recovery" in page.text_content("#map")
+    go(page, {"noise_variance": 0.01})
+    assert "exact recovery" not in page.text_content("#map")
+
+
+def test_a_cycle_of_vamp_is_drawn_as_two_lines_and_named(visit):
+    page = visit("delta=0.9999&rho=1")
+    assert "VAMP does not settle" in page.inner_text("#verdict")
+    assert page.locator("polyline.errors.vamp").count() == 2
+    go(page, {"delta": 0.5, "rho": 0.45})
+    assert "VAMP" not in page.inner_text("#verdict")

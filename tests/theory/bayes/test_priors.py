@@ -74,3 +74,16 @@ def test_a_density_follows_the_closed_form_into_tiny_errors():
     assert closed.mse[-1] < 1e-20
     for name in ("mse", "msez", "msenz"):
         assert getattr(ours, name) == pytest.approx(getattr(closed, name), rel=1e-11, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("problem", "law"), [("signed", stats.laplace()), ("positive", stats.expon())]
+)
+def test_the_closed_form_for_laplace_amplitudes_has_the_values_of_a_quadrature(problem, law):
+    errors = np.array([1e-4, 0.05, 1, 8.9, 9.1])
+    ours, theirs = (
+        st.StateEvolution(1, 0.1, problem, amplitudes=given, denoiser="bayes")
+        for given in ("laplace", law)
+    )
+    for order in range(3):
+        assert ours.psi(errors, order) == pytest.approx(theirs.psi(errors, order), rel=1e-11, abs=0)
