@@ -2,16 +2,66 @@
 
 
 class SetheoryError(Exception):
-    """Base of every error that is a message to the user, and no fault of the program."""
+    """The base of every error that is a message to the user, and no fault of the program.
+
+    See Also
+    --------
+    InputError, ConvergenceError
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> issubclass(st.InputError, st.SetheoryError)
+    True
+    """
 
 
 class InputError(SetheoryError, ValueError):
-    """An argument or a file is not acceptable. The command exits with status 2."""
+    """An argument or a file is not acceptable. It is a ValueError.
+
+    The message names the cause. The command line exits with the status 2.
+
+    See Also
+    --------
+    ConvergenceError, MissingExtraError
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.rho_se(2)
+    Traceback (most recent call last):
+    setheory.errors.InputError: delta = 2 ...
+    """
 
 
 class ConvergenceError(SetheoryError, ArithmeticError):
-    """A result cannot be reached to the promised accuracy. The command exits with status 1."""
+    """A result cannot be had to the promised accuracy, or does not exist.
+
+    It is raised in place of a wrong digit. The command line exits with the status 1.
+
+    See Also
+    --------
+    InputError, SolverError
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.StateEvolution(0.5, 0.45).iterations()
+    Traceback (most recent call last):
+    setheory.errors.ConvergenceError: ...
+    """
 
 
 class MissingExtraError(InputError, ImportError):
-    """A feature needs an optional dependency that is not installed."""
+    """A feature needs an optional dependency. The message says which extra installs it.
+
+    See Also
+    --------
+    InputError
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> issubclass(st.MissingExtraError, st.InputError)
+    True
+    """

@@ -1,7 +1,7 @@
 """The type and the text of each parameter, attribute and error that several docstrings share."""
 
 PAPER = (
-    'Donoho, Maleki and Montanari,\n"Message Passing Algorithms for Compressed Sensing" '
+    'the paper:\nDonoho, Maleki and Montanari, "Message Passing Algorithms for Compressed Sensing"\n'
     "(2009), arXiv:0907.3574"
 )
 

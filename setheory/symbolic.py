@@ -13,6 +13,7 @@ a named function out in Φ and φ.
 
 import sympy
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.laws import resolve_law
 from setheory.model.measurements import Point
@@ -52,10 +53,31 @@ def _argument(value: object, name: str, allowed: Range) -> Expr:
     return sympy.Rational(allowed.exact(value, name))
 
 
+@documented
 def rho_se(delta: Expr, problem: ProblemLike = "signed") -> Expr:
-    """The transition ρ_SE(δ).
+    """The phase transition ρ_SE(δ) as a sympy function. Its derivatives are exact inside (0, 1).
 
-    >>> rho_se("1/2").evalf(25)
+    Parameters
+    ----------
+    delta.symbol, problem
+
+    Returns
+    -------
+    sympy expression
+        It takes diff, subs, evalf, latex and lambdify, and `prove` takes it.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.rho_se : The numbers, with the formula.
+
+    Examples
+    --------
+    >>> from setheory import symbolic as sym
+    >>> sym.rho_se("1/2").evalf(25)
     0.3856896661814809193018755
     """
     chosen, delta = resolve_problem(problem), _argument(delta, "delta", UNIT)
@@ -64,20 +86,66 @@ def rho_se(delta: Expr, problem: ProblemLike = "signed") -> Expr:
     return on_curve.RhoSE(delta, code_of(chosen), 0)
 
 
+@documented
 def delta_se(rho: Expr, problem: ProblemLike = "signed") -> Expr:
-    """The inverse δ_SE(ρ) of the transition.
+    """The inverse δ_SE(ρ) of the transition, as a sympy function.
 
-    >>> delta_se(sympy.Symbol("rho"), "box")
+    Parameters
+    ----------
+    rho : sympy expression or number
+        The sparsity ratio ρ = k/n, from 0 to 1.
+    problem
+
+    Returns
+    -------
+    sympy expression
+        The δ with ρ_SE(δ) = ρ.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.delta_se : The numbers.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from setheory import symbolic as sym
+    >>> sym.delta_se(sympy.Symbol("rho"), "box")
     1/(2 - rho)
     """
     chosen, rho = resolve_problem(problem), _argument(rho, "rho", UNIT)
     return on_curve.DeltaSE(rho, code_of(chosen), 0) if chosen.has_threshold else 1 / (2 - rho)
 
 
+@documented
 def optimal_lambda(delta: Expr, problem: ProblemLike = "signed", *, units: Units = "paper") -> Expr:
-    """The threshold that attains ρ_SE: the paper's λ, or with `units="sd"` z = λ√δ.
+    """The threshold that attains ρ_SE, as a sympy function.
 
-    >>> optimal_lambda(sympy.Symbol("delta"))
+    Parameters
+    ----------
+    delta.symbol, problem, units
+
+    Returns
+    -------
+    sympy expression
+        λ or z. It prints in terms of optimal_threshold, which is z.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.optimal_lambda : The numbers.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from setheory import symbolic as sym
+    >>> sym.optimal_lambda(sympy.Symbol("delta"))
     optimal_threshold(delta)/sqrt(delta)
     """
     chosen, delta = resolve_problem(problem), _argument(delta, "delta", UNIT)
@@ -91,12 +159,36 @@ def _in_sd(lam: object, delta: Expr, units: Units) -> Expr:
     return threshold * sympy.sqrt(delta) if in_paper_units(units) else threshold
 
 
+@documented
 def rho_ls(
     delta: Expr, lam: Expr, problem: ProblemLike = "signed", *, units: Units = "paper"
 ) -> Expr:
-    """The transition ρ_LS of the threshold `lam`. It prints with that in standard deviations.
+    """The transition of a given threshold, as a sympy function.
 
-    >>> rho_ls("0.5", "1.5", units="sd").evalf(12)
+    Parameters
+    ----------
+    delta.symbol, problem, units
+    lam : sympy expression or number
+        The threshold in `units`, 0 or more.
+
+    Returns
+    -------
+    sympy expression
+        ρ_LS. It prints with its threshold in standard deviations. Its derivatives are written
+        out, and do not know their domain.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.rho_ls : The numbers, with the formula.
+
+    Examples
+    --------
+    >>> from setheory import symbolic as sym
+    >>> sym.rho_ls("0.5", "1.5", units="sd").evalf(12)
     0.283559673616
     """
     chosen, delta = resolve_problem(problem), _argument(delta, "delta", UNIT)
@@ -105,10 +197,34 @@ def rho_ls(
     return explicit.RhoLS(delta, _in_sd(lam, delta, units), code_of(chosen))
 
 
+@documented
 def worst_case_risk(eps: Expr, threshold: Expr, problem: ProblemLike = "signed") -> Expr:
-    """M(ε, z), the largest risk of soft thresholding at z standard deviations.
+    """The worst-case risk M(ε, z) of soft thresholding, as a sympy function.
 
-    >>> sympy.expand_func(worst_case_risk(*sympy.symbols("eps z"), "positive"))
+    Parameters
+    ----------
+    eps.symbol, problem
+    threshold : sympy expression or number
+        The threshold z ≥ 0, in standard deviations.
+
+    Returns
+    -------
+    sympy expression
+        M. Its derivatives are written out, and do not know their domain.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.worst_case_risk : The numbers, with the formula.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from setheory import symbolic as sym
+    >>> sympy.expand_func(sym.worst_case_risk(*sympy.symbols("eps z"), "positive"))
     eps*(z**2 + 1) + (1 - eps)*(-z*phi(z) + (z**2 + 1)*Phi(-z))
     """
     chosen, eps = resolve_problem(problem), _argument(eps, "eps", UNIT)
@@ -118,20 +234,62 @@ def worst_case_risk(eps: Expr, threshold: Expr, problem: ProblemLike = "signed")
     return explicit.WorstCaseRisk(eps, z, code_of(chosen))
 
 
+@documented
 def minimax_risk(eps: Expr, problem: ProblemLike = "signed") -> Expr:
-    """M*(ε), the least of M(ε, z) over z.
+    """The minimax risk M*(ε) of soft thresholding, as a sympy function.
 
-    >>> minimax_risk(0.05).evalf(8)
+    Parameters
+    ----------
+    eps.symbol, problem
+
+    Returns
+    -------
+    sympy expression
+        The least of M(ε, z) over z.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.minimax_risk : The numbers.
+
+    Examples
+    --------
+    >>> from setheory import symbolic as sym
+    >>> sym.minimax_risk(0.05).evalf(8)
     0.20389986
     """
     chosen, eps = resolve_problem(problem), _argument(eps, "eps", UNIT)
     return on_curve.MinimaxRisk(eps, code_of(chosen), 0) if chosen.has_threshold else (1 + eps) / 2
 
 
+@documented
 def minimax_threshold(eps: Expr, problem: ProblemLike = "signed") -> Expr:
-    """The z that attains M*(ε), in standard deviations.
+    """The threshold that attains the minimax risk, as a sympy function.
 
-    >>> minimax_threshold(0.05).evalf(8)
+    Parameters
+    ----------
+    eps.symbol, problem
+
+    Returns
+    -------
+    sympy expression
+        z, in standard deviations.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    setheory.minimax_threshold : The numbers.
+
+    Examples
+    --------
+    >>> from setheory import symbolic as sym
+    >>> sym.minimax_threshold(0.05).evalf(8)
     1.3983771
     """
     chosen, eps = resolve_problem(problem), _argument(eps, "eps", UNIT)
@@ -157,6 +315,7 @@ def _threshold(
     return optimal_lambda(at.delta, problem, units="sd")
 
 
+@documented
 def psi(
     sigma2: Expr,
     delta: Expr,
@@ -170,11 +329,45 @@ def psi(
     noise_variance: Expr = 0,
     snr: Expr | None = None,
 ) -> Expr:
-    """The MSE map Ψ(σ²) of AMP, written out. It holds for ρδ ≤ 1, lam ≥ 0 and v + σ²/δ > 0.
+    """The MSE map Ψ(σ²) of AMP, written out as a sympy expression.
 
-    The rule must be piecewise linear or act on blocks, and the law must have a closed form with it.
+    The formula does not know its domain, so keep ρδ ≤ 1, lam ≥ 0 and v + σ²/δ > 0 yourself. In
+    NumPy it has the rounding errors of any formula, whereas `setheory.StateEvolution.psi` has
+    12 digits.
 
-    >>> psi("0.1", "0.5", "0.2", lam=1, units="sd").evalf(12)
+    Parameters
+    ----------
+    sigma2 : sympy expression or number
+        The mean squared error σ².
+    delta.symbol
+    rho : sympy expression or number
+        The sparsity ratio ρ = k/n.
+    problem, lam, units, noise_variance, snr
+    amplitudes : str or Discrete
+        A law with a closed form: "unit", "uniform", "gaussian", "laplace" or a `Discrete`.
+    denoiser : str, PiecewiseLinear or Rule
+        A rule that is piecewise linear or acts on blocks. The kinks of a sympy `Rule` must be
+        at rational multiples of the threshold. For any rule but "soft", give a number or a
+        symbol as `lam`.
+
+    Returns
+    -------
+    sympy expression
+        Ψ in terms of Φ and φ.
+
+    Raises
+    ------
+    InputError
+        If the rule and the law together have no closed form.
+
+    See Also
+    --------
+    setheory.StateEvolution : The numbers.
+
+    Examples
+    --------
+    >>> from setheory import symbolic as sym
+    >>> sym.psi("0.1", "0.5", "0.2", lam=1, units="sd").evalf(12)
     0.0616036424856
     """
     chosen, _ = resolve_problem(problem), in_paper_units(units)

@@ -10,6 +10,7 @@ from typing import NamedTuple, TypeVar
 
 from setheory.claims.comparison import Comparison, compare
 from setheory.display import Tabular
+from setheory.documentation import documented
 from setheory.errors import InputError, SetheoryError
 from setheory.numerics.exact import choice
 
@@ -87,16 +88,50 @@ class Claim:
         return "corrected" if self.misprint else "holds" if self.reproduced else "not reproduced"
 
 
+@documented
 @dataclass(frozen=True)
 class Entry:
-    """A line of the ledger."""
+    """The verdict on one claim, as `verify` returns it.
+
+    Attributes
+    ----------
+    id : str
+        The claim's name.
+    statement : str
+        What it says.
+    place : str
+        Where the paper says so, or "beyond the paper".
+    method : str
+        "symbolic" (a proof by sympy), "certified" (an enclosure), "numeric" (sample points) or
+        "simulation".
+    verdict : str
+        "holds", "corrected" (it holds once a misprint is mended), "not reproduced" (our
+        experiment finds otherwise) or "failed".
+    evidence : str
+        What the check found.
+    formula : str
+        The statement's formula in LaTeX, if it has one.
+    misprint : tuple or None
+        The printed and the right form, in LaTeX.
+    counterexample : str
+        Where the paper's own form or observation failed, if it did.
+
+    See Also
+    --------
+    verify
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.verify("box-transition")[0].place
+    'Appendix, State Evolution Formulas, box case'
+    """
 
     id: str
     statement: str
     place: str
     method: str
     verdict: str
-    """One of "holds", "corrected", "not reproduced" and "failed"."""
     evidence: str
     formula: str
     misprint: Misprint | None
@@ -223,12 +258,44 @@ def select(ids: Iterable[str] = (), *, simulations: bool = True) -> list[Claim]:
     return list({c.id: c for c in chosen}.values())
 
 
+@documented
 def verify(ids: Iterable[str] = (), *, simulations: bool = True) -> Ledger:
-    """Check the claims with these ids or at these places of the paper, or all of them.
+    """Check statements of the paper, and our own, each by its program.
 
-    >>> verify("box-transition")
+    Parameters
+    ----------
+    ids : str or iterable of str
+        The ids of claims, places in the paper such as "Theorem I.3", or subjects such as
+        "noise". Without them, all are checked, which takes over a minute.
+    simulations : bool
+        Whether to take the claims that rest on random instances. One that is named by its id is
+        taken anyway.
+
+    Returns
+    -------
+    list of Entry
+        A verdict for each claim. A notebook shows the list as a table, and its counts() tallies
+        the verdicts.
+
+    Raises
+    ------
+    InputError
+        If a name matches no claim. A claim that fails does not raise.
+
+    See Also
+    --------
+    prove : For your own statements.
+
+    References
+    ----------
+    The places are those of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.verify("box-transition")
     [<box-transition: holds (symbolic)>]
-    >>> verify("Theorem I.3")
+    >>> st.verify("Theorem I.3")
     [<exponential-convergence: corrected (symbolic)>]
     """
     return Ledger(judge(claim) for claim in select(ids, simulations=simulations))

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
+from setheory.documentation import documented
 from setheory.experiments.fit import Count, checked_count
 from setheory.theory.finite_size.probability import success_probability
 from setheory.types import Floats, ProblemLike
@@ -14,11 +15,33 @@ _POOLED_VARIANCE = 5
 """From this variance on, a count of successes is close to Gaussian."""
 
 
+@documented
 @dataclass(frozen=True, eq=False)
 class Agreement:
-    """Counts with their exact probabilities, and Pearson's test of the two against each other.
+    """Counts beside their exact probabilities, as `compare_with_exact` returns them.
 
-    `chi2` and `p_value` are None if nearly all the outcomes were certain, so that it has no basis.
+    Attributes
+    ----------
+    counts : list of Count
+        The rows that were tested.
+    probability : ndarray
+        For each, the exact probability of success.
+    chi2 : float or None
+        Pearson's statistic. None if nearly all outcomes were certain, so that it has no basis.
+    degrees : int
+        Its degrees of freedom.
+    p_value : float or None
+        The probability of a larger statistic, if the counts follow the probabilities.
+
+    See Also
+    --------
+    compare_with_exact
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> round(st.compare_with_exact([(20, 10, 4, 1000, 594)]).p_value, 2)
+    0.67
     """
 
     counts: list[Count]
@@ -28,7 +51,20 @@ class Agreement:
     p_value: float | None
 
     def row_p_values(self) -> Floats:
-        """For each count alone, twice the binomial probability of the nearer tail."""
+        """Test each count alone.
+
+        Returns
+        -------
+        array_like
+            For each, twice the binomial probability of the nearer tail.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import setheory as st
+        >>> np.round(st.compare_with_exact([(20, 10, 4, 1000, 594)]).row_p_values(), 2)
+        array([0.69])
+        """
         trials, successes = np.array(self.counts, float).reshape(-1, 5).T[3:]
         law = stats.binom(trials, self.probability)
         return np.minimum(2 * np.minimum(law.cdf(successes), law.sf(successes - 1)), 1)
@@ -44,13 +80,40 @@ def _pools(surplus: Floats, variance: Floats) -> list[list[float]]:
     return pools
 
 
+@documented
 def compare_with_exact(
     counts: Iterable[Sequence[int]], problem: ProblemLike = "signed"
 ) -> Agreement:
-    """Test rows (N, n, k, M, S) against `success_probability`. No parameter is fitted.
+    """Test counts of successes against the linear program's exact probability of success.
 
+    Parameters
+    ----------
+    counts, problem.real
+
+    Returns
+    -------
+    Agreement
+        The probabilities, and Pearson's χ² test. No parameter is fitted.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    success_probability, fit_transitions
+
+    Notes
+    -----
+    Far from the transition an outcome is nearly certain, and the χ² law would not hold for it.
+    So neighbouring counts are added up until the variance of their sum is at least 5. Counts
+    from the two sides of the transition are never added together.
+
+    Examples
+    --------
+    >>> import setheory as st
     >>> rows = [(20, 10, 4, 1000, 594), (20, 10, 5, 1000, 352)]
-    >>> agreement = compare_with_exact(rows)
+    >>> agreement = st.compare_with_exact(rows)
     >>> agreement.probability.round(4).tolist(), agreement.degrees, agreement.p_value > 0.05
     ([0.5874, 0.3342], 2, True)
     """

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import expit, log_expit, ndtri
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.numerics.exact import OPEN_UNIT, shown, whole
 from setheory.types import Exact
@@ -19,8 +20,33 @@ _MAX_COUNT = 10**15
 _TO_THE_LAST_BIT = {"xtol": 1e-14, "maxiter": 1000}
 
 
+@documented
 class Count(NamedTuple):
-    """S successes in M instances with N unknowns, n measurements and k special entries."""
+    """The number of successes at one point of the phase diagram. It is a named tuple.
+
+    Attributes
+    ----------
+    N : int
+        The number of unknowns.
+    n : int
+        The number of measurements.
+    k : int
+        The number of nonzeros, or for "box" of the entries inside (−1, 1).
+    M : int
+        The number of instances.
+    S : int
+        The number of those that were recovered.
+
+    See Also
+    --------
+    fit_transitions, read_counts
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.Count(1000, 500, 190, 20, 13).S
+    13
+    """
 
     N: int
     n: int
@@ -29,13 +55,36 @@ class Count(NamedTuple):
     S: int
 
 
+@documented
 @dataclass(frozen=True)
 class Transition:
-    """Where the probability of success falls through one half, at one N and n.
+    """A measured transition at one N and n, from the fit logit π = a + bρ of `fit_transitions`.
 
-    With logit π = a + bρ, `ld50` is −a/b, `width` is 1/|b|, and `ld50_low` and `ld50_high` end
-    Wald's confidence interval. Where the counts give no such fit, `note` says why, `width` is
-    None, and the two ends bracket the transition as far as the counts do.
+    Attributes
+    ----------
+    N, n : int
+        The numbers of unknowns and of measurements.
+    instances : int
+        The instances behind the fit.
+    ld50 : float or None
+        −a/b, the ρ = k/n at which half the instances succeed.
+    ld50_low, ld50_high : float or None
+        The ends of Wald's confidence interval. If there is no fit, they bracket the transition
+        as far as the counts do.
+    width : float or None
+        1/abs(b), the scale in ρ over which success turns to failure.
+    note : str
+        Why there is no fit, or else empty.
+
+    See Also
+    --------
+    fit_transitions
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.fit_transitions([(200, 100, 30, 20, 15), (200, 100, 46, 20, 5)])[0].delta
+    0.5
     """
 
     N: int
@@ -49,6 +98,7 @@ class Transition:
 
     @property
     def delta(self) -> float:
+        """The undersampling ratio δ = n/N."""
         return self.n / self.N
 
 
@@ -69,13 +119,44 @@ def checked_count(row: Any) -> Count:
     )
 
 
+@documented
 def fit_transitions(
     counts: Iterable[Sequence[int]], *, confidence: Exact = 0.95
 ) -> list[Transition]:
-    """Fit logit π = a + bρ by maximum likelihood to rows (N, n, k, M, S), for each N and n.
+    """Find the ρ at which half the instances are recovered, from counts of successes.
 
+    Parameters
+    ----------
+    counts, confidence
+
+    Returns
+    -------
+    list of Transition
+        One for each pair of N and n.
+
+    Raises
+    ------
+    InputError
+        If a row is not five whole numbers that fit together.
+
+    See Also
+    --------
+    compare_with_exact, run_phase
+
+    Notes
+    -----
+    It fits logit π = a + bρ by maximum likelihood, where π is the probability of success.
+    Counts that allow no fit, such as 10, 10, 0, 0, get a bracket and a note.
+
+    References
+    ----------
+    The appendix on estimating transitions of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
     >>> rows = [(200, 100, 30, 20, 19), (200, 100, 38, 20, 10), (200, 100, 46, 20, 1)]
-    >>> (fit,) = fit_transitions(rows)
+    >>> (fit,) = st.fit_transitions(rows)
     >>> round(fit.ld50, 4), round(fit.ld50_high, 4), round(fit.width, 4)
     (0.38, 0.4003, 0.0272)
     """

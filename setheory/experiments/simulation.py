@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.display import Plottable
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError, InputError
 from setheory.experiments.instances import Instance, Suite, check_seed
 from setheory.experiments.rules import bayes_rule, ready_rule
@@ -91,9 +92,32 @@ class Observable:
         )
 
 
+@documented
 @dataclass(frozen=True, eq=False)
 class Simulation(Plottable):
-    """The five observables, each with `.mean`, `.stderr`, `.median`, `.theory` and `.samples`."""
+    """The measured and the predicted errors at each iteration, as `simulate` returns them.
+
+    Each of the five observables has the arrays `mean`, `stderr`, `median` and `theory` along t,
+    and `samples` with a row for each instance.
+
+    Attributes
+    ----------
+    algorithm : str
+        Its name.
+    N, n, k : int
+        The unknowns, the measurements and the nonzeros of an instance.
+    mse, msez, msenz, mdr, far
+
+    See Also
+    --------
+    simulate
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.simulate(0.5, 0.2, size=200, instances=4, iterations=2).mse.samples.shape
+    (4, 3)
+    """
 
     algorithm: str
     N: int
@@ -111,7 +135,19 @@ class Simulation(Plottable):
         return int(np.isinf(self.mse.samples[:, -1]).sum())
 
     def columns(self) -> dict[str, list[Any]]:
-        """The table of `setheory simulate`, column by column: `pandas.DataFrame` takes it."""
+        """All the results by the names of their columns, as pandas.DataFrame takes them.
+
+        Returns
+        -------
+        dict
+            An array along t for each column of the command `setheory simulate`.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> [*st.simulate(0.5, 0.2, size=200, instances=2).columns()][:3]
+        ['t', 'mse', 'mse_stderr']
+        """
         columns: dict[str, list[Any]] = {"t": list(range(len(self.mse.theory)))}
         for name in OBSERVABLES:
             for statistic in STATISTICS:
@@ -197,6 +233,7 @@ def _prediction(predicted: Trajectory[Any], observable: str) -> NDArray[np.float
         return np.full(len(predicted), math.nan)
 
 
+@documented
 def simulate(
     delta: Exact,
     rho: Exact,
@@ -219,18 +256,60 @@ def simulate(
     snr: Exact | None = None,
     output: OutputLike = "linear",
 ) -> Simulation:
-    """Run "amp", "vamp", "ist" (no Onsager term) or "mp" on random instances, and observe them.
+    """Run an algorithm on random instances, and set its errors beside those of state evolution.
 
-    The instances have N = `size`, n = ⌈δN⌉ and k = ⌈ρn⌉, in whole blocks, and are followed for
-    `iterations`. The prediction is that of `StateEvolution` at n/N and k/n: for "vamp" with the
-    spectrum of `matrix`, and for the others that of AMP on a Gaussian matrix. The algorithm takes
-    τ from its residual, not from the theory. A prediction that float64 cannot give is NaN.
+    An instance has N = size, n = ⌈δN⌉ and k = ⌈ρn⌉, in whole blocks. The prediction is for
+    those whole numbers. VAMP is predicted from the spectrum of `matrix`, and the other
+    algorithms as AMP on a Gaussian matrix.
 
-    With an `output` of "sign" or a `Quantizer`, the algorithm is GAMP with the Bayes rule, and δ
-    may be 1 or more. Cells show little of the signal's norm, so for continuous amplitudes each
-    instance is scaled to the mean norm.
+    Parameters
+    ----------
+    delta : float
+        The undersampling ratio δ = n/N, below 1 unless the output is quantised.
+    rho : float
+        The sparsity ratio ρ = k/n, above 0 and up to 1/δ.
+    size : int
+        The number N of unknowns, from 2 to 2²⁶.
+    instances : int
+        The number of independent instances.
+    steps : int
+        An older name of `iterations`.
+    iterations : int
+        The number of iterations.
+    algorithm : {"amp", "vamp", "ist", "mp"}
+        AMP, vector AMP, iterative soft thresholding (AMP without its Onsager term), or message
+        passing on all nN edges. With a quantised `output`, "amp" is generalised AMP.
+    problem, matrix.drawn, amplitudes, lam, units, denoiser.bayes, noise_variance, seed, jobs,
+    progress, snr, output
 
-    >>> run = simulate(0.5, 0.2, size=1000, instances=10, iterations=3)
+    Returns
+    -------
+    Simulation
+        The observables, measured and predicted. A prediction that float64 cannot give is NaN.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    StateEvolution : The prediction alone.
+    run_phase : Counts recoveries over the phase diagram.
+
+    Notes
+    -----
+    The algorithm estimates τ from its residual, and not from the theory. With a quantised
+    output, continuous amplitudes are scaled so that the signal has its expected norm. The Bayes
+    rule is slow for a continuous law other than "gaussian" and "laplace".
+
+    References
+    ----------
+    Figures 7 to 9 of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> run = st.simulate(0.5, 0.2, size=1000, instances=10, iterations=3)
     >>> run.mse.theory.round(3).tolist(), bool(abs(run.mse.mean - run.mse.theory).max() < 0.005)
     ([0.1, 0.067, 0.046, 0.033], True)
     """

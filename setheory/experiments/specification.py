@@ -9,6 +9,7 @@ from typing import Any, Literal, cast
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.experiments.identity import fingerprint, solver_name
 from setheory.experiments.instances import Suite, check_seed
@@ -52,18 +53,66 @@ def exact_list(values: Any, name: str, allowed: Range) -> tuple[Fraction, ...]:
     return tuple(numbers)
 
 
+@documented
 @dataclass(frozen=True)
 class PhaseExperiment:
-    """The paper's protocol: at each δ and ρ, solve `instances` problems and count the recoveries.
+    """The design of an experiment that measures a phase transition. `run_phase` runs it.
 
-    A recovery is ‖x − x₀‖ ≤ tol · ‖x₀‖, with N = `size`, n = ⌈δN⌉ and k = ⌈ρn⌉. `design` places
-    `points` values of ρ: "focused" (20) within 0.1 of ρ_SE, "general" (40) over (0, 1], and
-    "adaptive" (8) as rounds of `instances` that close in on the transition. `rho` lists them
-    instead. `algorithm` is a name, or a function `solver(A, y, settings)` that returns x.
-    `lam` sets a threshold in `units`, and `parameter` whatever else an algorithm is tuned by.
-    `denoiser` is the rule of "amp", "vamp" or "mp".
+    At each δ and ρ it solves random instances with n = ⌈δN⌉ and k = ⌈ρn⌉, and counts those that
+    are recovered. Each argument is also an attribute.
 
-    >>> PhaseExperiment(100, "0.07, 1/3", 20).measurements
+    Parameters
+    ----------
+    size : int
+        The number N of unknowns.
+    delta : float, sequence or str
+        Values of δ = n/N, above 0 and up to 1. Text may be "0.1,1/6" or "start:stop:count".
+    instances : int
+        The number of instances at each point.
+    algorithm : str or callable
+        "amp", "vamp", "mp" (message passing on all edges), "recover" (basis pursuit), "lp"
+        (HiGHS), "ist" and "iht" (plain soft and hard thresholding), "ist-tuned", "iht-tuned"
+        and "tst" (as Maleki and Donoho tuned them), "cosamp" and "subspace-pursuit" (which are
+        told k), "omp" and "lars" (which need the extra `compare`). Or your own solver(A, y,
+        settings), which returns x. The first four and "ist" take complex and block signals.
+    parameter : float
+        The false alarm rate of "ist-tuned" and "iht-tuned", or the ρ that "tst" assumes.
+    design : {"focused", "general", "adaptive"}
+        Where the values of ρ lie: within 0.1 of the transition of soft thresholding, over all
+        of (0, 1], or in rounds that close in on the measured transition. Take the last for a
+        slow algorithm or another rule.
+    points : int
+        The number of values of ρ, or of rounds. Without it the designs have 20, 40 and 8.
+    rho : sequence or str
+        Values of ρ, in place of a design.
+    iterations : int
+        The most iterations of the algorithm.
+    shortcuts : bool
+        Whether an iteration may use float32 where `tol` allows, and stop once its outcome is
+        plain. With a rule that is not convex, rounding can tip an instance near the transition
+        either way.
+    lam : "optimal" or float
+        The threshold in `units`. For "ist" and "iht", "optimal" stands for 2.5 and 3.5 standard
+        deviations.
+    problem, matrix.drawn, amplitudes, tol, seed, units, denoiser.bayes
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    run_phase, tune
+    Settings : What your own solver is told.
+
+    References
+    ----------
+    The appendix on data generation and on estimating transitions of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.PhaseExperiment(100, "0.07, 1/3", 20).measurements
     [7, 34]
     """
 
@@ -178,10 +227,12 @@ class PhaseExperiment:
 
     @functools.cached_property
     def suite(self) -> Suite:
+        """The problem, the matrix ensemble and the law, which draw the instances."""
         return Suite(self.problem, self.matrix, self.amplitudes)
 
     @property
     def deltas(self) -> tuple[Fraction, ...]:
+        """The values of δ, as exact fractions."""
         return cast(tuple[Fraction, ...], self.delta)
 
     @property
@@ -196,10 +247,31 @@ class PhaseExperiment:
 
     @property
     def solver(self) -> Solver:
+        """The function solver(A, y, settings) that the algorithm stands for."""
         return self.algorithm if callable(self.algorithm) else ALGORITHMS[self.algorithm].solve
 
     def settings(self, k: int, n: int | None = None) -> Settings:
-        """What the solver is told. A threshold reaches it in standard deviations, which needs n."""
+        """What the solver is told of an instance.
+
+        Parameters
+        ----------
+        k : int
+            The number of nonzeros.
+        n : int
+            The number of measurements, which turns a threshold in the paper's units into
+            standard deviations.
+
+        Returns
+        -------
+        Settings
+            The third argument of the solver.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.PhaseExperiment(100, 0.5, 20).settings(10, 50).sparsity
+        10
+        """
         value = self.parameter if self.lam == "optimal" else self.lam
         parameter = None if value is None else float(value)
         if self.lam != "optimal" and self.units == "paper":
@@ -213,7 +285,19 @@ class PhaseExperiment:
         return Settings(problem, self.iterations, tol, parameter, k, self.shortcuts, rule)
 
     def description(self) -> dict[str, Any]:
-        """The fields as JSON values, which is how a store tells one experiment from another."""
+        """The arguments as JSON values, which is how a store tells one experiment from another.
+
+        Returns
+        -------
+        dict
+            A value for each name.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.PhaseExperiment(100, 0.5, 20).description()["size"]
+        100
+        """
         described = {field.name: getattr(self, field.name) for field in fields(self)} | {
             "delta": [exact_text(delta) for delta in self.deltas],
             "rho": [exact_text(rho) for rho in self.rhos] or None,

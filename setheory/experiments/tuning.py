@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.experiments.designs import total_instances
 from setheory.experiments.fit import Transition
@@ -23,14 +24,36 @@ MAX_TRIALS = 10_000
 """Most combinations of a parameter and a suite."""
 
 
+@documented
 @dataclass(frozen=True)
 class Tuned:
-    """The best of the parameters tried, at one δ, for one suite or ("minimax") for all."""
+    """The best of the values that `tune` tried, at one δ.
+
+    Attributes
+    ----------
+    suite : str
+        The matrix ensemble and the law, or "minimax" for the value that does best in its worst
+        suite.
+    parameter : float
+        The value.
+    transition : Transition
+        Its measured transition. For "minimax", that in the suite where it does worst.
+
+    See Also
+    --------
+    tune
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> experiment = st.PhaseExperiment(60, 0.5, 3, design="adaptive", iterations=100)
+    >>> st.tune(experiment, lam=[1], units="sd")[0].transition.n
+    30
+    """
 
     suite: str
     parameter: float
     transition: Transition
-    """Its transition. For "minimax", that in the suite where it does worst."""
 
 
 def _height(fit: Transition) -> float:
@@ -45,6 +68,7 @@ def _store(folder: Path, experiment: PhaseExperiment, value: float) -> Path:
     return folder / f"{experiment.suite.ensemble.name}-{value:g}-{digest[:8]}.sqlite"
 
 
+@documented
 def tune(
     experiment: PhaseExperiment,
     parameters: Numbers | None = None,
@@ -58,16 +82,52 @@ def tune(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> list[Tuned]:
-    """Run `experiment` with each parameter Λ in each suite S, and choose at each δ
+    """Find by experiment the threshold or parameter with the highest transition.
 
-        argmax over Λ of LD50(Λ, S), for each S,   and   argmax over Λ of min over S of LD50(Λ, S).
+    Each value is tried in each suite, which is a matrix ensemble with a law of the amplitudes.
+    All values meet the same instances.
 
-    Λ is a threshold from `lam`, in `units`, or else one of `parameters`.
-    The suites are all pairs of `matrices` and `amplitudes`, by default the experiment's own. All
-    parameters meet the same instances. With a folder for `stores`, the search can be resumed.
+    Parameters
+    ----------
+    experiment : PhaseExperiment
+        The design and the algorithm.
+    parameters : sequence or str
+        Values to try for the algorithm's parameter.
+    lam : sequence or str
+        Or thresholds to try, in `units`.
+    matrices : sequence
+        Matrix ensembles. Without them, the experiment's own.
+    amplitudes : sequence
+        Laws of the amplitudes. Without them, the experiment's own.
+    stores : str or path
+        A folder that keeps the runs, so that the search can resume.
+    units, jobs, scheduler, progress
 
-    >>> experiment = PhaseExperiment(100, 0.5, 5, design="adaptive", iterations=200)
-    >>> [best.parameter for best in tune(experiment, lam=[0.1, 1, 3], units="sd")]
+    Returns
+    -------
+    list of Tuned
+        At each δ the best value for each suite, and with several suites the one that does best
+        in its worst. The highest of several noisy estimates is biased upward, so confirm it
+        with another seed.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    run_phase
+    optimal_lambda : The answer of the theory, for AMP.
+
+    References
+    ----------
+    The appendix on the tuning of algorithms of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> experiment = st.PhaseExperiment(100, 0.5, 5, design="adaptive", iterations=200)
+    >>> [best.parameter for best in st.tune(experiment, lam=[0.1, 1, 3], units="sd")]
     [1.0]
     """
     if (parameters is None) == (lam is None):

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.files.account import account_for
 from setheory.files.arrays import last_name, open_arrays, outermost
@@ -187,10 +188,57 @@ def _read_sample(path: str, problem: Problem) -> Discrete:
     return _law(values[is_kept], None if weights is None else weights[is_kept])
 
 
+@documented
 def read_amplitudes(name_or_path: str, problem: str | Problem) -> str | Discrete:
-    """The name of a law, or else the law of the special entries of the sample in a file.
+    r"""Read a law of the amplitudes from a sample in a file.
 
-    The special entries are the nonzeros, or for `box` those inside (−1, 1).
+    Parameters
+    ----------
+    name_or_path : str or path
+        A file with one row or column of real numbers, in any format that `read_system` takes.
+        Or the name of a law, which wins over a file of that name: write ./gaussian for the
+        file.
+    problem : str or Block
+        The problem. Zeros are dropped, or for "box" the entries ±1, and an entry outside its
+        range is an error.
+
+    Returns
+    -------
+    law or str
+        What to give as `amplitudes`.
+
+    Raises
+    ------
+    InputError.file
+
+    See Also
+    --------
+    Discrete, read_system
+
+    Notes
+    -----
+    Among several arrays or columns, the one named amplitude, value, x, x0, signal or sample is
+    taken. Its entries are equally likely, unless another column has their weights:
+
+    - A column named weight, probability or count is the weights.
+    - So is one named frequency, prob, p, w, n, share or the like, unless it has a negative
+      entry, rises and stands before the values, or counts the rows.
+    - One named density or pdf, or any other that adds up to 1 or 100, is refused. Anything else
+      is left out.
+
+    Two columns need a header. Lines such as -1,30 could be pairs or decimals, and without a
+    header they are refused if no number stands twice before the comma.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import setheory as st
+    >>> path = Path(tempfile.mkdtemp(), "law.csv")
+    >>> _ = path.write_text("amplitude,weight\n-1,1\n2,3\n")
+    >>> law = st.read_amplitudes(path, "signed")
+    >>> float(st.StateEvolution(1, 1, amplitudes=law).initial_mse)
+    3.25
     """
     path = str(name_or_path)
     try:

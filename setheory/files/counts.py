@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.files.account import give_account
 from setheory.files.cells import check_thousands
@@ -108,8 +109,46 @@ def _whole_numbers(table: TextTable, columns: list[int]) -> np.ndarray:
     return values.real.astype(int)
 
 
+@documented
 def read_counts(path: PathLike) -> list[tuple[int, int, int, int, int]]:
-    """The rows (N, n, k, M, S) of a table whose header names them, in any case or order."""
+    r"""Read counts of successes from a text table or a workbook.
+
+    Parameters
+    ----------
+    path : str or path
+        A table whose header names the columns N, n, k, M and S, in any order and letter case.
+        Other columns are left out.
+
+    Returns
+    -------
+    list of tuple
+        The rows (N, n, k, M, S).
+
+    Raises
+    ------
+    InputError.file
+
+    See Also
+    --------
+    Count : What the columns mean.
+    fit_transitions
+
+    Notes
+    -----
+    Unless all five names have their usual case, N is the one of N and n with the larger values.
+    A column named problem or algorithm must have one value throughout, since the rows are
+    pooled.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import setheory as st
+    >>> path = Path(tempfile.mkdtemp(), "counts.csv")
+    >>> _ = path.write_text("N,n,k,M,S\n200,100,38,20,10\n")
+    >>> st.read_counts(path)
+    [(200, 100, 38, 20, 10)]
+    """
     return counts_of(*open_table(path))
 
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.files.account import account_for
 from setheory.files.arrays import named, open_arrays
@@ -180,6 +181,7 @@ def _y_arrays(
     return columns
 
 
+@documented
 def read_system(
     a_path: PathLike,
     y_path: PathLike | None = None,
@@ -188,9 +190,74 @@ def read_system(
     y_name: str | None = None,
     several: bool = False,
 ) -> System:
-    """The one matrix and vector whose shapes fit, among the arrays of the given names, if any.
+    r"""Read a matrix A and its measurements y from files.
 
-    With `several`, y may have several columns.
+    The files may be NumPy's, MATLAB's, Octave's, HDF5, Matrix Market, Excel or text. Their
+    content decides how they are read. What was taken, left out and assumed goes to the logger
+    "setheory.files", at the level INFO.
+
+    Parameters
+    ----------
+    a_path : str or path
+        The file with A, and perhaps with y.
+    y_path : str or path
+        The file with y, if it has its own.
+    a_name, y_name : str, optional
+        Which arrays to take if several pairs fit, such as "Problem.A", "runs(2).A", "C{3}"
+        (counted down the columns), "run/A" or "Sheet1.y". Letter case and leading parts may be
+        left out.
+    several : bool
+        Whether y may have a column for each of several signals.
+
+    Returns
+    -------
+    System
+        A record with `A`, `y`, and `origin`, which says what arrays they are.
+
+    Raises
+    ------
+    InputError.file
+
+    See Also
+    --------
+    recover, read_counts, read_amplitudes
+
+    Notes
+    -----
+    A and y are the one matrix and the one vector with an entry for each of its rows. Variables
+    come before what structs, cells and groups hold, but in a file of the SuiteSparse collection
+    Problem.A and Problem.b come first.
+
+    In a table, the column named y is y. If there is no second file, the other columns are A, in
+    the file's order. y may have several columns if it has a file to itself, is named y or Y, or
+    is chosen by name. In a table these have no heads, or numbered ones such as y1 and y2.
+
+    Rows are paired by position. If both tables have an index or a column of words, the same
+    labels in another order are refused. If the labels differ, or only one table has a shuffled
+    index, the same order is assumed.
+
+    A first row of numbers is a header in these cases:
+
+    - It has the name y among its numbers, or counts three or more columns from 0 as pandas
+      does, or stands above an index with an empty corner.
+    - It rises or falls, with a unit in each cell or a row of units below.
+    - Unless the length of y decides otherwise: it is 0 or 0,1 above floats or above values that
+      fall towards 0, or it has five or more numbers in order, each more than twice the size of
+      the data.
+
+    A first column of A that holds the integers 0 to n − 1 or 1 to n, in any order, is refused
+    unless its name says that it is an index. If it is data, write its 1 as 1.0, or in a sheet
+    as the text '1.0.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> from pathlib import Path
+    >>> import setheory as st
+    >>> path = Path(tempfile.mkdtemp(), "system.csv")
+    >>> _ = path.write_text("a,b,c,y\n1.5,0,2,3.5\n0,1.5,1,2.5\n")
+    >>> st.read_system(path).y
+    array([3.5, 2.5])
     """
     if y_path == a_path:
         y_path = None

@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 from typing import Any
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.block_rules import JamesStein
 from setheory.model.contracts import check_rule
@@ -85,10 +86,37 @@ class Shrunk(PieceRule):
         return ar.number(float("inf"))
 
 
+@documented
 def firm(ratio: Exact = 2, problem: ProblemLike = "signed") -> PiecewiseLinear:
-    """Firm thresholding: zero up to the threshold, the identity from `ratio` times the threshold.
+    """Firm thresholding, which is zero up to the threshold and the identity beyond a second one.
 
-    >>> firm(3)([0.5, 2, 4])
+    Parameters
+    ----------
+    ratio : float
+        The second threshold over the first, above 1.
+    problem.sparse
+
+    Returns
+    -------
+    PiecewiseLinear
+        The rule, to give as `denoiser`. The name "firm" optimises the ratio as well.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    minimax_rule : The best pair of thresholds.
+
+    References
+    ----------
+    Section III.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.firm(3)([0.5, 2, 4])
     array([0. , 1.5, 4. ])
     """
     chosen = resolve_problem(problem)

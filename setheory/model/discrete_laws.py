@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from setheory.compatibility import Public
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.law import Law, OnAmplitudes, Shape
 from setheory.model.rule import Denoiser, Quantity
@@ -29,11 +30,36 @@ _MOST_TRACED_TERMS = 48
 _TERMS_AT_ONCE = 2**14
 
 
+@documented
 @dataclass(frozen=True, init=False, repr=False)
 class Discrete(Law, Public):
-    """Amplitudes that take given values. The weights are scaled to sum to 1; equal if not given.
+    """A law of the amplitudes that takes given values. Give it as `amplitudes`.
 
-    >>> Discrete([-1, "1/2"], [1, 3])
+    Parameters
+    ----------
+    values : sequence of numbers
+        The values, which are exact. One that is 0 counts as a zero of the signal.
+    weights : sequence of numbers
+        Their probabilities, 0 or more, which are scaled to sum to 1. Without them, all are
+        equal.
+
+    Attributes
+    ----------
+    name : str
+        "discrete", as captions call it.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    StateEvolution, lasso
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.Discrete([-1, "1/2"], [1, 3])
     Discrete(values=[-1, 0.5], weights=[0.25, 0.75])
     """
 
@@ -94,7 +120,27 @@ class Discrete(Law, Public):
         return ar.total(ar.number(w) * function(ar.number(x)) for x, w in self._atoms(is_even))
 
     def sample(self, rng: np.random.Generator, k: int) -> Floats:
-        """k independent amplitudes."""
+        """Draw independent amplitudes.
+
+        Parameters
+        ----------
+        rng : numpy.random.Generator
+            The source of randomness.
+        k : int
+            How many to draw.
+
+        Returns
+        -------
+        ndarray
+            The k amplitudes.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import setheory as st
+        >>> st.Discrete([2]).sample(np.random.default_rng(0), 3)
+        array([2., 2., 2.])
+        """
         return rng.choice(self.floats[0], size=k, p=self.floats[1])
 
     def second_moment(self, ar: Arithmetic[N]) -> N:

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.compatibility import Public
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.noise_mean import NoiseMean
 from setheory.model.rule import Denoiser, Quantity
@@ -26,14 +27,60 @@ _DIFFERENCE_STEP = 1e-7
 """For the slope on data, as a share of u."""
 
 
+@documented
 class Rule(Denoiser, Public):
-    """The rule η(u; θ) of a function `(u, theta)` on arrays, or of a sympy expression.
+    """Your own rule η(u; θ), from a Python function or a sympy expression. Give it as `denoiser`.
 
-    The threshold is θ = zτ, and the rule need not scale with it. A function gives 12 digits. An
-    expression, in symbols named `u` and `theta`, gives any number of digits and `latex()`.
-    `kinks` are where a function is not smooth, in units of θ. They only save time.
+    The threshold is θ = zτ. The rule can be called on an array. It is never asked for u = 0, so
+    it needs no guard against dividing by zero.
 
-    >>> garrote = Rule(lambda u, theta: np.where(abs(u) > theta, u - theta**2 / u, 0))
+    Parameters
+    ----------
+    function : callable or sympy expression
+        A function (u, theta) on arrays, which gives 12 digits. Or an expression in symbols
+        named u and theta, which gives any number of digits. Text is never evaluated.
+    kinks : sequence of numbers, optional
+        Where a function is not smooth, in units of θ. They save time, since the quadrature
+        finds others by itself. It cannot see a spike that is narrower than about τ/10, so
+        declare the edges of one.
+    name : str, optional
+        What captions call it. It is also an attribute.
+
+    Raises
+    ------
+    InputError
+        If the function returns NaN or the wrong shape.
+
+    See Also
+    --------
+    PiecewiseLinear : Quicker, if the rule is of that kind.
+    minimax_rule, rho_mm
+
+    Notes
+    -----
+    The worst case, the contraction factor and the region depend on limits of the rule. Each is
+    derived or shown to converge, and otherwise the call that needs it raises
+    `ConvergenceError`.
+
+    - The limit of η(u) − u as u → ±∞. For an expression it must be seen to converge in ball
+      arithmetic, at u = 10²⁵ and far beyond. For a function, a series in 1/u must fit over
+      twelve decades. If it is unbounded, the rule has an evolution but no best threshold.
+    - Where η is exactly zero, which the rates of missed detections and false alarms need. An
+      underflow does not count, and a function that fades into rounding raises.
+    - Whether it scales, so that η(cu; cθ) = cη(u; θ). This is tested up to c = 2^±4000 for an
+      expression, and from 1e-270 to 1e270 for a function. A rule that does not scale has its
+      risks in unit noise and no contraction factor or `rho_mm`, and its fixed points are
+      searched down to σ² = 1e-250.
+
+    References
+    ----------
+    Section III.B of {paper}.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import setheory as st
+    >>> garrote = st.Rule(lambda u, theta: np.where(abs(u) > theta, u - theta**2 / u, 0))
     >>> garrote([0.5, 2, -4])
     array([ 0.  ,  1.5 , -3.75])
     """
@@ -62,7 +109,26 @@ class Rule(Denoiser, Public):
         return Rule, (self.eta.function, self.eta.declared, self.name)
 
     def latex(self) -> str:
-        """η(u; θ) in LaTeX, for a rule that was given as an expression."""
+        r"""The formula of a rule that was given as an expression.
+
+        Returns
+        -------
+        str
+            η(u; θ) in LaTeX.
+
+        Raises
+        ------
+        InputError
+            If the rule is a Python function.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> import setheory as st
+        >>> u, theta = sympy.symbols("u theta")
+        >>> print(st.Rule(u**3 / (u**2 + theta**2)).latex())
+        \frac{u^{3}}{\theta^{2} + u^{2}}
+        """
         raise InputError(f"the rule {self.name} is a function: only an expression has LaTeX")
 
     @property
@@ -78,9 +144,29 @@ class Rule(Denoiser, Public):
         return self.eta.is_odd
 
     def apply(self, u: NDArray[Any], threshold: float) -> tuple[NDArray[Any], float]:
-        """η(u) in the type of u, and the mean of η′(u), which the Onsager term needs.
+        """Apply the rule as a step of AMP does.
 
-        The slope is the smaller of two one-sided differences, which leaves jumps out.
+        Parameters
+        ----------
+        u : ndarray
+            The entries.
+        threshold : float
+            θ.
+
+        Returns
+        -------
+        x : ndarray
+            η(u; θ), in the type of u.
+        slope : float
+            The mean of η′(u), which AMP's Onsager term needs. It is the smaller of two
+            one-sided differences, which leaves jumps out.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import setheory as st
+        >>> st.Rule(lambda u, theta: u / (1 + theta)).apply(np.array([1.0, 3.0]), 1.0)[0]
+        array([0.5, 1.5])
         """
         theta = float(threshold)
         unit = theta or float(abs(u).max(initial=0)) or 1.0

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.limits import MAX_BLOCK
 from setheory.model.block_rules import BlockSoft
@@ -13,12 +14,36 @@ from setheory.model.rules import PiecewiseLinear
 from setheory.numerics.exact import choice, whole
 
 
+@documented
 @dataclass(frozen=True)
 class Block:
-    """The problem whose entries come in consecutive blocks of `size`, each zero or not as a whole.
+    """The problem whose signal is sparse in consecutive blocks, each zero or not as a whole.
 
-    N, n and k count entries, and the amplitude of a block is its root mean square. `Block(1)` is
-    the signed problem.
+    N, n and k count entries. The amplitude of a block is its root mean square, which the rule
+    shrinks while it keeps the direction.
+
+    Parameters
+    ----------
+    size : int
+        The number B of entries in a block, from 1 to 10,000. Block(1) is the problem "signed".
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    rho_se, rho_mm
+
+    References
+    ----------
+    Donoho, Johnstone and Montanari (2013). This goes beyond {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.rho_se(0.5, st.Block(4)):.6f}")
+    0.510160
     """
 
     size: int

@@ -19,6 +19,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.limits import MAX_EDGES
 from setheory.model.bayes import BayesEstimator
@@ -41,13 +42,36 @@ _FARTHEST = 25
 _CELLS_AT_ONCE = 64
 
 
+@documented
 @dataclass(frozen=True, init=False, repr=False)
 class Quantizer:
-    """Measurements that keep only the cell of Ax + noise. The `edges` part the cells, ascending.
+    """Measurements that keep only the cell in which an entry of Ax + noise lies.
 
-    The entries of A have the variance 1/n, so those of Ax have the variance EX²/δ.
+    Give it as `output`. Called on an array, it gives the number of each value's cell, from 0.
 
-    >>> Quantizer([-0.3, 0, 0.3])([-1, 0.1, 2])
+    Parameters
+    ----------
+    edges : sequence of numbers
+        The 1 to 10,000 ascending numbers that part the cells. The entries of Ax have the
+        variance EX²/δ, which sets their scale.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    StateEvolution, bayes_transitions, simulate
+
+    References
+    ----------
+    Rangan (2011), "Generalized approximate message passing for estimation with random linear
+    mixing".
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.Quantizer([-0.3, 0, 0.3])([-1, 0.1, 2])
     array([0, 2, 3])
     """
 

@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from setheory.compatibility import Public
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.estimator import ClipEstimator, Estimator, IdentityEstimator
 from setheory.model.risk import POINT, Pieces, piece_mean
@@ -48,13 +49,46 @@ class PieceRule(Denoiser):
         raise NotImplementedError("a rule with two parameters is for the theory alone")
 
 
+@documented
 @dataclass(frozen=True, init=False, repr=False)
 class PiecewiseLinear(PieceRule, Public):
-    """The rule η(u) = intercepts[j] + slopes[j]·u between knots j−1 and j, at threshold 1.
+    """A rule that is linear between its knots. Give it as `denoiser`.
 
-    At threshold θ the rule is θ·η(u/θ). It may jump at a knot. This one is soft thresholding:
+    At the threshold 1 it is η(u) = intercepts[j] + slopes[j]·u between the knots j − 1 and j,
+    and it may jump at a knot. At the threshold θ it is θ·η(u/θ). Its risks have closed forms,
+    so it is quick at any number of digits. It can be called on an array.
 
-    >>> rule = PiecewiseLinear(knots=[-1, 1], slopes=[1, 0, 1], intercepts=[1, 0, -1])
+    Parameters
+    ----------
+    knots : sequence of numbers
+        The ends of the pieces, ascending.
+    slopes : sequence of numbers
+        One for each piece, so one more than the knots.
+    intercepts : sequence of numbers
+        One for each piece.
+    name : str
+        What captions call it.
+    has_threshold : bool
+        False for a rule that ignores θ, such as clipping.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    Rule : Any other function.
+    firm
+    derive : Its formulas.
+
+    References
+    ----------
+    Section I.C of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> rule = st.PiecewiseLinear(knots=[-1, 1], slopes=[1, 0, 1], intercepts=[1, 0, -1])
     >>> rule([-3, 1, 5], threshold=2)
     array([-1.,  0.,  3.])
     """
@@ -175,7 +209,29 @@ class PiecewiseLinear(PieceRule, Public):
         return None
 
     def apply(self, u: NDArray[Any], threshold: float) -> tuple[NDArray[Any], float]:
-        """η(u) in the type of u, and the mean of η′(u), which the Onsager term needs."""
+        """Apply the rule as a step of AMP does.
+
+        Parameters
+        ----------
+        u : ndarray
+            The entries.
+        threshold : float
+            θ.
+
+        Returns
+        -------
+        x : ndarray
+            η(u; θ), in the type of u.
+        slope : float
+            The mean of η′(u), which AMP's Onsager term needs.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import setheory as st
+        >>> st.firm(2).apply(np.array([0.5, 3.0]), 1.0)[0]
+        array([0., 3.])
+        """
         scale = float(threshold) if self.has_threshold else 1.0
         if self._clip_form is not None:
             low, high, subtract = self._clip_form

@@ -16,6 +16,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from setheory.compatibility import Public
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.limits import MAX_GRID, check_dense
 from setheory.model.spectral_mean import SpectralMean, Squares
@@ -134,15 +135,43 @@ def _rounding_floor(entries: Any, doubles: Any, largest: float) -> float:
     return float(np.finfo(entries.dtype).eps / 2 * longest * largest)
 
 
+@documented
 class Spectrum(SpectralLaw, Public):
-    """The min(n, N) singular values of a matrix, at any scale, and with `weights` if they differ.
+    """The singular values of your own matrix. Give it as `matrix`.
 
-    Predictions are for the matrix scaled so that its columns have a mean squared norm of 1, which
-    is how the penalty and the noise variance must be measured. They assume that its right singular
-    vectors are random. A blur has the Fourier basis instead, and they fail for it. Values below 64
-    rounding units of the largest count as zero.
+    Predictions are for the matrix scaled so that its columns have a mean squared norm of 1, so
+    measure the penalty and the noise variance at that scale. They assume that its right
+    singular vectors are random. A blur has the Fourier basis instead, and they fail for it.
 
-    >>> Spectrum([4, 2, 0])
+    Parameters
+    ----------
+    singular_values : array_like
+        The min(n, N) singular values, at any scale, and at most 1,000,000. Those below 64
+        rounding units of the largest count as zero.
+    weights : array_like
+        How often each occurs, if not equally often.
+
+    Attributes
+    ----------
+    name : str
+        "spectrum", as captions call it.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    lasso, StateEvolution
+
+    References
+    ----------
+    Rangan, Schniter and Fletcher (2019), "Vector approximate message passing".
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.Spectrum([4, 2, 0])
     <Spectrum of 3 singular values: rank 2, condition number 2>
     """
 
@@ -171,7 +200,31 @@ class Spectrum(SpectralLaw, Public):
 
     @classmethod
     def of(cls, A: Any) -> "Spectrum":
-        """The spectrum of an array, a sparse matrix or an operator. It knows its δ = n/N."""
+        """The spectrum of a given matrix.
+
+        A matrix in float32 or float16 is converted to float64 first. Singular values that its
+        own rounding could have made count as zero.
+
+        Parameters
+        ----------
+        A
+
+        Returns
+        -------
+        Spectrum
+            It knows δ = n/N, and refuses another.
+
+        Raises
+        ------
+        InputError
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import setheory as st
+        >>> st.Spectrum.of(np.eye(2, 4))
+        <Spectrum of 2 singular values: rank 2, condition number 1>
+        """
         shape: Any = getattr(A, "shape", ())
         if len(shape) == 2:
             check_dense(shape[0], shape[1], "the singular values of a matrix")

@@ -60,7 +60,19 @@ class _Normal(sympy.Function):
 
 
 class phi(_Normal):
-    """The standard normal density."""
+    """The standard normal density φ, as a sympy function.
+
+    Parameters
+    ----------
+    x : sympy expression or number
+        The argument.
+
+    Examples
+    --------
+    >>> from setheory import symbolic as sym
+    >>> sym.phi(0).evalf(10)
+    0.3989422804
+    """
 
     @classmethod
     def eval(cls, x: Expr) -> Expr:
@@ -76,7 +88,20 @@ class phi(_Normal):
 
 
 class Phi(_Normal):
-    """The standard normal distribution function."""
+    """The standard normal distribution function Φ, as a sympy function.
+
+    Parameters
+    ----------
+    x : sympy expression or number
+        The argument.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> from setheory import symbolic as sym
+    >>> sym.Phi(sympy.Symbol("x")).diff()
+    phi(x)
+    """
 
     @classmethod
     def eval(cls, x: Expr) -> Expr:

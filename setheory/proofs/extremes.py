@@ -9,6 +9,7 @@ from typing import NamedTuple
 import sympy
 from flint import arb
 
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_EXTREME_DIGITS
 from setheory.numerics.exact import whole
@@ -203,6 +204,7 @@ def _extremum(expression: Expr, sign: int, box: Box, digits: int, budget: Budget
     return Extremum(certificate.value, certificate.radius, place)
 
 
+@documented
 def extremes(
     expression: Expr,
     *ranges: tuple[Expr, object, object],
@@ -212,12 +214,38 @@ def extremes(
 ) -> tuple[Extremum, Extremum]:
     """The least and the greatest value of an expression on closed ranges, with proved digits.
 
-    The expression and the ranges are as for `prove`. Each result is a `Certificate`, whose `at` is
-    a point where the value is reached. The two searches share `max_boxes`.
+    Parameters
+    ----------
+    expression : sympy expression
+        In the functions that `prove` takes.
+    ranges, max_boxes, progress
+    digits : int
+        The number of significant digits, up to 100.
 
+    Returns
+    -------
+    least, greatest : Certificate
+        Each also has `at`, an exact point {symbol: value} at which the expression is within the
+        radius. There may be other such points, and at a jump the value may be approached and
+        not reached. A value that cannot be told from 0 comes as 0 with a radius.
+
+    Raises
+    ------
+    InputError
+    ConvergenceError
+        At a pole, or if the two searches together need more than `max_boxes`.
+
+    See Also
+    --------
+    prove : The method.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> import setheory as st
     >>> from setheory import symbolic as sym
     >>> d = sympy.Symbol("delta")
-    >>> least, greatest = extremes(2 * sym.rho_se(d) * sympy.log(1 / d), (d, "1e-12", "1e-3"))
+    >>> least, greatest = st.extremes(2 * sym.rho_se(d) * sympy.log(1 / d), (d, "1e-12", "1e-3"))
     >>> greatest.value, greatest.at
     ('1.03107923942', {delta: 1.76179804377e-7})
     """

@@ -6,6 +6,7 @@ from collections import deque
 
 import sympy
 
+from setheory.documentation import documented
 from setheory.numerics.symbolic import Expr
 from setheory.proofs import boxes
 from setheory.proofs.boxes import Box
@@ -101,6 +102,7 @@ def _search_briefly(covering: Covering, budget: Budget) -> None:
         covering.try_point(boxes.simplest(box))
 
 
+@documented
 def prove(
     statement: Expr,
     *ranges: tuple[Expr, object, object],
@@ -109,16 +111,57 @@ def prove(
 ) -> Proof:
     """Prove or refute a statement for all values of its symbols in closed ranges.
 
-    The statement is a sympy inequality or equation, or several joined by `And`, `Or`, `Not` and
-    `Implies`, in the functions of `setheory.symbolic` and the elementary ones. Each range is
-    (symbol, low, high), with exact ends. The range is cut into at most `max_boxes` boxes, and
-    `progress(done, max_boxes)` is called after each.
+    Parameters
+    ----------
+    statement : sympy expression
+        An inequality or an Eq, or several joined by And, Or, Not and Implies. Text is refused,
+        and never evaluated. It may hold the functions of `setheory.symbolic`, powers, exp, log,
+        the trigonometric functions, sinh, cosh, tanh, the inverses of those three and of sin,
+        cos and tan, erf, erfc and their inverses, LambertW, Abs, Max, Min, sign, Heaviside and
+        Piecewise.
+    ranges, max_boxes, progress
 
+    Returns
+    -------
+    Proof
+        The verdict, with a counterexample or with what is left.
+
+    Raises
+    ------
+    InputError
+        For an unknown function, a symbol with no range, or a range that contradicts a symbol's
+        assumptions.
+
+    See Also
+    --------
+    extremes : The best constant in a bound.
+
+    Notes
+    -----
+    The ranges are cut into boxes, on a logarithmic scale where one spans a factor of more than
+    4. On each box the statement is enclosed term by term in ball arithmetic. If that does not
+    decide it, Taylor's formula with an enclosed remainder is tried, of degree 6 in one symbol
+    and 2 in several. No sample ever proves anything.
+
+    One symbol takes about 100 boxes from 1e-12 to 0.999, and 500 to 1,500 from 1e-100. Two
+    symbols with a margin of 1e-4 all along a curve take about 3,000. With a margin of 1e-8, or
+    if both span many decades, they take more than the default.
+
+    An equation is proved only if sympy shows it. The search for a point that refutes it ends
+    after 64 boxes.
+
+    sympy simplifies as you type: x/x becomes 1, x/3.0 is rounded, and a comparison may become
+    True. The proof is of what is left.
+
+    Examples
+    --------
+    >>> import sympy
+    >>> import setheory as st
     >>> from setheory import symbolic as sym
     >>> d = sympy.Symbol("delta")
-    >>> prove(sym.rho_se(d, "positive") > sym.rho_se(d), (d, "1e-12", "0.999")).verdict
+    >>> st.prove(sym.rho_se(d, "positive") > sym.rho_se(d), (d, "1e-12", "0.999")).verdict
     'proved'
-    >>> prove(sym.rho_se(d) < d, (d, "0.1", "0.9")).counterexample
+    >>> st.prove(sym.rho_se(d) < d, (d, "0.1", "0.9")).counterexample
     {delta: 1/10}
     """
     read = Statement(statement)

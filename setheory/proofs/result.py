@@ -7,6 +7,7 @@ import sympy
 from sympy.logic.boolalg import BooleanAtom
 
 from setheory.display import Plottable
+from setheory.documentation import documented
 from setheory.numerics.exact import exact, exact_text
 from setheory.numerics.symbolic import Expr
 from setheory.proofs.boxes import SIMPLE, Box, Side, simplest
@@ -104,21 +105,52 @@ class _Latex(_Text):
         return text.replace("max_boxes", r"$\mathtt{max\_boxes}$")
 
 
+@documented
 @dataclass(frozen=True, repr=False, eq=False)
 class Proof(Plottable):
-    """What `prove` found. It is true, as a condition, only if the statement is proved."""
+    """What `prove` found. As a condition it is true only if the statement is proved.
+
+    It prints as sentences, which a notebook typesets. A box is a dict {symbol: (low, high)}.
+
+    Attributes
+    ----------
+    statement : sympy expression
+        What was asked.
+    ranges : dict
+        The whole range, as a box.
+    verdict : {"proved", "refuted", "undecided"}
+        If "proved", enclosures cover the whole range, and each side of each comparison has a
+        value on all of it, also where a premise is false.
+    counterexample : dict or None
+        An exact point {symbol: Rational} at which an enclosure shows the statement false.
+    proved : sequence of dict
+        The boxes on which the statement is proved.
+    undecided : sequence of dict
+        The boxes that are left, if the verdict is "undecided".
+    boxes : int
+        How many boxes were looked at.
+
+    See Also
+    --------
+    prove
+
+    Examples
+    --------
+    >>> import sympy
+    >>> import setheory as st
+    >>> x = sympy.Symbol("x")
+    >>> proof = st.prove(sympy.exp(x) > 2 * x, (x, 0, 3))
+    >>> bool(proof), proof.counterexample
+    (True, None)
+    """
 
     statement: Expr
     ranges: Ranges
     verdict: Literal["proved", "refuted", "undecided"]
     counterexample: Point | None
-    """An exact point at which the statement is false, or None."""
     proved: list[Ranges]
-    """The boxes on which the statement is proved, each {symbol: (low, high)}."""
     undecided: list[Ranges]
-    """The boxes that are left, if the verdict is "undecided"."""
     boxes: int
-    """How many boxes were looked at."""
     _reason: Reason | None = field(default=None)
     _has_identity: bool = field(default=False)
 
@@ -183,7 +215,21 @@ class Proof(Plottable):
         return self._sentences(_Text())
 
     def latex(self) -> str:
-        """The same sentences as a paragraph of LaTeX. Its formulas need the package amsmath."""
+        """The result as a paragraph of LaTeX, whose formulas need amsmath.
+
+        Returns
+        -------
+        str
+            The source. A statement as long as Ψ written out is not repeated in it.
+
+        Examples
+        --------
+        >>> import sympy
+        >>> import setheory as st
+        >>> x = sympy.Symbol("x")
+        >>> st.prove(x * x < 2, (x, 0, 1)).latex().startswith("Proved")
+        True
+        """
         return self._sentences(_Latex())
 
     def _repr_latex_(self) -> str:

@@ -14,6 +14,7 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.publish.options import Caption, Columns, Digits, Laws, Matrix, Problems
 
@@ -110,12 +111,37 @@ def _call(function: Callable[..., Any], options: dict[str, Any]) -> Any:
     return function(**options)
 
 
+@documented
 def table(name: "TableName", **options: "Unpack[TableOptions]") -> "Table":
-    """The table that `setheory table NAME` prints. The options are its flags.
+    """Make a table by its name, as the command `setheory table NAME` does.
 
-    Every table takes `digits`, `columns` and `caption`, and `problem` may name several.
+    Parameters
+    ----------
+    name : str
+        Such as "transition", "minimax" or "lasso". The command `setheory table` lists them all.
+    **options : keywords
+        The table's own flags, with underscores for hyphens, which `setheory table NAME --help`
+        lists. Every table takes `digits`, `columns` and `caption`, and `problem` may name
+        several. The format and the flags for LaTeX belong to `Table.render`.
 
-    >>> table("transition", delta="0.1,1/2", digits=20)["rho_se"]
+    Returns
+    -------
+    Table
+        Its numbers are correctly rounded to `digits`, by default 15. A table that is computed
+        in float64 has at most 12.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    Table.render, plot
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.table("transition", delta="0.1,1/2", digits=20)["rho_se"]
     ['0.18942936775967360659', '0.38568966618148091930']
     """
     return make_table(name, options)
@@ -161,19 +187,79 @@ def plot(
 def plot(
     name: "PanelsName", out: str | Path | None = None, **options: "Unpack[PlotOptions]"
 ) -> "NDArray[np.object_]": ...
+@documented
 def plot(name: str, out: str | Path | None = None, **options: Any) -> Any:
-    """Draw a figure on `ax=` (or `axs=`, if it has panels) or on new axes, and return the axes.
+    """Draw a figure by its name, as the command `setheory plot NAME` does.
 
-    New axes take a `width`, such as "3.4in", and a `font_size`; your own keep your style. With
-    `out`, the figure is also written there as PNG, SVG, PDF, EPS or PGF, or its numbers as CSV.
+    Parameters
+    ----------
+    name : str
+        Such as "transition", "cobweb" or "mmse". The command `setheory plot` lists them all.
+    out : str or path
+        A file to write, whose extension chooses PNG, SVG, PDF, EPS or PGF, or CSV for the
+        numbers.
+    **options : keywords
+        The figure's own flags, with underscores for hyphens, which `setheory plot NAME --help`
+        lists. `ax` gives your own axes, or `axs` if the figure has panels, and those keep your
+        style. New axes take a `width` such as "3.4in" and a `font_size` in points.
+
+    Returns
+    -------
+    matplotlib Axes, or an array of them
+        The axes drawn on, to which you can add.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    plot_data, table
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> ax = st.plot("transition", problem="signed", points=[(0.5, 0.37)])
+    >>> [line.get_label() for line in ax.lines]
+    ['signed', 'points']
     """
     return make_figure(name, options, out)
 
 
+@documented
 def plot_data(name: "FigureName | PanelsName", **options: "Unpack[PlotOptions]") -> "Table":
-    """The numbers of a figure: the columns panel, curve, x and y, and z if it has a map.
+    """The numbers behind a figure, in a form that pgfplots reads.
 
-    >>> data = plot_data("transition", problem="box")
+    Parameters
+    ----------
+    name : str
+        The figure's name, as for `plot`.
+    **options : keywords
+        Its flags, as for `plot`.
+
+    Returns
+    -------
+    Table
+        The columns panel, curve, x and y, and z if the figure has a map. NaN parts the pieces
+        of a curve.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    plot
+
+    Notes
+    -----
+    Of a curve that is drawn through a few computed points, only those are given. The contours
+    of "iterations" and "final-error" are interpolated in their grid.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> data = st.plot_data("transition", problem="box")
     >>> data.columns, data.rows[-1]
     (('panel', 'curve', 'x', 'y'), (1, 'box', 1.0, 1.0))
     """

@@ -39,6 +39,21 @@ def _is_joined(table: Table, name: str) -> bool:
     return table.heads.get(name, "").endswith("\n" + name.rpartition("_")[2])
 
 
+def _note_on(note: str, columns: set[str]) -> str:
+    """The note without its sentences and clauses that explain only other columns."""
+
+    def is_wanted(clause: str) -> bool:
+        named = re.findall(r"`(.+?)`", clause)
+        return not named or not columns.isdisjoint(named)
+
+    sentences = []
+    for sentence in re.split(r"(?<=\.) ", note):
+        clauses = re.split(r"(?<=\)), (?=`)", sentence)
+        if kept := ", ".join(filter(is_wanted, clauses)):
+            sentences.append(kept.removesuffix(".") + "." if len(clauses) > 1 else kept)
+    return " ".join(sentences)
+
+
 def edit(table: Table, columns: Any = None, caption: Any = None, digits: Any = None) -> Table:
     """The table with only these columns, under this caption, and to this many digits."""
     if columns is not None:
@@ -49,10 +64,8 @@ def edit(table: Table, columns: Any = None, caption: Any = None, digits: Any = N
         names = [n if n in table.columns else known[choice(n, "columns", known)] for n in asked]
         kept = [released_name(table, name) for name in names]
         rows = [[row[name] for name in kept] for row in table]
-        # A sentence of the note goes with the columns that it explains.
-        sentences = [(s, re.findall(r"`(.+?)`", s)) for s in re.split(r"(?<=\.) ", table.note)]
-        stems = {*kept, *(name.rpartition("_")[0] for name in kept if _is_joined(table, name))}
-        note = " ".join(s for s, about in sentences if not about or set(about) & stems)
+        stems = {name.rpartition("_")[0] for name in kept if _is_joined(table, name)}
+        note = _note_on(table.note, {*kept, *stems})
         note = note.replace("`lambda_sd`", "`threshold_sd`") if kept != names else note
         table = replace(table, columns=names, rows=rows, note=note)
     if digits is not None:

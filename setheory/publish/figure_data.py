@@ -77,7 +77,8 @@ def _of_collection(collection: Any) -> Curve:
     from matplotlib.collections import PathCollection
 
     if isinstance(collection, PathCollection):
-        return Curve(collection.get_label(), *collection.get_offsets().T, collection.get_array())
+        x, y = np.asarray(collection.get_offsets()).T
+        return Curve(str(collection.get_label()), x, y, collection.get_array())
     return Curve(collection.get_label(), *joined(p.vertices for p in collection.get_paths()))
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from setheory.claims import ledger
+from setheory.errors import ConvergenceError
 from setheory.files.atomic import atomic_write
 from setheory.numerics.exact import choice
 from setheory.publish.catalogue import FIGURES, OLD_NAMES, TABLES, make_table, parameters
@@ -34,7 +35,10 @@ def _bayes_csv(**options: Any) -> str:
 
 
 def _errata() -> str:
-    return errata_page(ledger.verify(c.id for c in ledger.all_claims().values() if c.misprint))
+    entries = ledger.verify(c.id for c in ledger.all_claims().values() if c.misprint)
+    if failed := [entry.id for entry in entries if entry.verdict == "failed"]:
+        raise ConvergenceError(f"the errata would lack {', '.join(failed)}, whose checks fail")
+    return errata_page(entries)
 
 
 _SIGNATURES = '''\

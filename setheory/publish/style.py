@@ -3,6 +3,7 @@
 import functools
 import inspect
 import io
+import re
 import shutil
 import sys
 import threading
@@ -20,6 +21,7 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics import lengths
 from setheory.numerics.exact import Range
 from setheory.publish.figure_data import Curve, figure_table, record
+from setheory.publish.formats.latex_text import latex_text
 from setheory.publish.options import FontSize, Width
 
 if TYPE_CHECKING:
@@ -151,7 +153,8 @@ def figure(
         _, *own = inspect.signature(draw).parameters.values()
         _, *sizes, _ = inspect.signature(wrapper, follow_wrapped=False).parameters.values()
         axes = inspect.Parameter(key, inspect.Parameter.KEYWORD_ONLY, default=None)
-        wrapper.__signature__ = inspect.Signature([*own, axes, *sizes])  # type: ignore[attr-defined]
+        parameters = sorted([axes, *sizes, *own], key=lambda parameter: parameter.kind)
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         return wrapper
 
     return decorate
@@ -165,8 +168,8 @@ def look(problem: str) -> dict[str, Any]:
 
 
 def as_text(name: str) -> str:
-    """A user's name, which matplotlib must not read as mathematics."""
-    return name.replace("$", r"\$")
+    """Text that matplotlib must not read as mathematics. Greek letters are, for the sake of PGF."""
+    return re.sub("[Α-ω]", lambda letter: latex_text(letter[0]), name.replace("$", r"\$"))
 
 
 def tint(color: str, share: float) -> tuple[float, ...]:

@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.extras import require
 from setheory.numerics.exact import choice
@@ -61,11 +62,36 @@ def _markdown_value(cell: Any) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", text) if is_text(cell) else text
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Table:
-    """Rows under named columns. Iterating gives a dict for each row.
+    """Rows under named columns, as `table` returns them.
 
-    >>> table = Table(["delta", "region"], [(0.5, "I")])
+    table["name"] gives a column, and iterating gives a dict for each row. A notebook shows it
+    as HTML.
+
+    Parameters
+    ----------
+    columns : sequence of str
+        The names.
+    rows : sequence of sequences
+        The cells of each row: numbers, text or None.
+    title : str
+        The caption.
+    note : str
+        The units, and whatever else a reader needs. A column's name between backticks appears
+        as its symbol in LaTeX and HTML.
+    heads : dict
+        Symbols for columns, in LaTeX and HTML: text with mathematics between dollar signs.
+
+    See Also
+    --------
+    table, plot_data
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> table = st.Table(["delta", "region"], [(0.5, "I")])
     >>> print(table.render("csv"), end="")
     delta,region
     0.5,I
@@ -75,12 +101,7 @@ class Table:
     rows: Sequence[Sequence[Any]]
     title: str = ""
     note: str = ""
-    """The units, and whatever else a reader needs. The formats meant for people print it.
-
-    A column's name between backticks appears as its symbol in LaTeX and HTML.
-    """
     heads: Mapping[str, str] = field(default_factory=dict)
-    """Symbols for columns, in LaTeX and HTML: text with mathematics between dollar signs."""
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update({"heads": {}} | state)  # older pickles have none
@@ -106,7 +127,29 @@ class Table:
         return self.html() + f"<p><small>{web.note_html(self)}</small></p>" * bool(self.note)
 
     def to_pandas(self, *, exact: bool = False) -> Any:
-        """A DataFrame of float64 columns or, with `exact`, of the digits as strings."""
+        """The table as a DataFrame, which needs the extra `pandas`.
+
+        Parameters
+        ----------
+        exact : bool
+            Whether to keep long numbers as strings with all their digits, in place of float64.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each of the table's.
+
+        Raises
+        ------
+        MissingExtraError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.table("transition").to_pandas().shape
+        (9, 4)
+        """
         convert = str if exact else float
         rows = [
             [convert(cell) if isinstance(cell, Digits) else cell for cell in map(plain_cell, row)]
@@ -124,11 +167,41 @@ class Table:
         label: str | None = None,
         latex_caption: str | None = None,
     ) -> str:
-        """The table as text, csv, json, markdown or latex.
+        """The table as text in one of five formats.
 
-        `caption` is plain text, and replaces the title. The other keywords are for LaTeX. It then
-        fits a `width` such as "3.1in". With an `environment` it is plain LaTeX with `booktabs`, and
-        with none it needs no package. `latex_caption` is copied unchanged.
+        Parameters
+        ----------
+        format : {"text", "csv", "json", "markdown", "latex"}
+            CSV and JSON have whole doubles, and JSON has numbers of more than 15 digits as
+            strings.
+        caption : str
+            Plain text, in place of the title.
+        width : str or float
+            For LaTeX, the line to fit, such as "3.1in" or "86mm", from 1.5in to 40in.
+        environment : {"tabular", "table", "table*", "longtable"}
+            For plain LaTeX with booktabs, to edit by hand. Without it, the LaTeX needs no
+            package.
+        label : str
+            For LaTeX, the key of a reference to the table.
+        latex_caption : str
+            For LaTeX, a caption that is copied unchanged.
+
+        Returns
+        -------
+        str
+            The text, to print or to write to a file.
+
+        Raises
+        ------
+        InputError
+            If a keyword for LaTeX comes with another format.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(st.table("transition", delta=0.5, digits=5).render("csv"), end="")
+        delta,rho_se,lambda,lambda_sd
+        0.5,0.38569,1.2401,0.87690
         """
         chosen = choice(format, "format", FORMATS)
         check_caption(caption)
@@ -165,5 +238,22 @@ class Table:
         return f"{body}\n{caption}\n" if caption else body
 
     def html(self, float_digits: int = 12) -> str:
-        """An HTML table in which every cell is escaped."""
+        """The table as HTML, in which every cell is escaped.
+
+        Parameters
+        ----------
+        float_digits : int
+            The significant digits of a float.
+
+        Returns
+        -------
+        str
+            A table element.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.Table(["a"], [("<b>",)]).html().count("&lt;b&gt;")
+        1
+        """
         return web.page(self, float_digits)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.numerics.balls import using
 from setheory.numerics.exact import check_digits, exact, shown
@@ -21,9 +22,30 @@ _PROVED = (
 )
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Certificate:
-    """The true value lies within `radius` of `value`. Both are decimal text."""
+    """A number with a proved bound on its error. `x in certificate` says whether x is within it.
+
+    Attributes
+    ----------
+    value : str
+        The number, as correctly rounded decimal text.
+    radius : str
+        The true value is no farther than this from `value`. It is at most about half a unit of
+        the last digit.
+
+    See Also
+    --------
+    certify, extremes
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> proof = st.certify(st.minimax_risk, "0.05", digits=12)
+    >>> proof.value, proof.radius, "0.2039" in proof
+    ('0.203899856330', '3.7e-13', False)
+    """
 
     value: Digits
     radius: Digits
@@ -57,12 +79,43 @@ def require_proof(function: Any, **options: Any) -> Callable[..., Any]:
     return function  # type: ignore[no-any-return]
 
 
+@documented
 def certify(function: Any, *arguments: Any, digits: int = 50, **options: Any) -> Any:
-    """`function(*arguments)`, correctly rounded to `digits` digits, with a proved radius.
+    """Round a result correctly, and prove a bound on the error of the printed number.
 
-    A sequence of arguments gives a list. The proof is an enclosure in Arb's ball arithmetic.
+    Parameters
+    ----------
+    function : callable
+        One of `rho_se`, `delta_se`, `optimal_lambda`, `rho_ls` and `rho_cg`; or `minimax_risk`,
+        `minimax_threshold`, `worst_case_risk` or `rho_mm` for soft thresholding or the
+        James–Stein rule; or the psi of a `StateEvolution` with a closed form.
+    *arguments : numbers
+        Its arguments, which are exact. A sequence gives a list of results.
+    digits : int
+        The number of significant digits, up to 100,000.
+    **options : keywords
+        Its other arguments.
 
-    >>> certify(rho_se, "0.5", digits=20)
+    Returns
+    -------
+    Certificate or list
+        The digits, with a radius that is proved by an enclosure in Arb's ball arithmetic.
+
+    Raises
+    ------
+    InputError
+        If the function's digits are checked and not proved.
+    ConvergenceError
+
+    See Also
+    --------
+    extremes : The same for a least or a greatest value.
+    prove
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.certify(st.rho_se, "0.5", digits=20)
     0.38568966618148091930 ± 1.9e-21
     """
     owner = getattr(function, "__self__", None)

@@ -6,10 +6,12 @@ import re
 import numpy as np
 import pytest
 from matplotlib.colors import to_hex
+from matplotlib.text import Text
 
 import setheory as st
 from setheory.experiments.recorded.reading import recorded_file
 from setheory.publish.catalogue import FIGURES
+from setheory.publish.figure_data import figure_table
 from setheory.publish.style import COLORS
 
 CHEAP = {"rules": {"denoiser": "soft"}, "global-minimax": {"problem": "signed"}}
@@ -21,7 +23,9 @@ def curve(data, name):
 
 @pytest.mark.parametrize("name", FIGURES)
 def test_every_curve_of_every_figure_has_a_plain_name(name):
-    data = st.plot_data(name, **CHEAP.get(name, {}))
+    drawn = st.plot(name, **CHEAP.get(name, {}))
+    data, texts = figure_table(drawn), np.ravel(drawn)[0].figure.findobj(Text)
+    assert not any(re.search("[Α-ω]", text.get_text()) for text in texts), "PGF cannot set these"
     assert data.columns[:4] == ("panel", "curve", "x", "y")
     assert all(re.fullmatch(r"(?!curve)[a-z0-9][a-z0-9.-]*", label) for label in data["curve"])
     assert np.isfinite(data["y"]).mean() > 0.9
@@ -29,7 +33,7 @@ def test_every_curve_of_every_figure_has_a_plain_name(name):
 
 def test_a_contour_has_its_level():
     delta, rho, level = curve(st.plot_data("noise"), "contour-2")
-    assert st.noise_sensitivity(delta, rho) == pytest.approx(level, rel=1e-10)
+    assert st.noise_sensitivity(delta, rho) == pytest.approx(level, rel=1e-8)  # it is steep there
     data = st.plot_data("final-error")
     for name, tolerance in (("map", 1e-12), ("contour-0.5", 0.02)):
         delta, rho, error = curve(data, name)[:, 5::7]
@@ -61,7 +65,7 @@ def test_the_bayes_curve_of_a_prior_is_where_amp_stops():
     [
         "delta,rho\n0.2,0.25\n0.5,0.375\n",
         "0.2 0.25\n0.5 0.375\n",
-        "\ufeffρ;note;δ\r\n0,25;a;0,2\r\n0,375;b;0,5\r\n",
+        "\ufeffρ;δ\r\n0,25;0,2\r\n0,375;0,5\r\n",
         ",delta,rho\n0,0.2,0.25\n1,0.5,0.375\n",
     ],
 )

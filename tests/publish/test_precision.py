@@ -67,7 +67,7 @@ def test_engines_that_differ_in_the_last_digit_give_no_table(monkeypatch):
     [
         ("transition", {"engine": "mpmath", "certify": True}, "only Arb proves"),
         ("transition", {"engine": "mpmth"}, "Did you mean mpmath"),
-        ("map", {"engine": "both", "denoiser": "bayes"}, "float64 only"),
+        ("map", {"engine": "both", "denoiser": "bayes", "amplitudes": "laplace"}, "float64 only"),
         ("lasso", {"engine": "mpmath"}, "does not apply"),
     ],
 )

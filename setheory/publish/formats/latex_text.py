@@ -107,11 +107,11 @@ def _set(sign: str) -> str | None:
         and not (sign.isascii() and sign not in _MATH)
     ):
         return f"${formula}$"
-    base, *marks = unicodedata.normalize("NFD", sign)
-    if marks:
-        return _accented(base, "".join(marks))
-    if base.isascii():
-        return base if base.isprintable() else ""
+    parts = unicodedata.normalize("NFD", sign)
+    if len(parts) > 1:
+        return _accented(parts[0], parts[1:])
+    if parts.isascii():
+        return parts if parts.isprintable() else ""
     return None
 
 

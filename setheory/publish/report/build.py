@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from setheory.claims import ledger
+from setheory.documentation import documented
 from setheory.experiments.store import make_folder
 from setheory.experiments.workers import Workers
 from setheory.files.atomic import atomic_write, check_writable
@@ -23,9 +24,31 @@ from setheory.publish.subjects.ledger import FOR_PROGRAMS, show_ledger
 from setheory.theory.evolution.derivation import derive
 
 
+@documented
 @dataclass(frozen=True)
 class Report:
-    """Where the page is, which claims failed, and which experiments could not be rerun."""
+    """What `write_report` wrote.
+
+    Attributes
+    ----------
+    page : Path
+        The file index.html.
+    failed : tuple of str
+        The ids of the claims that failed.
+    messages : tuple of str
+        A sentence for each experiment that could not be rerun.
+
+    See Also
+    --------
+    write_report
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import setheory as st
+    >>> st.Report(Path("report/index.html"), (), ()).failed
+    ()
+    """
 
     page: Path
     failed: tuple[str, ...]
@@ -63,6 +86,7 @@ def _files(sections: list[Section], results: dict[str, Any]) -> dict[str, bytes]
     return files
 
 
+@documented
 def write_report(
     out: str | os.PathLike[str] = "report",
     *,
@@ -70,10 +94,41 @@ def write_report(
     full: bool = False,
     progress: Callable[[int, int, str], None] = lambda done, total, label: None,
 ) -> Report:
-    """Write `index.html`, `explore.html`, `tables/` and `figures/` into the folder `out`.
+    """Recompute the paper as one web page, with its tables, figures and checks.
 
-    Nothing is written until all is computed. `full` first reruns the long experiments into
-    `out/experiments`, where a second call resumes them.
+    It takes about three minutes of processor time, on all cores. Nothing is written until all
+    is computed.
+
+    Parameters
+    ----------
+    out : str or path
+        The folder for index.html, explore.html, tables/ and figures/.
+    digits : int
+        The digits of the precision tables.
+    full : bool
+        Whether to rerun the long experiments into out/experiments, which takes about 100
+        minutes of one core. A second call resumes them.
+    progress : callable
+        It is called as progress(done, total, label).
+
+    Returns
+    -------
+    Report
+        Where the page is, and which claims failed.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    verify, table, plot
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.write_report("report").page.name  # doctest: +SKIP
+    'index.html'
     """
     digits, folder = check_digits(digits), make_folder(out)
     check_writable(folder / "index.html")

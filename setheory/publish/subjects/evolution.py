@@ -264,7 +264,7 @@ def _cobweb(ax: Axes, se: Any, iterations: int) -> None:
     sigma2, corners = np.linspace(0, reach, 200), np.repeat(path, 2)
     words = as_text(textwrap.fill(f"Ψ: {se.description}", 40))
     color = ax.plot(sigma2, se.psi(sigma2), label=words)[0].get_color()
-    start = {"marker": "o", "markevery": [0][: len(corners) - 1]}
+    start: dict[str, Any] = {"marker": "o", "markevery": [0][: len(corners) - 1]}
     ax.plot(corners[:-1], corners[1:], color=color, lw=0.7, label="_path", **start)
     if se.algorithm == "vamp":
         ax.set(xlabel=r"variance $\tau^2_2$ of the linear step", ylabel="its next value")

@@ -43,8 +43,9 @@ _PREFACE = """\
 <!-- Written by scripts/make-tables from the ledger. Edit the claims, not this page. -->
 
 These are the slips that we found in the preprint of Donoho, Maleki and Montanari, "Message Passing
-Algorithms for Compressed Sensing" (2009). None of them touches its conclusions, and we have not
-compared them with the journal's version. `setheory verify ID` runs each check again. The
+Algorithms for Compressed Sensing" (2009), [arXiv:0907.3574](https://arxiv.org/abs/0907.3574). None
+touches its conclusions, and we have not compared them with the journal's version.
+`setheory verify ID` runs each check again. The
 observations that we do not reproduce are no slips, and are [listed apart](paper.md#not-reproduced).
 
 Here τ = σ/√δ is the effective noise, z = λ√δ the threshold and μ = x/τ an amplitude, both in

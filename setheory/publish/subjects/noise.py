@@ -33,8 +33,8 @@ _FIELDS = {"penalty": "penalty", "lambda": "lam", "lambda_sd": "threshold_sd"} |
     name: name for name in ("mse", "mdr", "far")
 }
 _NOTE = (
-    "`penalty` is the weight in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is the "
-    "threshold in the paper's units (θ = λσ). `lambda_sd` is the threshold in standard deviations."
+    "`penalty` is the weight in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is in "
+    "the paper's units (θ = λσ), `lambda_sd` in standard deviations."
 )
 
 
@@ -147,7 +147,7 @@ def plot_noise(ax: Axes, problem: o.Problem = "signed") -> None:
     """Contours of the noise sensitivity, which crowd at ρ_SE."""
     transition_line(ax, problem)
     eps = np.r_[np.geomspace(1e-6, 0.01, 40, endpoint=False), np.linspace(0.01, 0.99, 197)]
-    risk = st.minimax_risk(eps, problem)
+    risk = np.asarray(st.minimax_risk(eps, problem))
     for level, place in zip((0.125, 0.25, 0.5, 1, 2, 4, 8), np.linspace(0.45, 0.9, 7), strict=True):
         # The sensitivity is M/(1 − M/δ), where M = M*(ε). This solves that for δ.
         deltas = risk[risk < level] / (1 - risk[risk < level] / level)

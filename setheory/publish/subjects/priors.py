@@ -71,7 +71,9 @@ def _bayes_errors(direct: Any, noise: Noise) -> tuple[Any, Any]:
     ((kind, level),) = noise.keywords.items()
     setattr(at_one, kind, level)
     variance = float(at_one.noise_variance)
-    steps = np.geomspace(30 * (energy + variance), min(energy, variance) / 100, 60)
+    steps = np.geomspace(
+        30 * (energy + variance), min(energy, variance) / 100, 60 if direct.rho < 1 else 48
+    )
     if kind == "snr":  # δv is fixed, and is the variance at δ = 1
         errors = direct.psi(steps)
         deltas = (variance + errors) / steps
@@ -101,11 +103,12 @@ def plot_priors(
     if noise.is_zero:
         raise InputError("noise_variance must be positive: the axis of the error is logarithmic")
     for (name, law), color in zip(named_laws(amplitudes, problem), cycle(COLORS)):
-        deltas = np.linspace(0.04, 1, 33 if eps < 1 else 21)
+        direct = st.StateEvolution(1, eps, problem, amplitudes=law, denoiser="bayes")
+        bayes = _bayes_errors(direct, noise)
+        deltas = bayes[0][np.isfinite(bayes[0])]
         rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
         lasso = st.best_lasso(deltas, rhos, problem, amplitudes=law, **noise.keywords).mse
-        direct = st.StateEvolution(1, eps, problem, amplitudes=law, denoiser="bayes")
-        curves = {"best LASSO": (deltas, lasso), "Bayes rule": _bayes_errors(direct, noise)}
+        curves = {"best LASSO": (deltas, lasso), "Bayes rule": bayes}
         for (method, (x, mse)), line in zip(curves.items(), ("-", "--"), strict=True):
             label = as_text(f"{name}, {method}")
             ax.semilogy(x, np.sqrt(mse / direct.initial_mse), line, color=color, label=label)

@@ -11,7 +11,7 @@ from setheory.numerics.printing import known_to
 from setheory.publish import options as o
 from setheory.publish.inputs import noise_of
 from setheory.publish.precision import grid
-from setheory.publish.style import LINES, Axes, figure, legend
+from setheory.publish.style import LINES, Axes, as_text, figure, legend
 from setheory.publish.table import Table
 
 _STEPS = {1: 1.596, 2: 0.9957, 3: 0.586, 4: 0.3352}
@@ -78,5 +78,5 @@ def plot_bits(
         label = "1 bit in a measurement" if bits == 1 else f"{bits} bits"
         ax.semilogy(budgets, [_error(*model, bits, x) for x in budgets], line, label=label)
     ax.set(xlabel="bits in all, for each entry of $x$", ylabel="MSE", xlim=(0, 4))
-    ax.set_title(f"GAMP with the Bayes rule: {_words(eps, snr)}")
+    ax.set_title(as_text(f"GAMP with the Bayes rule: {_words(eps, snr)}"))
     legend(ax)

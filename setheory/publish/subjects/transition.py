@@ -27,10 +27,7 @@ from setheory.publish.style import (
 )
 from setheory.publish.table import Table
 
-_UNITS = (
-    "`lambda` is the threshold in the paper's units (θ = λσ). `lambda_sd` is the threshold in "
-    "standard deviations (θ = zτ)."
-)
+_UNITS = "`lambda` is in the paper's units (θ = λσ), `lambda_sd` in standard deviations (θ = zτ)."
 
 
 def table_transition(
@@ -82,7 +79,7 @@ def table_stability(
     threshold = "lambda" if choice(units, "units", ("paper", "sd")) == "paper" else "lambda_sd"
     title = f"Local stability in the {resolve_problem(problem).name} problem"
     about = Table(["delta", threshold, "rho_ls"], [], title, _UNITS)
-    about = edit(about, about.columns)  # drops the sentence on the other unit
+    about = edit(about, about.columns)  # drops the words on the other unit
     return precise_table(about, row, points, digits, engine, jobs, certified=int(certify))
 
 
@@ -139,7 +136,7 @@ def table_asymptotics(
 
 @figure()
 def plot_transition(
-    ax: Axes, problem: o.Problems = "positive,signed,box", points: o.Points = None
+    ax: Axes, problem: o.Problems = "positive,signed,box", *, points: o.Points = None
 ) -> None:
     """The transition ρ_SE against δ, with your own points.
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from setheory.display import Plottable
+from setheory.documentation import documented
 from setheory.model.problems import resolve_problem
 from setheory.solvers.recovery.convex import findings, solve
 from setheory.solvers.recovery.convex.automatic import exact_or_chosen
@@ -30,30 +31,85 @@ SINGLE_TOL = 1e-5
 """The least `tol` for data in single precision."""
 
 
+@documented
 @dataclass(frozen=True, eq=False)
 class Recovery(Plottable):
     """What `recover` found, and its proof.
 
-    If y has several columns, so have `x` and `dual`. Then `status`, `gap` and `residual` are the
-    worst, `support` is that of any column, `penalty` and `intercept` are arrays, and `columns`
-    holds the result of each.
+    If y has several columns, so have `x` and `dual`. Then `status`, `gap` and `residual` are
+    the worst, `support` is that of any column, and `penalty` and `intercept` are arrays.
+
+    Attributes
+    ----------
+    x : ndarray
+        The solution, with exact zeros. If the gap is out of reach, the best one met.
+    status : str
+        "converged" if `dual` proves a gap within tol. "exact" if no penalty was given and a
+        sparse x fits y exactly, but was found with the columns at one norm and is not proved to
+        have the least ‖x‖₁. "stalled" if the gap is out of reach. "infeasible" if the penalty
+        is 0 and no x fits y; x is then the least-squares fit.
+    penalty : float
+        0 for basis pursuit and for "box", and else the α of the LASSO, given or chosen.
+    gap : float
+        The duality gap over the objective, for A and y as they were given.
+    dual : ndarray
+        The w that proves it: ‖Aᵀw‖∞ ≤ 1 for basis pursuit, and ≤ α for the LASSO. With an
+        intercept it sums to zero.
+    residual : float
+        ‖y − Ax − intercept‖/‖y‖.
+    support : ndarray
+        The places of the nonzeros of x, or for "box" of the entries inside (−1, 1).
+    sparse : bool
+        Whether x is so sparse that y determines it. The gap says nothing of that.
+    message : str
+        All of this in words. It also says if an offset would explain y, or if columns are
+        equal, zero or very uneven.
+    intercept : float or complex
+        The offset, if one was fitted.
+    equal_columns : tuple of tuples
+        The sets of equal columns, of whose entries y shows only the sum.
+    columns : tuple of Recovery
+        For several columns of y, the result of each.
+
+    See Also
+    --------
+    recover
+
+    Notes
+    -----
+    If x does not fit y exactly, as with any penalty, `sparse` is a judgement and no proof. A
+    wrong x can pass, above all if it misses entries whose columns are short. The noise τ of an
+    entry is estimated as AMP does it, and `sparse` is false in these cases:
+
+    - x would miss new measurements by 40% of their size. Or it would by 5%, and its entries
+      above τ are more than 80% of what the phase transition allows.
+    - x uses 90% of the measurements, or its columns nearly cancel.
+    - Its columns are dependent or span another column, within what the noise and the penalty
+      can hide.
+
+    A column counts as zero if its norm is at most 1e-11 of the largest, or 1e-6 in single
+    precision, since rounding could have made it. `sparse` does not cover those entries, and
+    `message` lists them. With no penalty, x uses such columns only if that gives an exact
+    sparse fit with half of the measurements to spare.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import setheory as st
+    >>> A = np.random.default_rng(0).normal(size=(20, 40))
+    >>> result = st.recover(A, A[:, 3])
+    >>> result.status, result.sparse, result.support.tolist()
+    ('converged', True, [3])
     """
 
     x: NDArray = field(repr=False)
-    """The solution, with exact zeros. If the gap is out of reach, the best one met."""
     status: Status
     penalty: float
-    """0 for basis pursuit and for `box`, else the α of ½‖y − Ax‖² + α‖x‖₁, given or chosen."""
     gap: float
-    """The duality gap over the objective, for A and y as they were given."""
     dual: NDArray = field(repr=False)
-    """The w that proves it: ‖Aᵀw‖∞ ≤ 1 for basis pursuit, and ≤ α for the LASSO."""
     residual: float
-    """‖y − Ax − intercept‖/‖y‖."""
     support: NDArray[np.intp] = field(repr=False)
-    """The places of the nonzeros of x, or for `box` of the entries inside (−1, 1)."""
     sparse: bool
-    """Whether x is so sparse that y determines it. The gap says nothing of that."""
     message: str = field(repr=False)
     intercept: float | complex = field(default=0.0, repr=False)
     equal_columns: tuple[tuple[int, ...], ...] = field(default=(), repr=False)
@@ -209,6 +265,7 @@ def _together(results: list[Recovery]) -> Recovery:
     )
 
 
+@documented
 @np.errstate(all="ignore")
 def recover(
     A: Operand,
@@ -222,21 +279,79 @@ def recover(
     progress: Callable[[int, int], object] | None = None,
     snr: Exact | None = None,
 ) -> Recovery:
-    """Recover a sparse x from y = Ax, with or without noise, and prove the answer.
+    """Recover a sparse x from y = Ax, with or without noise, and prove that it solves the problem.
 
-    `A` is an array, a sparse matrix, or a SciPy or PyLops operator, and `y` a vector or a column
-    for each signal. Without a `problem`, x is complex if A or y is, and else signed.
+    Parameters
+    ----------
+    A
+    y : array_like
+        The n measurements, or a column of them for each signal. A DataFrame and a Series whose
+        rows are labelled in different orders are refused.
+    problem : str or Block
+        "signed" (real), "positive" (x ≥ 0), "complex", a `Block` (which takes the sum of the
+        blocks' Euclidean norms for ‖x‖₁), or "box" (the least ‖y − Ax‖ with −1 ≤ x ≤ 1).
+        Without it, x is complex if A or y is, and else signed.
+    penalty : float
+        0 asks for basis pursuit, the least ‖x‖₁ with Ax = y. α > 0 asks for the LASSO, the
+        least ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. Without it, the answer is an
+        exact sparse solution if there is one, and else the LASSO at a chosen α.
+    noise_variance : float
+        The variance of the noise on each measurement. α is then chosen by Stein's unbiased risk
+        estimate, and otherwise by generalised cross-validation.
+    intercept : bool
+        Whether to fit a constant offset in y as well.
+    tol : float
+        The bound on the relative duality gap. It is at least 1e-5 if A or y is in single
+        precision. The rounding of half precision counts as noise.
+    progress, snr.solver
 
-    `penalty=0` asks for basis pursuit, the least ‖x‖₁ with Ax = y, and `penalty=α` for the LASSO,
-    the least ½‖y − Ax‖² + α‖x‖₁. With none, the answer is an exact sparse solution if there is
-    one. Otherwise α is chosen from `noise_variance` or `snr`, or by generalised cross-validation.
-    `intercept=True` fits a constant offset in y as well. `progress(done, total)` is called as the
-    work goes on.
+    Returns
+    -------
+    Recovery
+        x with its proof, and a verdict on whether it is the signal. A failure is reported
+        there, and does not raise.
 
-    The result has converged if its `dual` proves a relative duality gap within `tol`.
+    Raises
+    ------
+    InputError
+        If the shapes do not fit, an entry is not finite, or A is neither an array nor an
+        operator with matvec and rmatvec. Wrap such an object in SciPy's LinearOperator.
 
+    See Also
+    --------
+    amp, vamp : The iterations that the theory is about.
+    lasso : Predicts the error.
+    read_system : Reads A and y from files.
+
+    Notes
+    -----
+    The work is in float64. Several methods are tried in turn, and each offers what it finds to
+    one check of the gap, so none has to be trusted. Basis pursuit starts with VAMP or AMP and
+    then solves exactly on the support. The LASSO starts with AMP. If the gap is still open, an
+    interior-point method takes over, or a semismooth Newton method if A is known only by its
+    products.
+
+    A sparse matrix or an operator of up to 2²² entries is made dense, and an operator of up to
+    2²⁴ if products alone fail. Larger ones take O(N) memory while conjugate gradients make
+    progress. If they do not, a support of up to 6,000 columns is factorised, in about 1 GB.
+
+    The gap can be out of reach in three cases:
+
+    - Basis pursuit at a condition number of 1e10, or of 1e6 on an operator too large to form,
+      may stall. Give no penalty, or a small one.
+    - Basis pursuit past the transition, on an operator too large to form, takes minutes from N
+      = 8,192 on. Give a small penalty, or a larger `tol`.
+    - A penalty that is lost in rounding, such as 1e-30, can keep the gap open. Give 0.
+
+    A chosen α aims at predicting y well. Where columns are nearly alike, as under a wide blur,
+    many x do so, and x can still be far from the signal.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import setheory as st
     >>> A = np.random.default_rng(0).integers(0, 2, size=(100, 200))
-    >>> result = recover(A, 3 * A[:, 0] - A[:, 2])
+    >>> result = st.recover(A, 3 * A[:, 0] - A[:, 2])
     >>> result.converged, result.penalty, result.support.tolist(), result.x[:3].round(12).tolist()
     (True, 0.0, [0, 2], [3.0, 0.0, -1.0])
     """

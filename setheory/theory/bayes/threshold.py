@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.model.laws import resolve_law
 from setheory.model.measurements import AMP
 from setheory.model.mmse import mmse, noiseless, search_grid
@@ -36,6 +37,7 @@ def bottleneck(denoiser: PosteriorMean) -> Peak:
     return max(*seen, *peaks(risks, places, heights, above=0.9 * max(seen).height))
 
 
+@documented
 def bayes_threshold(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -43,12 +45,45 @@ def bayes_threshold(
     amplitudes: Amplitudes = "gaussian",
     digits: int | None = None,
 ) -> Any:
-    """The least δ at which AMP with the Bayes rule recovers x₀: the supremum of mmse(τ²)/τ².
+    """The least δ = n/N from which AMP recovers a signal if it knows the law of the amplitudes.
 
-    `eps` is the share of special entries, and their `amplitudes` are known to the rule. An array of
-    samples is the law that has just those values. Without `digits`, at least 9 are correct.
+    AMP then uses the Bayes rule, which is the posterior mean. There is no noise.
 
-    >>> bayes_threshold([0.1, 0.4]).round(9).tolist()
+    Parameters
+    ----------
+    eps, problem.real, amplitudes
+    digits : int
+        The number of significant digits, for Gaussian amplitudes or up to 32 discrete ones.
+        Without it, at least 9 are correct.
+
+    Returns
+    -------
+    float, ndarray or mpf
+        The supremum of mmse(τ²)/τ², where mmse is the error of the Bayes rule in Gaussian noise
+        of variance τ².
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    minimax_risk : The least δ if the law is not known.
+    bayes_transitions : The same with noise, beside the limit of any algorithm.
+
+    Notes
+    -----
+    The digits rest on a quadrature's estimate of its error. Samples stand for the law that has
+    just those values.
+
+    References
+    ----------
+    It answers a question in Section III.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.bayes_threshold([0.1, 0.4]).round(9).tolist()
     [0.207559079, 0.589246001]
     """
     chosen = resolve_problem(problem)

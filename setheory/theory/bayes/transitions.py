@@ -7,6 +7,7 @@ from typing import Any, Generic
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError
 from setheory.limits import MAX_GRID
 from setheory.model.laws import resolve_law
@@ -35,16 +36,34 @@ _BRANCH = np.append(0, np.geomspace(0.05, 30, 19))
 """How far along a stable branch to look, in units of the distance between the turning points."""
 
 
+@documented
 @dataclass(frozen=True, repr=False, eq=False)
 class BayesTransitions(Generic[Value]):
-    """Three values of δ = n/N, ascending. Each is NaN where there is no such transition."""
+    """Three ascending values of δ = n/N, as `bayes_transitions` returns them.
+
+    Attributes
+    ----------
+    spinodal : float, array or mpf
+        Where a second stable fixed point appears, with a small error.
+    information : float, array or mpf
+        Where that becomes the least error of any estimator. Below this δ none has it.
+    amp : float, array or mpf
+        Where it becomes the only fixed point, so that AMP reaches it.
+
+    See Also
+    --------
+    bayes_transitions
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.bayes_transitions(0.1, snr=30).information:.12f}")
+    0.192952174831
+    """
 
     spinodal: Value
-    """Where a second stable fixed point appears, with a small error."""
     information: Value
-    """Where that becomes the MMSE. Below this δ, no estimator has the small error."""
     amp: Value
-    """Where it becomes the only one, so that AMP reaches it."""
 
     def __repr__(self) -> str:
         text = str if isinstance(self.amp, Precise) else brief
@@ -140,6 +159,7 @@ def _transitions(curve: Curve, eps: Fraction) -> tuple[Any, Any, Any]:
     return spinodal, _information(curve, top, bottom), amp
 
 
+@documented
 def bayes_transitions(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -149,14 +169,52 @@ def bayes_transitions(
     output: OutputLike = "linear",
     digits: int | None = None,
 ) -> BayesTransitions[Any]:
-    """The spinodal, the information transition and AMP's transition, as values of δ.
+    """The values of δ = n/N at which recovery turns from impossible to hard, and then to easy.
 
-    Between the last two, no known fast algorithm reaches the MMSE. `snr` is in dB, and None means
-    no noise. `eps` and `snr` may be arrays. `output` is "linear", "sign" or a `Quantizer`.
+    Parameters
+    ----------
+    eps : float or array_like
+        The share ε = k/N of the entries that are nonzero, above 0 and up to 1.
+    problem.real, amplitudes, output
+    snr : float or array_like
+        The signal-to-noise ratio 10·log₁₀(EX²/(δv)) in dB. None means no noise.
+    digits : int
+        The number of significant digits, for Gaussian amplitudes or up to 32 discrete ones.
+        Without it there are 12.
 
-    >>> bayes_transitions(0.1, snr=30)
+    Returns
+    -------
+    BayesTransitions
+        The three values of δ. They are NaN if the error has no jump.
+
+    Raises
+    ------
+    InputError
+    ConvergenceError
+        If the law has more than three transitions, or they are about to merge.
+
+    See Also
+    --------
+    StateEvolution.mmse : The least error at one δ.
+    bayes_threshold
+
+    Notes
+    -----
+    As δ grows, state evolution with the Bayes rule gains a second stable fixed point with a
+    small error, which then has the lower potential, and then is the only one. That the
+    potential decides the least error is a theorem. That no fast algorithm reaches it in between
+    is a conjecture. The digits rest on a quadrature's estimate of its error.
+
+    References
+    ----------
+    Reeves and Pfister (2016); Barbier, Krzakala, Macris, Miolane and Zdeborová (2019).
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.bayes_transitions(0.1, snr=30)
     BayesTransitions(spinodal=0.178085, information=0.192952, amp=0.208828)
-    >>> bayes_transitions(1, amplitudes="unit", output="sign")
+    >>> st.bayes_transitions(1, amplitudes="unit", output="sign")
     BayesTransitions(spinodal=0, information=1.24468, amp=1.49263)
     """
     chosen, quantizer = resolve_problem(problem), resolve_output(output)

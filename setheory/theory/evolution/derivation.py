@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.denoisers import resolve_denoiser
 from setheory.model.linear_pieces import as_piecewise_linear
@@ -123,25 +124,50 @@ def plain(expression: Expr) -> str:
     return typesetting.lines(expression)[0]
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Derivation:
-    """The MSE map of a point mass at x, as sympy expressions. Any law averages them.
+    """The MSE map of a single amplitude x as sympy expressions, as `derive` returns it.
 
-    They have no unit: `psi` is Ψ/τ², `first` is δΨ′ and `second` is −2δσ²Ψ″, where τ² = σ²/δ.
-    Their symbols are μ = x/τ and the threshold z = θ/τ or, for the box, a = (1 − x)/τ and
-    b = (1 + x)/τ. `symbols` has them, for `subs`, `diff` and `lambdify`.
+    The symbols are μ = x/τ and the threshold z = θ/τ, where τ² = σ²/δ. For "box" they are a =
+    (1 − x)/τ and b = (1 + x)/τ. The expressions take subs, evalf, diff, rewrite(erf) and
+    lambdify.
+
+    Attributes
+    ----------
+    problem : str
+        The name of the problem.
+    rule : PiecewiseLinear
+        The rule.
+    psi : sympy expression
+        Ψ/τ².
+    first : sympy expression
+        δΨ′.
+    second : sympy expression
+        −2δσ²Ψ″.
+    concave : bool or None
+        True if Ψ is proved concave for all laws and thresholds, False if there is a
+        counterexample, and else None.
+    counterexample : tuple or None
+        Values of μ and z at which Ψ″ > 0, and δσ²Ψ″ there.
+
+    See Also
+    --------
+    derive
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.derive("positive").verdict
+    'Ψ is concave for every law of the amplitudes (proved).'
     """
 
     problem: str
     rule: PiecewiseLinear
     psi: Expr
-    """Ψ/τ²."""
     first: Expr
-    """δΨ′."""
     second: Expr
-    """−2δσ²Ψ″."""
     concave: bool | None
-    """True if proved for all laws and thresholds, False with a counterexample, else None."""
     counterexample: Counterexample | None
 
     @property
@@ -160,7 +186,28 @@ class Derivation:
         return "Concavity is undecided: no proof was found, and no counterexample."
 
     def text(self, width: int | None = None) -> str:
-        """The formulas as plain text: a line each, or broken to fit a `width`."""
+        """The formulas as plain text.
+
+        Parameters
+        ----------
+        width : int
+            The most characters in a line. Without it, each formula has one line.
+
+        Returns
+        -------
+        str
+            The text.
+
+        Raises
+        ------
+        InputError, ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(st.derive("positive").text().splitlines()[-2])
+        −2δσ²Ψ″ = μ³φ(μ − z)
+        """
         names = (
             "μ = x/τ, threshold θ = zτ"
             if self.rule.has_threshold
@@ -178,15 +225,51 @@ class Derivation:
         return self.psi, self.first, self.second
 
     def equations(self) -> list[tuple[str, str]]:
-        """The left and the right side of each formula, in LaTeX."""
+        r"""The three formulas in LaTeX, each on one line.
+
+        Returns
+        -------
+        list of (str, str)
+            The left and the right side of each.
+
+        Raises
+        ------
+        InputError, ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(st.derive("positive").equations()[2][1])
+        \mu^{3}\phi(\mu - z)
+        """
         rights = (typesetting.as_latex(plain(right)) for right in self._sides)
         return list(zip(_LEFT_SIDES, rights, strict=True))
 
     def latex(self, *, display: bool = False, width: str | float | None = None) -> str:
-        """The formulas as an amsmath `aligned` environment, for use in mathematics mode.
+        """The formulas as LaTeX, which needs amsmath.
 
-        The lines fit an `article`, or a `width` such as "3.1in". With `display` the result stands
-        alone in a document, and breaks across pages if it is long.
+        Parameters
+        ----------
+        display : bool
+            Whether the result stands alone in a document, and breaks across pages if it is
+            long. Otherwise it is an `aligned` for use in mathematics mode.
+        width : str or float
+            The line to fit, such as "3.1in". Without it, that of an article.
+
+        Returns
+        -------
+        str
+            The source.
+
+        Raises
+        ------
+        InputError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.derive("box").latex(width="3.1in").count("aligned")
+        2
         """
         line = ARTICLE_LINE if width is None else points(width)
         names = [r"\mu = x/\tau", r"\theta = z\tau"]
@@ -208,14 +291,42 @@ class Derivation:
         return f"$${self.latex()}$$"
 
 
+@documented
 def derive(problem: ProblemLike = "signed", *, denoiser: DenoiserLike = "soft") -> Derivation:
-    """Ψ and its two derivatives in closed form, and whether Ψ is concave.
+    """The MSE map Ψ and its two derivatives as formulas, with a verdict on its concavity.
 
-    The result's `psi` is Ψ/τ², its `first` is δΨ′ and its `second` is −2δσ²Ψ″.
+    sympy differentiates the very function that computes Ψ.
 
-    >>> derive("positive").second
+    Parameters
+    ----------
+    problem.real
+    denoiser : str, PiecewiseLinear or Rule
+        A piecewise-linear rule: "soft", "hard", "firm", "scad", or your own.
+
+    Returns
+    -------
+    Derivation
+        The three formulas, for a signal with a single amplitude. Any law averages them.
+
+    Raises
+    ------
+    InputError
+        If the rule is not piecewise linear, or acts on blocks.
+
+    See Also
+    --------
+    symbolic.psi : Ψ for a whole law, to use in a proof.
+
+    References
+    ----------
+    The appendix on state evolution formulas of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.derive("positive").second
     mu**3*phi(mu - z)
-    >>> derive(denoiser="hard").concave
+    >>> st.derive(denoiser="hard").concave
     False
     """
     kind = resolve_problem(problem)

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError, InputError
 from setheory.model.measurements import Estimate, Point
 from setheory.numerics.arithmetic import Arithmetic, N
@@ -43,9 +44,28 @@ class NoLimitError(ConvergenceError):
     """The evolution has no final error."""
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class FixedPoint:
-    """An MSE that the map keeps, and whether it attracts the errors near it."""
+    """An error σ² that the MSE map keeps, as `StateEvolution.fixed_points` lists them.
+
+    Attributes
+    ----------
+    mse : float or mpf
+        The solution of Ψ(σ²) = σ².
+    stable : bool
+        Whether it attracts the errors near it.
+
+    See Also
+    --------
+    StateEvolution.fixed_points
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> [point.stable for point in st.StateEvolution(0.5, 0.45).fixed_points()]
+    [False, True]
+    """
 
     mse: Any
     stable: bool

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from setheory.compatibility import Public, evolution_arguments
 from setheory.display import present
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE, MAX_STEPS, check_total_digits
 from setheory.model.measurements import AMP, Point
@@ -105,32 +106,70 @@ def _column(setting: Setting, engine: str, steps: int, name: str) -> Floats:
     return values.reshape(steps + 1, *setting.shape)
 
 
+@documented
 class StateEvolution(Public, Generic[Value]):
-    """The recursion σ²ₜ₊₁ = Ψ(σ²ₜ) that predicts the error of AMP, or that of VAMP.
+    """The recursion that predicts the error of AMP at each iteration, for a large random matrix.
 
-    Ψ(σ²) = E[η(X + τZ) − X]² with τ² = noise_variance + σ²/δ. A share ε = ρδ ≤ 1 of X has the law
-    `amplitudes`. `lam` is "optimal" (for δ alone), "minimax" (for δ and ρ) or a number in `units`.
-    `denoiser` is the name of a rule, "bayes", a `PiecewiseLinear` or a `Rule`. State evolution need
-    not describe AMP for a rule that jumps, as "hard" does.
+    If the estimate has the mean squared error σ², the next one has::
 
-    δ may exceed 1. There every ρ can be recovered, and "optimal" stands for "minimax".
+        Ψ(σ²) = E[η(X + τZ) − X]²,    τ² = v + σ²/δ
 
-    With `algorithm="vamp"` the `matrix` may have any spectrum. The prediction assumes that its
-    right singular vectors are random. `psi` then maps the variance τ₂² that enters VAMP's linear
-    step, and all other results are errors of the estimate, as for AMP.
+    X is an entry of the signal, Z is standard normal, η is the rule and v the noise variance.
+    `delta`, `rho`, `lam` and the noise may be arrays, which broadcast. Setting an argument as
+    an attribute gives the results of the new value.
 
-    `snr`, in dB, may stand in for `noise_variance`: it is 10·log₁₀(EX²/(δv)). With the Bayes rule,
-    `output` may be "sign" or a `Quantizer`, and `mmse` is the least error of any estimator.
+    Parameters
+    ----------
+    delta.any, rho, problem, amplitudes, lam, units, denoiser.bayes, noise_variance, matrix,
+    digits, engine, snr, output
+    algorithm : {"amp", "vamp"}
+        AMP needs a Gaussian matrix. Vector AMP takes any `matrix`. Its `psi` maps the variance
+        that enters its linear step, and all other results are errors of the estimate.
 
-    `delta`, `rho`, `lam` and `noise_variance` may be arrays. They broadcast, in float64, and so do
-    the results. Setting an argument as an attribute gives the results of the new value.
+    Attributes
+    ----------
+    delta, rho, noise_variance : Fraction or ndarray
+        The arguments as they were read.
+    eps : Fraction or ndarray
+        The share ε = ρδ of nonzeros.
+    problem, algorithm, engine : str
+        The names of those arguments.
+    output : str or Quantizer
+        "linear", or the quantiser.
+    digits : int or None
+        The digits of the results.
+    shape : tuple
+        The shape of the results, which is () for a single evolution.
 
-    >>> se = StateEvolution(0.5, 0.35)
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    simulate : Runs the algorithm beside this prediction.
+    rho_se : Where the error goes to zero.
+    lasso : The same fixed point, for a given penalty.
+
+    Notes
+    -----
+    For δ > 1 every ρ can be recovered, and "optimal" stands for "minimax". State evolution need
+    not describe AMP for a rule that jumps, as "hard" does. SciPy's laws and a `Rule` that is a
+    function work in float64 only.
+
+    References
+    ----------
+    Section I.E of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> se = st.StateEvolution(0.5, 0.35)
     >>> print(se.region, f"{se.contraction:.7f}", se.iterations(1e-4))
     I 0.9438911 307
-    >>> StateEvolution(0.5, 0.45).fixed_points()
+    >>> st.StateEvolution(0.5, 0.45).fixed_points()
     [FixedPoint(mse=0, stable=False), FixedPoint(mse=0.103273, stable=True)]
-    >>> StateEvolution(0.5, [0.2, 0.45]).final_mse.round(6)
+    >>> st.StateEvolution(0.5, [0.2, 0.45]).final_mse.round(6)
     array([0.      , 0.103273])
     """
 
@@ -139,7 +178,6 @@ class StateEvolution(Public, Generic[Value]):
     rho: Any
     eps: Any
     noise_variance: Any
-    """These four are Fractions, or arrays that cannot be written to."""
     digits: int | None
     engine: str
     algorithm: str
@@ -222,7 +260,14 @@ class StateEvolution(Public, Generic[Value]):
 
     @property
     def description(self) -> str:
-        """The parameters, in a line."""
+        """The parameters in one line of text, as for a caption.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2, "box").description
+        'box, δ = 0.5, ρ = 0.2, unit amplitudes, clip rule'
+        """
         setting, z = self._setting, self.threshold_sd
         text = brief if self.shape else shown
         threshold = "" if z is None else f" at {brief(z)} sd"
@@ -241,7 +286,28 @@ class StateEvolution(Public, Generic[Value]):
         return f"<StateEvolution: {self.description}>"
 
     def with_digits(self, digits: int) -> "StateEvolution[Mpf]":
-        """The same evolution, with results to `digits` digits."""
+        """The same evolution with another precision.
+
+        Parameters
+        ----------
+        digits : int or None
+            The number of significant digits, or None for float64.
+
+        Returns
+        -------
+        StateEvolution
+            A new object.
+
+        Raises
+        ------
+        InputError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(st.StateEvolution(0.5, 0.2).with_digits(20).contraction)
+        0.70807113321124263115
+        """
         return StateEvolution(**{**self._given, "digits": check_digits(digits)})
 
     @_in_engine
@@ -251,22 +317,65 @@ class StateEvolution(Public, Generic[Value]):
     @property
     @_in_engine
     def rule(self) -> Denoiser | None:
-        """The rule at threshold 1; None for the Bayes rule."""
+        """The rule η at the threshold 1, which can be called on an array. None for the Bayes rule.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2).rule([0.5, 3])
+        array([0., 2.])
+        """
         return self._setting.evolution(0).policy.for_data()  # type: ignore[no-any-return]
 
     @property
     def threshold_sd(self) -> Any:
-        """The threshold z in standard deviations (θ = zτ); None for a rule that has none."""
+        """The threshold z in standard deviations, θ = zτ. None if the rule has no threshold.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.25, 0.1, lam=3).threshold_sd
+        1.5
+        """
         return self._values(_threshold_sd) if self._setting.rule.has_threshold else None
 
     @property
     def lam(self) -> Any:
-        """The threshold λ = z/√δ in the paper's units (θ = λσ); None for a rule that has none."""
+        """The threshold λ = z/√δ in the paper's units, θ = λσ. None if the rule has no threshold.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.25, 0.1, lam=1.5, units="sd").lam
+        3.0
+        """
         return self._values(_threshold_paper) if self._setting.rule.has_threshold else None
 
     @_in_engine
     def psi(self, sigma2: Numbers, derivative: int = 0) -> Any:
-        """Ψ(σ²), or its first or second derivative with respect to σ². At 0, their limits."""
+        """The MSE map Ψ(σ²), which gives the next error from the present one.
+
+        Parameters
+        ----------
+        sigma2
+        derivative : {0, 1, 2}
+            The order of the derivative with respect to σ².
+
+        Returns
+        -------
+        float, ndarray or mpf
+            Ψ, Ψ′ or Ψ″. At σ² = 0 it is their limit.
+
+        Raises
+        ------
+        InputError, ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(f"{st.StateEvolution(0.5, 0.2).psi(0.1):.10f}")
+        0.0665954701
+        """
         return self._at_errors(psi_or_limit(whole(derivative, "derivative", 0, 2)), sigma2)
 
     def _at_errors(self, formula: Formula, sigma2: Numbers) -> Any:
@@ -290,22 +399,61 @@ class StateEvolution(Public, Generic[Value]):
 
     @property
     def initial_mse(self) -> Value:
-        """EX², the error of the estimate x = 0. It is infinite for Cauchy amplitudes."""
+        """EX², the error of the estimate x = 0. It is infinite for Cauchy amplitudes.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> float(st.StateEvolution(0.5, 0.2).initial_mse)
+        0.1
+        """
         return self._values(equations.initial_mse)  # type: ignore[no-any-return]
 
     @property
     def contraction(self) -> Value:
-        """Ψ′(0): the factor by which a small error changes in one step."""
+        """Ψ′(0): the factor by which one step multiplies a small error.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(f"{st.StateEvolution(0.5, 0.2).contraction:.6f}")
+        0.708071
+        """
         return self._values(equations.contraction)  # type: ignore[no-any-return]
 
     @property
     def rate(self) -> Value:
-        """b = −log |Ψ′(0)|. Without noise a concave map gives σ²ₜ ≤ σ₀²·exp(−bt)."""
+        """The rate of convergence b = −log abs(Ψ′(0)).
+
+        Without noise, a concave map gives σ²ₜ ≤ σ₀²·exp(−bt). This is Theorem I.3 of the paper.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(f"{st.StateEvolution(0.5, 0.2).rate:.6f}")
+        0.345211
+        """
         return self._values(equations.rate)  # type: ignore[no-any-return]
 
     @_in_engine
     def fixed_points(self) -> list[FixedPoint]:
-        """Every solution of Ψ(σ²) = σ², ascending. Zero is one of them unless there is noise."""
+        """Every solution of Ψ(σ²) = σ², for a single evolution.
+
+        Returns
+        -------
+        list of FixedPoint
+            In ascending order. Zero is one of them unless there is noise.
+
+        Raises
+        ------
+        InputError, ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.45).fixed_points()
+        [FixedPoint(mse=0, stable=False), FixedPoint(mse=0.103273, stable=True)]
+        """
         points = self._single().points
         with np.errstate(all="ignore"):
             found = [attractor.fixed_point(points, crossing) for crossing in crossings(points)]
@@ -320,17 +468,43 @@ class StateEvolution(Public, Generic[Value]):
     @property
     @_in_engine
     def final_mse(self) -> Value:
-        """The fixed point that is reached from x = 0; infinite if the error diverges.
+        """The error at which the evolution from x = 0 ends. It is infinite if the error diverges.
 
-        VAMP's error can swing for ever. One evolution then raises, and an array has NaN.
+        VAMP's error can swing for ever. A single evolution then raises `ConvergenceError`, and
+        an array has NaN.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> print(f"{st.StateEvolution(0.5, 0.2, snr=20).final_mse:.8f}")
+        0.00242549
         """
         return self._setting.answer(attractor.final_mse)  # type: ignore[no-any-return]
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
-        """Draw the map Ψ with the path of the error, on `ax` or on new axes, and return the axes.
+        """Draw the map Ψ of a single evolution, with the path of the error.
 
-        `iterations` is the length of the path. `out`, `width` and `font_size` are as for
-        `setheory.plot`.
+        Parameters
+        ----------
+        ax
+        **options : keywords
+            `iterations` is the length of the path, by default 12. `out`, `width` and
+            `font_size` are as for `setheory.plot`.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on.
+
+        Raises
+        ------
+        InputError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2, denoiser="firm").plot().get_xlabel()[:3]
+        'MSE'
         """
         return present("draw", self, ax=ax, **options)
 
@@ -342,11 +516,14 @@ class StateEvolution(Public, Generic[Value]):
     @property
     @_in_engine
     def mmse(self) -> Value:
-        """The least error of any estimator: the fixed point with the least `potential`.
+        """The least mean squared error of any estimator: the fixed point of least `potential`.
 
-        It needs `denoiser="bayes"`. AMP reaches it where it equals `final_mse`.
+        It needs denoiser="bayes". AMP reaches it where it equals `final_mse`.
 
-        >>> se = StateEvolution(0.2, 0.5, amplitudes="gaussian", denoiser="bayes", snr=30)
+        Examples
+        --------
+        >>> import setheory as st
+        >>> se = st.StateEvolution(0.2, 0.5, amplitudes="gaussian", denoiser="bayes", snr=30)
         >>> print(f"{se.final_mse:.10f} {se.mmse:.10f}")
         0.0307019920 0.0002312460
         """
@@ -355,17 +532,47 @@ class StateEvolution(Public, Generic[Value]):
     @property
     @_in_engine
     def mutual_information(self) -> Value:
-        """That of x and y, in nats for each entry of x: the `potential` at the `mmse`.
+        """The mutual information of x and y, in nats for each entry of x.
 
-        For linear measurements without noise it is the entropy of an entry, which may be infinite.
+        It is the `potential` at the `mmse`. For linear measurements without noise it is the
+        entropy of an entry, which may be infinite.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> se = st.StateEvolution(0.2, 0.5, amplitudes="gaussian", denoiser="bayes", snr=30)
+        >>> print(f"{se.mutual_information:.10f}")
+        0.6438631074
         """
         return self._with_potential().answer(potential.mutual_information)  # type: ignore[no-any-return]
 
     @_in_engine
     def potential(self, sigma2: Numbers) -> Any:
-        """F(σ²) = I(τ²) + δ·L(σ²) − σ²/(2τ²), which is stationary at the fixed points of Ψ.
+        """The potential F(σ²) of the Bayes rule, which is stationary at the fixed points of Ψ.
 
-        For linear measurements without noise, the constant −(δ/2) log v is left out.
+        F = I(τ²) + δ·L(σ²) − σ²/(2τ²). I is the mutual information of X and X + τZ, and L that
+        of a measurement and its entry of Ax, given the estimate. For linear measurements L = ½
+        log(τ²/v), and without noise the constant −(δ/2) log v is left out.
+
+        Parameters
+        ----------
+        sigma2
+
+        Returns
+        -------
+        float, ndarray or mpf
+            F, in nats for each entry of x.
+
+        Raises
+        ------
+        InputError, ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> se = st.StateEvolution(0.2, 0.5, amplitudes="gaussian", denoiser="bayes", snr=30)
+        >>> se.potential([se.mmse, se.final_mse]).round(6)
+        array([0.643863, 0.659942])
         """
         self._with_potential()
         return self._at_errors(potential.potential, sigma2)
@@ -373,9 +580,15 @@ class StateEvolution(Public, Generic[Value]):
     @property
     @_in_engine
     def region(self) -> Any:
-        """Region "I" if Ψ(σ²) < σ² all the way from EX² down, so that σ²ₜ → 0; else "II".
+        """The paper's Region: "I" if the error goes to zero, and else "II".
 
-        With noise the error never reaches zero, so that is "II" however small the contraction.
+        With noise the error never reaches zero, so every point is in Region II.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2).region, st.StateEvolution(0.5, 0.45).region
+        ('I', 'II')
         """
         recovers = self._setting.answer(attractor.recovers)
         return np.where(recovers, "I", "II") if self.shape else "I" if recovers else "II"
@@ -384,7 +597,32 @@ class StateEvolution(Public, Generic[Value]):
     def trajectory(
         self, steps: int | None = None, *, iterations: int | None = None
     ) -> Trajectory[Any]:
-        """MSE, MSEZ, MSENZ, MDR and FAR at t = 0, …, iterations, from x = 0."""
+        """The errors of the estimate at each iteration, from x = 0.
+
+        Parameters
+        ----------
+        steps : int
+            The same as `iterations`.
+        iterations : int
+            The number of iterations, up to 1,000,000.
+
+        Returns
+        -------
+        Trajectory
+            The MSE and the other observables at t = 0, …, iterations.
+
+        Raises
+        ------
+        InputError
+            If the amplitudes have no finite second moment, so that there is no start.
+        ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2).trajectory(3).mse.round(4)
+        array([0.1   , 0.0666, 0.0462, 0.0325])
+        """
         if (steps is None) == (iterations is None):
             raise InputError("trajectory takes the number of iterations, once")
         count = whole(iterations if steps is None else steps, "iterations", 0, MAX_STEPS)
@@ -396,9 +634,28 @@ class StateEvolution(Public, Generic[Value]):
 
     @_in_engine
     def iterations(self, tol: Exact = 1e-4) -> Any:
-        """The least t at which the relative error √(σ²ₜ/EX²) is at most `tol`.
+        """The number of iterations that these amplitudes need to reach a relative error.
 
-        If there is none, a single evolution raises `ConvergenceError`, and an array has infinity.
+        Parameters
+        ----------
+        tol
+
+        Returns
+        -------
+        int or ndarray
+            The least t with √(σ²ₜ/EX²) ≤ tol. An array has infinity where there is none.
+
+        Raises
+        ------
+        InputError
+        ConvergenceError
+            If a single evolution never gets there.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2).iterations(1e-4)
+        54
         """
         floor = OPEN_UNIT.exact(tol, "tol") ** 2
         steps = self._setting.answer(partial(iterations.iterations, floor=floor))
@@ -413,7 +670,27 @@ class StateEvolution(Public, Generic[Value]):
 
     @_in_engine
     def iteration_bound(self, tol: Exact = 1e-4) -> int:
-        """⌈2 log(1/tol)/b⌉: the iterations that reach `tol` whatever the amplitudes are."""
+        """The number of iterations that reach a relative error whatever the amplitudes are.
+
+        Parameters
+        ----------
+        tol
+
+        Returns
+        -------
+        int or ndarray
+            ⌈2 log(1/tol)/b⌉, where b is the `rate`. This is Theorem I.3 of the paper.
+
+        Raises
+        ------
+        InputError, ConvergenceError
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2).iteration_bound(1e-4)
+        54
+        """
         share = OPEN_UNIT.exact(tol, "tol")
         points = self._single().points
         if not points.model.is_concave:
@@ -427,15 +704,29 @@ class StateEvolution(Public, Generic[Value]):
 
     @_in_engine
     def lasso_penalty(self, measurements: int = 1) -> Value:
-        """The α at which ½‖y − Ax‖² + α‖x‖₁ has AMP's fixed point as its minimiser.
+        """The α at which the LASSO, min ½‖y − Ax‖² + α‖x‖₁, has the solution at which AMP settles.
 
-        α = zτ(1 − P(|X + τZ| > zτ)/δ). It is 0 where AMP recovers the signal exactly. Give the
-        number of `measurements` for the `alpha` of scikit-learn's `Lasso`, which is α/n.
+        Parameters
+        ----------
+        measurements
 
-        If the error diverges, or the threshold is too small for any LASSO, a single evolution
-        raises and an array has NaN.
+        Returns
+        -------
+        float, ndarray or mpf
+            α = zτ(1 − P(abs(X + τZ) > zτ)/δ). It is 0 where AMP recovers the signal exactly.
 
-        >>> se = StateEvolution(0.5, 0.2, lam=1.5, units="sd", noise_variance=0.04)
+        Raises
+        ------
+        InputError
+            If a single evolution has a threshold so small that it keeps more entries than there
+            are measurements. An array has NaN there.
+        ConvergenceError
+            If a single evolution diverges. An array has NaN there too.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> se = st.StateEvolution(0.5, 0.2, lam=1.5, units="sd", noise_variance=0.04)
         >>> print(f"{se.lasso_penalty():.10f} {se.final_mse:.10f}")
         0.3052446142 0.0420680537
         """

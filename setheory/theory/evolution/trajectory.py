@@ -12,6 +12,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from setheory.display import Plottable
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.extras import require
 from setheory.model.measurements import Point
@@ -37,19 +38,39 @@ _OUT_OF_RANGE = 2300
 """Outside 2^±2300 every observable is 0, infinite or constant in float64, even one of size σ."""
 
 
+@documented
 @dataclass(frozen=True, repr=False, eq=False)
 class Trajectory(Plottable, Generic[Column]):
-    """The observables at t = 0, 1, …: arrays along a first axis, or with `digits` lists of mpf."""
+    """The predicted errors at t = 0, 1, …, as `StateEvolution.trajectory` returns them.
+
+    Each attribute is an array with t along its first axis, or with `digits` a list of mpf.
+    `len` gives the number of rows.
+
+    Attributes
+    ----------
+    mse, msez, msenz, mdr, far
+
+    See Also
+    --------
+    StateEvolution.trajectory
+    Simulation : The same observables, measured.
+
+    References
+    ----------
+    Figures 7 to 9 of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.StateEvolution(0.5, 0.2).trajectory(2).mdr.round(3)
+    array([1.   , 0.086, 0.031])
+    """
 
     mse: Column
     msez: Column
-    """The MSE on the ordinary entries: the zeros, or for `box` those at ±1."""
     msenz: Column
-    """The MSE on the special entries."""
     mdr: Column
-    """The share of special entries that the estimate takes for ordinary."""
     far: Column
-    """The share of ordinary entries that it takes for special."""
 
     def __len__(self) -> int:
         return len(self.mse)  # type: ignore[arg-type]
@@ -59,7 +80,24 @@ class Trajectory(Plottable, Generic[Column]):
         return f"<Trajectory of {len(self) - 1} steps: mse from {first} to {last}>"
 
     def to_pandas(self) -> Any:
-        """A DataFrame of float64 columns, indexed by t, and then by the place in an array."""
+        """The observables as a DataFrame, which needs the extra `pandas`.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Columns of float64, indexed by t and then by the place in an array.
+
+        Raises
+        ------
+        MissingExtraError
+            If pandas is not installed.
+
+        Examples
+        --------
+        >>> import setheory as st
+        >>> st.StateEvolution(0.5, 0.2).trajectory(2).to_pandas().shape
+        (3, 5)
+        """
         pandas = require("pandas", "pandas", "to_pandas")
         columns = {name: np.array(getattr(self, name), dtype=float).ravel() for name in NAMES}
         frame, shape = pandas.DataFrame(columns).rename_axis("t"), np.array(self.mse).shape

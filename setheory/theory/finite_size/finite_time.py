@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.limits import MAX_STEPS
 from setheory.model.laws import resolve_law
 from setheory.model.measurements import Point
@@ -137,6 +138,7 @@ def _largest_rho(points: InBalls[Model], delta: float, steps: int, floor: Fracti
     return 1.0
 
 
+@documented
 def rho_finite_time(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -145,12 +147,44 @@ def rho_finite_time(
     tol: Exact = 1e-4,
     amplitudes: Amplitudes = "unit",
 ) -> Any:
-    """The largest ρ at which optimally tuned AMP has σ² ≤ tol²·EX² after `iterations` steps.
+    """The transition of AMP when it may take only so many iterations.
 
-    Near ρ_SE the contraction factor tends to 1, so a measured transition lies here and not at
-    ρ_SE. For `signed` it falls back to 0 as δ → 1, where the optimal threshold vanishes.
+    Near ρ_SE the error falls ever more slowly, so a measured transition lies here and not at
+    ρ_SE.
 
-    >>> print(f"{rho_finite_time(0.5):.6f}")
+    Parameters
+    ----------
+    delta, problem, tol, amplitudes
+    iterations : int
+        The budget of iterations, up to 1,000,000.
+
+    Returns
+    -------
+    float or ndarray
+        The largest ρ at which state evolution, with the optimal threshold, reaches σ² ≤
+        tol²·EX² within the budget. It has 12 digits.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    rho_se : Its limit for many iterations.
+    run_phase : Measures it.
+
+    Notes
+    -----
+    For "signed" it falls back to 0 as δ → 1, where the optimal threshold vanishes.
+
+    References
+    ----------
+    It explains the measured points in Figure 1 of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.rho_finite_time(0.5):.6f}")
     0.374779
     """
     law: Any = resolve_law(amplitudes, problem)

@@ -8,6 +8,7 @@ from functools import cache
 from typing import Any
 
 from setheory.display import Tabular
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_SIZE
 from setheory.model.laws import resolve_law
@@ -26,30 +27,57 @@ _PATIENCE = 100_000
 _DECIBELS = Range(-100, 300)
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Plan(Tabular):
-    """The answer of `plan`. With noise every figure is asymptotic, and there is no probability."""
+    """The answer of `plan`. With noise every figure is asymptotic, and there is no probability.
+
+    Attributes
+    ----------
+    measurements : int
+        The least n at which the linear program succeeds with the probability asked for, or with
+        noise at which the best LASSO reaches the error.
+    probability : float or None
+        The linear program's exact probability of success with that many.
+    asymptotic_measurements : float
+        N·M*(k/N), where both the linear program and AMP begin to succeed as N → ∞.
+    lam : float or None
+        AMP's optimal threshold in the paper's units, θ = λσ. None if there is none to set.
+    lam_sd : float or None
+        An older name of `threshold_sd`.
+    amp_iterations : int or None
+        The iterations that state evolution predicts. None at or above ρ_SE, so near it that
+        more than 100,000 may be needed, and for a signed square system.
+    advice : str
+        What to expect of AMP, in a sentence.
+    penalty : float or None
+        With noise, the best α of the LASSO, if A's columns have a mean squared norm of 1.
+    error : float or None
+        The relative error of x that it reaches.
+    noise_variance : float or None
+        The variance of each measurement's noise, for those amplitudes and columns.
+
+    See Also
+    --------
+    plan
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.plan(1000, 50).measurements
+    234
+    """
 
     measurements: int
-    """The least n at which the linear program succeeds with the probability asked for, or with
-    noise at which the best LASSO reaches the error."""
     probability: float | None
-    """The linear program's exact probability of success with that many."""
     asymptotic_measurements: float
-    """N·M*(k/N), where both the linear program and AMP begin to succeed as N → ∞."""
     lam: float | None
-    """AMP's optimal threshold in the paper's units, θ = λσ. None if there is none to set."""
     lam_sd: float | None
     amp_iterations: int | None
-    """What state evolution predicts, for N → ∞. None if AMP is not expected to converge."""
     advice: str
-    """What to expect of AMP, in a sentence."""
     penalty: float | None = None
-    """With noise, the best α of the LASSO, if A's columns have a mean squared norm of 1."""
     error: float | None = None
-    """The relative error of x that it reaches."""
     noise_variance: float | None = None
-    """The variance of each measurement's noise, for those amplitudes and columns."""
 
     @property
     def threshold_sd(self) -> float | None:
@@ -149,6 +177,7 @@ def _with_noise(N: int, k: int, problem: Any, law: Any, matrix: Any, snr: Any, e
     )
 
 
+@documented
 def plan(
     N: Exact,
     k: Exact,
@@ -161,18 +190,57 @@ def plan(
     error: Exact | None = None,
     matrix: MatrixLike = "gaussian",
 ) -> Plan:
-    """The measurements for N unknowns of which k are special, and how AMP would fare with them.
+    """How many measurements a signal with k nonzeros among N entries needs.
 
-    The number of measurements and its probability are exact for the linear program, whatever the
-    amplitudes. AMP's iterations, to a relative error `tol`, depend on the `amplitudes` and are a
-    prediction for large N: at finite N, AMP fails somewhat more often than the linear program.
-    For another `matrix` with random singular vectors they are the iterations of VAMP.
+    Without noise the answer is exact for the linear program, which `recover` solves, whatever
+    the amplitudes. With `snr` it is the least n at which the best LASSO has the relative
+    `error`. That holds on average for large N, and depends on the amplitudes.
 
-    With `snr`, in dB of ‖Ax‖²/‖noise‖², it gives the least measurements at which the best LASSO
-    has the relative `error` in x. That is asymptotic, and holds for the `amplitudes` given.
+    Parameters
+    ----------
+    N : int
+        The number of unknowns.
+    k : int
+        The number of nonzeros, from 0 to N.
+    probability : float
+        Without noise, the probability of recovery to reach.
+    tol : float
+        The relative error to which AMP's iterations are counted.
+    snr : float
+        The ratio of ‖Ax‖² to ‖noise‖² in dB.
+    error : float
+        With `snr`, the relative error ‖x − x₀‖/‖x₀‖ to reach.
+    problem, amplitudes, matrix
 
-    >>> plan(1000, 50)
+    Returns
+    -------
+    Plan
+        The number of measurements, and how AMP would fare with them. For a `matrix` that is not
+        Gaussian, the iterations are those of VAMP.
+
+    Raises
+    ------
+    InputError
+    ConvergenceError
+        If no number of measurements reaches the error.
+
+    See Also
+    --------
+    measurements_needed, best_lasso
+
+    Notes
+    -----
+    The probability is no promise for AMP. In 400 Gaussian instances of the first example, with
+    unit amplitudes, AMP's median was 142.5 iterations and its quartiles 101 and 212, and 9% had
+    not reached 1e-4 after 500.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.plan(1000, 50)
     Plan(measurements=234, probability=0.990507, asymptotic_measurements=203.9, amp_iterations=137)
+    >>> st.plan(1000, 50, snr=30, error=0.05)
+    Plan(measurements=286, penalty=0.00990639, error=0.0498352)
     """
     chosen: Any = resolve_problem(problem)
     size = whole(N, "N", 1, MAX_SIZE)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
+from setheory.documentation import documented
 from setheory.limits import MAX_SIZE
 from setheory.model.problems import Problem, resolve_problem
 from setheory.numerics.balls import Ball, Balls
@@ -44,6 +45,7 @@ def _sizes(N: Any, k: Any) -> tuple[int, int]:
     return N, whole(k, "k", 0, N)
 
 
+@documented
 def success_probability(
     N: Numbers,
     n: Numbers,
@@ -52,21 +54,63 @@ def success_probability(
     *,
     digits: int | None = None,
 ) -> Any:
-    """The probability that the linear program recovers x₀ from n Gaussian measurements.
+    """The exact probability that the linear program recovers a signal from n Gaussian measurements.
 
-    x₀ has N entries, k of them special, and their values do not matter. For `signed`,
+    Success means that the signal is the only solution of least ℓ₁ norm, or for "positive" of
+    least sum, or for "box" the only one in the box. The values of the nonzeros do not matter.
 
-        P = 2 Σ over m = n, n−2, … ≥ k of C(N−k, m−k) 2^(m−k) β(k, m) γ(m, N)
+    Parameters
+    ----------
+    N, n, k, problem.real, digits
 
-    with the internal and external angles of the cross-polytope; `positive` has those of the
-    simplex, and `box` has P = P(Binomial(N−k−1, ½) < n−k). In float64 the relative error is below
-    1e-15 until P underflows.
+    Returns
+    -------
+    float, ndarray or mpf
+        The probability. It is 1 if n ≥ N, or if k = 0 and the problem is not "box", and 0 if n
+        < k.
 
-    >>> success_probability(20, [8, 10, 12], 4).round(10).tolist()
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    measurements_needed : The least n for a given probability.
+    rho_finite_size : Its 50% point.
+    rho_se : Where it steps from 1 to 0 as N → ∞.
+
+    Notes
+    -----
+    Recovery succeeds when the null space of A meets the cone of descent directions only at 0.
+    With v(j) the cone's intrinsic volumes, the conic Crofton formula gives::
+
+        P = 2(v(n−1) + v(n−3) + …)        1 − P = 2(v(n+1) + v(n+3) + …)
+        v(j) = C(N−k, j+1−k) κ^(j+1−k) β(k, j+1) γ(j+1, N)
+               + C(N−k, j−k) κ^(j−k) G(0)^(N−j) β₀(k, j)
+        G(t) = 1 − κΦ(−t)                 f(w) = exp(mw²/2) Φ(−w)^(m−k)
+        γ(m, N) = √(m/2π) ∫₀^∞ exp(−mt²/2) G(t)^(N−m) dt
+        β(k, m) = √(m/2π) ∫ f(c + iy) dy
+        β₀(k, m) = (1/2π) ∫ f(c + iy) dy/(c + iy),  for any c > 0
+
+    Here κ is 2 for "signed" and 1 for "positive". For "box", P is the probability of fewer than
+    n − k heads in N − k − 1 tosses of a fair coin.
+
+    The smaller of P and 1 − P is summed in Arb from n outwards, with work that grows as √N. The
+    quadrature for γ is checked against a higher order and the sum is cut off by an estimate, so
+    the digits are checked and not proved. In float64 the relative error is below 1e-15 until P
+    underflows.
+
+    References
+    ----------
+    Donoho and Tanner (2005) have the angles β and γ. This goes beyond {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.success_probability(20, [8, 10, 12], 4).round(10).tolist()
     [0.2420495733, 0.5873530244, 0.8619968574]
-    >>> import mpmath
-    >>> mpmath.nstr(success_probability(100_000, 30_000, 19_285, digits=15), 15)
-    '3.57974261963365e-4300'
+    >>> st.success_probability(100_000, 30_000, 19_285, digits=15)
+    mpf('3.57974261963365e-4300')
     """
     chosen = _scalar(problem)
 
@@ -92,16 +136,39 @@ def _reaches(N: int, n: int, k: int, problem: Problem, target: Fraction) -> bool
         return export(ball, None) >= rounded if as_float else not ball < ar.number(target)
 
 
+@documented
 def measurements_needed(
     N: Numbers, k: Numbers, problem: ProblemLike = "signed", *, probability: Numbers = 0.99
 ) -> Any:
-    """The least n with `success_probability(N, n, k, problem)` at least `probability`.
+    """The fewest Gaussian measurements from which the linear program likely recovers a signal.
 
-    Certainty takes n = N, unless k = 0 and x₀ is known to be zero.
+    Parameters
+    ----------
+    N, k, problem.real
+    probability : float or array_like
+        The probability of recovery to reach, above 0 and up to 1. For one very near 1, give a
+        string or a Fraction. Certainty takes n = N, unless the signal is known to be zero.
 
-    >>> measurements_needed(1000, 50)
+    Returns
+    -------
+    int or ndarray
+        The least n whose `success_probability` is at least that. It is exact.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    success_probability : The formula.
+    plan : The same, with what to expect of AMP.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.measurements_needed(1000, 50)
     234
-    >>> measurements_needed(1000, 50, "positive", probability=[0.5, 1]).tolist()
+    >>> st.measurements_needed(1000, 50, "positive", probability=[0.5, 1]).tolist()
     [167, 1000]
     """
     chosen = _scalar(problem)
@@ -125,13 +192,37 @@ def measurements_needed(
     return counts.astype(np.int64) if counts.ndim else int(counts)
 
 
+@documented
 def rho_finite_size(N: Numbers, n: Numbers, problem: ProblemLike = "signed") -> Any:
-    """The ρ = k/n at which the linear program succeeds half the time. It tends to ρ_SE(n/N).
+    """The ρ = k/n at which the linear program succeeds half the time, at a finite size.
 
-    Between whole k the probability is interpolated linearly in its normal quantile, or where it is
-    0 or 1 in itself. The result is 0 if even k = 0 fails more often than not, as for `box` it can.
+    Parameters
+    ----------
+    N, n, problem.real
 
-    >>> print(f"{rho_finite_size(1000, 500):.6f}")
+    Returns
+    -------
+    float or ndarray
+        The 50% point, or 0 if even k = 0 fails more often than not, as it can for "box".
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    success_probability : The formula.
+    rho_se : Its limit, from which it differs by the order of 1/N.
+
+    Notes
+    -----
+    Between whole k the probability is interpolated linearly in its normal quantile, or in
+    itself where it is 0 or 1.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.rho_finite_size(1000, 500):.6f}")
     0.386602
     """
     _scalar(problem)

@@ -13,6 +13,7 @@ from typing import Any, Literal
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.model.problems import resolve_problem
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.balls import Ball, Balls
@@ -142,6 +143,7 @@ def cube_threshold(delta: Any) -> Any:
     return (1 - 2 * (1 - delta)) / delta
 
 
+@documented
 def rho_cg(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -150,12 +152,44 @@ def rho_cg(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The transition of the linear program: for most signals ("weak") or for all ("strong").
+    """The phase transition of the linear program, from the combinatorial geometry of polytopes.
 
-    The weak one solves ∂net/∂ν = 0 at ν = δ, and the strong one net = 0. The hypercube loses some
-    vertex under any projection, so the strong threshold of `box` is 0.
+    Parameters
+    ----------
+    delta, problem.real, digits, engine
+    kind : {"weak", "strong"}
+        Below the "weak" transition the program recovers most signals, and below the "strong"
+        one all of them at once.
 
-    >>> print(f"{rho_cg(0.5):.12f} {rho_cg(0.5, kind='strong'):.12f}")
+    Returns
+    -------
+    float, ndarray or mpf
+        ρ_CG(δ), from 0 to 1.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    rho_se : It equals the weak transition, but comes from other formulas.
+
+    Notes
+    -----
+    The expected number of faces that a random projection loses is a sum of terms like
+    exp(N·net(ν)), where net combines a count of faces with their internal and external angles,
+    and ν runs from δ to 1 (Donoho 2006; Donoho and Tanner 2005). At the weak transition net is
+    stationary at ν = δ, and at the strong one it is zero there. A cube loses some vertex under
+    any projection, so the strong transition of "box" is 0. The digits are proved.
+
+    References
+    ----------
+    Finding 1 of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.rho_cg(0.5):.12f} {st.rho_cg(0.5, kind='strong'):.12f}")
     0.385689666181 0.089416441817
     """
     chosen, which = resolve_problem(problem), choice(kind, "kind", KINDS)

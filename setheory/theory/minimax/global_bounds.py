@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.model.laws import Discrete
 from setheory.model.mmse import mmse
 from setheory.model.posterior import posterior_mean
@@ -115,24 +116,87 @@ def _elementwise(
         )
 
 
+@documented
 def global_minimax_risk(eps: Numbers, problem: ProblemLike = "signed") -> tuple[Any, Any]:
-    """(lower, upper) bounds on M**(ε) = inf over η of sup over ε-sparse F of E[η(X + Z) − X]².
+    """Bounds on the least worst-case MSE of any scalar rule, for a share ε of nonzeros.
 
-    They are within 0.2% of each other for ε from 1e-8 to 0.5, and valid for every ε in [0, 1].
+    Parameters
+    ----------
+    eps, problem.sparse
 
-    >>> lower, upper = global_minimax_risk(0.05)
+    Returns
+    -------
+    lower, upper : float or ndarray
+        Bounds on M**(ε), the infimum over η of the supremum over ε-sparse laws of E[η(X + Z) −
+        X]².
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    minimax_risk : The same for one family of rules.
+    global_minimax_transition
+
+    Notes
+    -----
+    One convex program proposes a piecewise-linear rule and, through its multipliers, a discrete
+    prior. The lower bound is the Bayes risk of that prior. The upper bound is the rule's
+    largest risk on amplitudes 0.01 apart, plus a bound from the second derivative on what can
+    lie between them; far out the rule is a shift, and its risk is constant. So both hold
+    however well the program was solved. They are computed in float64, with a margin for
+    rounding. At 73 values of ε for each problem, upper/lower − 1 was at most:
+
+    - 0.2% for ε from 1e-9 to 0.7, and 0.12% from 1e-8 to 0.5.
+    - 2.4% above 0.7. There the lower bound is the chord to M**(1) = 1, since M** is concave.
+    - 28% from 1e-280 to 1e-9, where the bounds are those of the best prior with one amplitude
+      and of soft thresholding. Below that the lower bound is ε.
+
+    References
+    ----------
+    The appendix on the optimality of soft thresholding of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> lower, upper = st.global_minimax_risk(0.05)
     >>> round(float(lower), 3), round(float(upper), 3)
     (0.184, 0.184)
     """
     return _elementwise(_risk_bounds, eps, "eps", problem)
 
 
+@documented
 def global_minimax_transition(delta: Numbers, problem: ProblemLike = "signed") -> tuple[Any, Any]:
-    """(lower, upper) bounds on ρ**(δ), the root of M**(ρδ) = δ.
+    """Bounds on the highest transition that any scalar rule gives AMP for all amplitudes at once.
 
-    No scalar rule gives AMP a higher transition for all amplitudes at once.
+    Parameters
+    ----------
+    delta, problem.sparse
 
-    >>> lower, upper = global_minimax_transition(0.5)
+    Returns
+    -------
+    lower, upper : float or ndarray
+        Bounds on ρ**(δ), the root of M**(ρδ) = δ.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    global_minimax_risk : M**, with the method and its accuracy.
+    rho_mm : The transition of one rule.
+
+    References
+    ----------
+    Section III.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> lower, upper = st.global_minimax_transition(0.5)
     >>> round(float(lower), 2), round(float(upper), 2)
     (0.43, 0.43)
     """

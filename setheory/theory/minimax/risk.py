@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.errors import InputError
 from setheory.model.block_rules import JamesStein
 from setheory.model.contracts import check_rule
@@ -81,6 +82,7 @@ def minimax_ball(ar: Balls, family: Family, eps: Fraction) -> Ball:
     return optimum(ar, family, Target(eps, False)).loss * ar.number(eps)
 
 
+@documented
 def minimax_risk(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -89,12 +91,40 @@ def minimax_risk(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """M*(ε): the least worst-case risk of a rule, in unit noise, when a share ε is nonzero.
+    """The least worst-case MSE of a rule in unit noise, which is the least δ that AMP needs.
 
-    `denoiser` is "soft", "hard", "firm", "garrote", "scad", "james-stein" (for blocks), a
-    `PiecewiseLinear` or a `Rule`. For `box` the risk is (1 + ε)/2.
+    Parameters
+    ----------
+    eps, problem, denoiser, digits, engine
 
-    >>> print(f"{minimax_risk(0.05):.8f} {minimax_risk(0.05, denoiser='hard'):.6f}")
+    Returns
+    -------
+    float, ndarray or mpf
+        M*(ε), the least `worst_case_risk` over all thresholds. It lies from 0 to 1.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    minimax_threshold : The threshold that attains it.
+    minimax_rule : Both, with the worst amplitude.
+    rho_mm : The same as a phase transition.
+
+    Notes
+    -----
+    The transition lies where δ = M*(ρδ). For "box" the risk is (1 + ε)/2. The digits are proved
+    for soft thresholding and the James–Stein rule, and checked for the others.
+
+    References
+    ----------
+    Section III.A of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.minimax_risk(0.05):.8f} {st.minimax_risk(0.05, denoiser='hard'):.6f}")
     0.20389986 0.267572
     """
     family = resolve_family(problem, denoiser, digits)
@@ -112,6 +142,7 @@ def minimax_risk(
     return tabulate(in_balls, digits, Argument(eps, "eps", UNIT), in_floats=quick, engine=engine)
 
 
+@documented
 def minimax_threshold(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -120,9 +151,35 @@ def minimax_threshold(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The threshold that attains M*(ε), in standard deviations. For "firm", the lower one.
+    """The threshold with the least worst-case MSE, for a share ε of nonzeros.
 
-    >>> print(f"{minimax_threshold(0.05, denoiser='hard'):.4f}")
+    Parameters
+    ----------
+    eps, problem, denoiser, digits, engine
+
+    Returns
+    -------
+    float, ndarray or mpf
+        The z that minimises M(ε, z), in standard deviations. For "firm", the lower of its two
+        thresholds.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    minimax_risk : The risk that it attains, and its accuracy.
+    optimal_lambda : The best threshold if only δ is known.
+
+    References
+    ----------
+    The appendix on minimax thresholding of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.minimax_threshold(0.05, denoiser='hard'):.4f}")
     2.7169
     """
     family = resolve_family(problem, denoiser, digits)
@@ -141,6 +198,7 @@ def minimax_threshold(
     return tabulate(in_balls, digits, Argument(eps, "eps", UNIT), in_floats=quick, engine=engine)
 
 
+@documented
 def rho_mm(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -149,11 +207,40 @@ def rho_mm(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The minimax transition: the largest ρ with M*(ρδ) < δ. For soft thresholding it is ρ_SE.
+    """The transition of AMP with any rule, at its best threshold and for the worst amplitudes.
 
-    State evolution need not describe AMP when the rule jumps, as hard thresholding does.
+    Parameters
+    ----------
+    delta, problem, denoiser, digits, engine
 
-    >>> [round(float(rho_mm(0.2, denoiser=name)), 4) for name in ("hard", "soft", "firm")]
+    Returns
+    -------
+    float, ndarray or mpf
+        The largest ρ with M*(ρδ) < δ, where M* is the rule's `minimax_risk`.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    rho_se : The same for soft thresholding.
+    global_minimax_transition : Bounds for the best rule of all.
+
+    Notes
+    -----
+    State evolution need not describe AMP if the rule jumps, as hard thresholding does. The
+    digits are proved for soft thresholding and the James–Stein rule. For other rules a search
+    on a grid chooses the worst amplitude and the best threshold, which are then checked.
+
+    References
+    ----------
+    Section III.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> [round(float(st.rho_mm(0.2, denoiser=name)), 4) for name in ("hard", "soft", "firm")]
     [0.1724, 0.2433, 0.2641]
     """
     family = resolve_family(problem, denoiser, digits)
@@ -175,6 +262,7 @@ def _soft_worst_risk(ar: Arithmetic[N], model: Plain, at: tuple[N, N]) -> N:
     return soft_worst_risk(ar, model.settings, *at)
 
 
+@documented
 def worst_case_risk(
     eps: Numbers,
     threshold: Numbers,
@@ -184,11 +272,40 @@ def worst_case_risk(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """M(ε, z): the largest risk at a threshold z in standard deviations, over all ε-sparse laws.
+    """The largest MSE of a rule in unit noise, over all signals with a share ε of nonzeros.
 
-    For soft thresholding it is ε(1 + z²) + (1 − ε)κT(z). It is infinite unless η(u) − u is bounded.
+    Parameters
+    ----------
+    eps, problem, denoiser, digits, engine
+    threshold : float or array_like
+        The threshold z ≥ 0, in standard deviations of the noise.
 
-    >>> print(f"{worst_case_risk(0.05, 2):.10f}")
+    Returns
+    -------
+    float, ndarray or mpf
+        M(ε, z). It is infinite unless η(u) − u is bounded.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    minimax_risk : Its minimum over the threshold.
+
+    Notes
+    -----
+    For soft thresholding M = ε(1 + z²) + (1 − ε)κT(z), with T and κ as for `rho_se`, and the
+    digits are proved. M/δ is then the factor by which one step of AMP multiplies a small error.
+
+    References
+    ----------
+    Section III.A of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.worst_case_risk(0.05, 2):.10f}")
     0.2609605808
     """
     family = resolve_family(problem, denoiser, digits, free=False)
@@ -219,22 +336,45 @@ def worst_case_risk(
     return tabulate(in_balls, digits, *arguments, in_floats=quick, engine=engine)
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class MinimaxRule:
-    """The best rule of a family. Thresholds and the amplitude are in standard deviations."""
+    """The best threshold of a rule and the worst amplitude for it, as `minimax_rule` returns them.
+
+    Attributes
+    ----------
+    risk : float or mpf
+        The minimax risk M*(ε), in noise variances.
+    threshold : float or mpf
+        The threshold that attains it, in standard deviations of the noise.
+    amplitude : float or mpf
+        The least favourable amplitude, in the same unit. It is infinite if the risk only
+        approaches its supremum.
+    upper_threshold : float, mpf or None
+        For firm thresholding, where it becomes the identity.
+
+    See Also
+    --------
+    minimax_rule
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.minimax_rule(0.05, denoiser='hard').amplitude:.4f}")
+    2.6494
+    """
 
     risk: Any
     threshold: Any
     amplitude: Any
-    """The least favourable amplitude: infinite if the risk only approaches its supremum."""
     upper_threshold: Any = None
-    """Where firm thresholding becomes the identity."""
 
     def __repr__(self) -> str:
         fields = (f"{k}={brief(v)}" for k, v in vars(self).items() if v is not None)
         return f"MinimaxRule({', '.join(fields)})"
 
 
+@documented
 def minimax_rule(
     eps: Exact,
     problem: ProblemLike = "signed",
@@ -243,9 +383,35 @@ def minimax_rule(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> MinimaxRule:
-    """The minimax risk at one ε, with its thresholds and its least favourable amplitude.
+    """The minimax risk of a rule at one ε, with its thresholds and its worst amplitude.
 
-    >>> minimax_rule(0.05)
+    Parameters
+    ----------
+    eps : float
+        The share ε = k/N of the entries that are nonzero, from 0 to 1.
+    problem, denoiser, digits, engine
+
+    Returns
+    -------
+    MinimaxRule
+        The saddle point of the game between the threshold and the amplitude.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    minimax_risk : The risk alone, on arrays, and its accuracy.
+
+    References
+    ----------
+    Section III.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.minimax_rule(0.05)
     MinimaxRule(risk=0.2039, threshold=1.39838, amplitude=inf)
     """
     family = resolve_family(problem, denoiser, digits)

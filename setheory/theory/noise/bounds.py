@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.model.problems import resolve_problem
 from setheory.numerics.balls import Ball, Balls
 from setheory.numerics.evaluation import Argument, tabulate
@@ -23,6 +24,7 @@ _LEAST_EPS = 1e-12
 """For a smaller ε the threshold is so large that M* loses digits of its own."""
 
 
+@documented
 def noise_sensitivity(
     delta: Numbers,
     rho: Numbers,
@@ -31,9 +33,39 @@ def noise_sensitivity(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The worst MSE per unit of noise variance, M*/(1 − M*/δ). It is infinite from ρ_SE on.
+    """The LASSO's worst MSE for each unit of noise variance, at its minimax threshold.
 
-    >>> noise_sensitivity(0.5, [0.2, 0.4]).round(4)
+    Parameters
+    ----------
+    delta.any, rho, problem, digits, engine
+
+    Returns
+    -------
+    float, ndarray or mpf
+        The supremum of MSE/v over all amplitudes. It is infinite from ρ_SE on, and finite for
+        every ρ if δ > 1.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    best_lasso : The MSE for given amplitudes.
+
+    Notes
+    -----
+    It is M/(1 − M/δ), where M is the `minimax_risk` at ε = ρδ.
+
+    References
+    ----------
+    Donoho, Maleki and Montanari (2011), "The noise-sensitivity phase transition in compressed
+    sensing".
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.noise_sensitivity(0.5, [0.2, 0.4]).round(4)
     array([0.9602,    inf])
     """
     family = resolve_family(problem, "soft", digits)
@@ -64,16 +96,44 @@ def noise_sensitivity(
     return tabulate(in_balls, digits, *arguments, in_floats=in_floats, engine=engine)
 
 
+@documented
 def lasso_power_limit(
     delta: Numbers, rho: Numbers, *, digits: int | None = None, engine: Engine | None = None
 ) -> Any:
-    """The TPP that the LASSO cannot pass on a signed signal, for any penalty, amplitudes and noise.
+    """The share of a signed signal's nonzeros that the LASSO can find at most.
 
-    It is 1 for δ ≥ 1 and up to the transition ε* = δρ_SE(δ). Above that it is
-    1 − (1 − δ)(ε − ε*)/(ε(1 − ε*)) (Su, Bogdan and Candès, "False discoveries occur early on the
-    Lasso path", 2017).
+    It holds for any penalty, amplitudes and noise.
 
-    >>> print(f"{lasso_power_limit(0.3, '2/3'):.10f}")
+    Parameters
+    ----------
+    delta.any, rho, digits, engine
+
+    Returns
+    -------
+    float, ndarray or mpf
+        The bound on the true positive proportion.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    lasso : The proportion at one penalty.
+
+    Notes
+    -----
+    It is 1 for δ ≥ 1, and for ε = ρδ up to the transition ε₀ = δρ_SE(δ). Above that it is 1 −
+    (1 − δ)(ε − ε₀)/(ε(1 − ε₀)).
+
+    References
+    ----------
+    Su, Bogdan and Candès (2017), "False discoveries occur early on the Lasso path".
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.lasso_power_limit(0.3, '2/3'):.10f}")
     0.5676033288
     """
     curve = curve_of(resolve_problem("signed"))

@@ -7,6 +7,7 @@ from typing import Any, Generic
 import numpy as np
 
 from setheory.display import Tabular
+from setheory.documentation import documented
 from setheory.errors import ConvergenceError, InputError
 from setheory.limits import MAX_EVOLUTIONS, MAX_SIZE
 from setheory.model.laws import resolve_law
@@ -24,22 +25,47 @@ from setheory.theory.noise.prediction import Problems, as_floats, at_best_penalt
 from setheory.types import Amplitudes, Floats, MatrixLike, Numbers, ProblemLike, Value
 
 
+@documented
 @dataclass(frozen=True, repr=False)
 class Lasso(Tabular, Generic[Value]):
-    """The prediction for the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁: floats, or arrays."""
+    """The prediction for the minimiser of ½‖y − Ax‖² + α‖x‖₁, as `lasso` returns it.
+
+    Attributes
+    ----------
+    penalty : float or array
+        α, or α/n if the number of measurements was given, as scikit-learn takes it.
+    lam : float or array
+        The threshold at which AMP finds the same x, in the paper's units.
+    lam_sd : float or array
+        An older name of `threshold_sd`.
+    mse, mdr, far
+    tpp : float or array
+        The true positive proportion: the share of the signal's nonzeros that are nonzero in the
+        estimate. It is 1 − MDR.
+    fdp : float or array
+        The false discovery proportion: the share of the estimate's nonzeros that are zero in
+        the signal.
+
+    See Also
+    --------
+    lasso, best_lasso
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> fit = st.lasso(0.5, 0.2, penalty=[0.1, 1], snr=20)
+    >>> fit.tpp.round(3), fit.fdp.round(3)
+    (array([1.   , 0.401]), array([0.476, 0.135]))
+    """
 
     penalty: Value
-    """α, or α/n if the number of measurements was given, as scikit-learn's `Lasso` takes it."""
     lam: Value
-    """The matching threshold of AMP, in the paper's units."""
     lam_sd: Value
     mse: Value
     mdr: Value
     far: Value
     tpp: Any = math.nan
-    """The share of the signal's nonzeros that are nonzero in the estimate: 1 − MDR."""
     fdp: Any = math.nan
-    """The share of false alarms among the nonzeros of the estimate."""
 
     @property
     def threshold_sd(self) -> Value:
@@ -127,6 +153,7 @@ def _record(found: Results[Floats], problems: Problems, shape: tuple[int, ...]) 
     return Lasso(*(table.reshape(len(table), *shape) if shape else table[:, 0].tolist()))
 
 
+@documented
 def lasso(
     delta: Numbers,
     rho: Numbers,
@@ -140,15 +167,54 @@ def lasso(
     measurements: int = 1,
     snr: Numbers | None = None,
 ) -> Lasso[Any]:
-    """The errors of the minimiser of ½‖y − Ax‖² + penalty·‖x‖₁ + ½·ridge·‖x‖². Arrays broadcast.
+    """Predict the errors of the LASSO for a large random matrix.
 
-    For blocks, ‖x‖₁ is the sum of their Euclidean lengths. With `measurements`, the penalty and
-    the ridge are in scikit-learn's scaling, which divides them by n. A `matrix` is scaled so that
-    its columns have a mean squared norm of 1, and its right singular vectors must be random.
-    `penalty=0` gives the end of the path, which is the limit as the penalty falls to 0. `snr`,
-    in dB, may stand in for `noise_variance`.
+    The LASSO minimises ½‖y − Ax‖² + α‖x‖₁. The signal has N entries of which k are nonzero, and
+    y has n noisy measurements. The prediction depends on δ = n/N and ρ = k/n, and holds
+    whichever solver is used. Arrays broadcast, and results have 12 digits.
 
-    >>> fit = lasso(0.5, 0.2, penalty=0.3, ridge=0.1, noise_variance=0.04)
+    Parameters
+    ----------
+    delta.any, rho, problem, ridge, noise_variance, amplitudes, matrix, measurements, snr
+    penalty : float or array_like
+        The weight α ≥ 0 of ‖x‖₁. For blocks that norm is the sum of their Euclidean lengths. 0
+        gives the limit as α falls to 0, which is least squares for δ > 1 and basis pursuit for
+        δ < 1.
+
+    Returns
+    -------
+    Lasso
+        The MSE and the rates of true and false discoveries, with the threshold at which AMP
+        finds the same x.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    best_lasso : The penalty with the least MSE.
+    recover : Solves the LASSO for your own A and y.
+
+    Notes
+    -----
+    An entry of the solution is distributed as η(X + τZ), for soft thresholding η at zτ. For a
+    Gaussian matrix with entries of variance 1/n, τ and z solve::
+
+        τ² = v + E[η(X + τZ) − X]²/δ        α = zτ(1 − P(|X + τZ| > zτ)/δ)
+
+    Where the signal is recovered exactly, the limit α → 0 still has false discoveries, since
+    they shrink in size and not in number.
+
+    References
+    ----------
+    Bayati and Montanari (2012), "The LASSO risk for Gaussian matrices". This goes beyond
+    {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> fit = st.lasso(0.5, 0.2, penalty=0.3, ridge=0.1, noise_variance=0.04)
     >>> print(f"{fit.mse:.10f} {fit.tpp:.4f} {fit.fdp:.4f}")
     0.0450916040 0.9150 0.6140
     """
@@ -165,6 +231,7 @@ def lasso(
         return _record(at_penalties(problems), problems, shape)
 
 
+@documented
 def best_lasso(
     delta: Numbers,
     rho: Numbers,
@@ -177,9 +244,35 @@ def best_lasso(
     measurements: int = 1,
     snr: Numbers | None = None,
 ) -> Lasso[Any]:
-    """The penalty with the least MSE, with the arguments of `lasso`. It may be 0.
+    """Find the LASSO penalty with the least MSE, and predict its errors.
 
-    >>> print(f"{best_lasso(0.5, 0.2, noise_variance=0.04).penalty:.4f}")
+    The noise must be given, as `noise_variance` or as `snr`. Arrays broadcast.
+
+    Parameters
+    ----------
+    delta.any, rho, problem, noise_variance, ridge, amplitudes, matrix, measurements, snr
+
+    Returns
+    -------
+    Lasso
+        The prediction at the best penalty, which may be 0.
+
+    Raises
+    ------
+    InputError
+    ConvergenceError
+        If the noise is so strong that the best threshold is past 60 standard deviations (20
+        with a quadrature or a `Spectrum`), or if the MSE hardly depends on the penalty.
+
+    See Also
+    --------
+    lasso : The equations, and any other penalty.
+    plan : The measurements for a given error.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.best_lasso(0.5, 0.2, noise_variance=0.04).penalty:.4f}")
     0.1474
     """
     if noise_variance is None and snr is None:

@@ -22,6 +22,7 @@ from sympy.polys.ring_series import (
     rs_trunc,
 )
 
+from setheory.documentation import documented
 from setheory.model.problems import Problem, resolve_problem
 from setheory.numerics.balls import Ball, Balls
 from setheory.numerics.evaluation import Argument, tabulate
@@ -88,18 +89,44 @@ def _checked(problem: Any, terms: Any) -> tuple[Problem, int]:
     return problem, whole(terms, "terms", 1, MAX_TERMS)
 
 
+@documented
 def expansion(
     name: Literal["transition", "minimax", "transition-at-one"] = "transition",
     problem: ProblemLike = "signed",
     *,
     terms: int = 3,
 ) -> Expr:
-    """A series as a sympy expression.
+    """An asymptotic series as a sympy expression, with exact coefficients.
 
-    "transition" is ρ_SE in u = 2 log(1/δ) and ell = log(2πu/κ²). "minimax" is M*/ε in
-    u = 2 log(1/ε) and ell = log(2πu³/κ²). "transition-at-one" is ρ_SE in h = (1 − δ)^(1/κ).
+    Parameters
+    ----------
+    name : {"transition", "minimax", "transition-at-one"}
+        "transition" is ρ_SE as δ → 0, in u = 2 log(1/δ) and ell = log(2πu/κ²). "minimax" is
+        M*/ε as ε → 0, in u = 2 log(1/ε) and ell = log(2πu³/κ²). "transition-at-one" is ρ_SE as
+        δ → 1, in h = (1 − δ)^(1/κ). κ is 2 for "signed" and 1 for "positive".
+    problem.sparse, terms
 
-    >>> expansion("transition", terms=2)
+    Returns
+    -------
+    sympy expression
+        The first terms.
+
+    Raises
+    ------
+    InputError
+
+    See Also
+    --------
+    rho_asymptotic, minimax_risk_asymptotic
+
+    References
+    ----------
+    The first terms are in the appendix of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.expansion("transition", terms=2)
     1/u + (ell - 3)/u**2
     """
     return _series(choice(name, "name", SERIES), *_checked(problem, terms))
@@ -136,6 +163,7 @@ def _tabulate(
     return tabulate(in_balls, digits, argument, engine=engine)
 
 
+@documented
 def rho_asymptotic(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -145,9 +173,41 @@ def rho_asymptotic(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The series for ρ_SE as δ → 0, or with `at=1` as δ → 1. The digits are the series' own.
+    """The series for the transition ρ_SE as δ tends to 0 or to 1.
 
-    >>> print(f"{rho_asymptotic(1e-100):.6e}")
+    Parameters
+    ----------
+    delta, problem.sparse, terms, digits, engine
+    at : {0, 1}
+        The end at which the series is taken.
+
+    Returns
+    -------
+    float, ndarray or mpf
+        The sum of the terms. Its digits are those of the series, and not of ρ_SE.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    expansion : The series as a formula.
+    rho_se
+
+    Notes
+    -----
+    The first term at 0 is 1/(2 log(1/δ)). The series diverges, so more terms help only for
+    small δ. The table "asymptotics" has the errors.
+
+    References
+    ----------
+    The appendix on the asymptotic agreement of the two transitions of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.rho_asymptotic(1e-100):.6e}")
     2.188497e-03
     """
     if whole(at, "at", 0, 1):
@@ -159,6 +219,7 @@ def rho_asymptotic(
     )
 
 
+@documented
 def minimax_risk_asymptotic(
     eps: Numbers,
     problem: ProblemLike = "signed",
@@ -167,9 +228,35 @@ def minimax_risk_asymptotic(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The series for M* as ε → 0, which starts with 2ε log(1/ε).
+    """The series for the minimax risk of soft thresholding as ε tends to 0.
 
-    >>> print(f"{minimax_risk_asymptotic(1e-100, terms=1):.4e}")
+    Parameters
+    ----------
+    eps, problem.sparse, terms, digits, engine
+
+    Returns
+    -------
+    float, ndarray or mpf
+        The sum of the terms, of which the first is 2ε log(1/ε). Its digits are those of the
+        series, and not of M*.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    expansion : The series as a formula.
+    minimax_risk
+
+    References
+    ----------
+    The appendix on the properties of the minimax threshold of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.minimax_risk_asymptotic(1e-100, terms=1):.4e}")
     4.6052e-98
     """
     return _tabulate("minimax", Argument(eps, "eps", _BELOW_ONE), problem, terms, digits, engine)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from setheory.documentation import documented
 from setheory.model.problems import BOX, POSITIVE, SIGNED, Problem, resolve_problem
 from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.balls import Ball, Balls
@@ -37,6 +38,7 @@ def box_transition(delta: Any) -> Any:
     return np.maximum(2 * delta - 1, 0) / np.maximum(delta, 0.5)
 
 
+@documented
 def rho_se(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -44,17 +46,53 @@ def rho_se(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The largest ρ = k/n from which optimally tuned AMP recovers the signal, at δ = n/N.
+    """The phase transition of AMP: the largest ρ = k/n that it recovers from δ = n/N.
 
-    ρ_SE = max over z of (1 − κT(z)/δ) / (1 + z² − κT(z)), with T(z) = (1 + z²)Φ(−z) − zφ(z).
-    The maximum is where δ = κφ(z)/(z + κ(φ(z) − zΦ(−z))), and there ρ_SE = 1 − zΦ(−z)/φ(z), which
-    is how it is computed. For `box` it is (2 − 1/δ)₊. For blocks κT(z) is E(χ_B/√B − z)₊².
+    For a large Gaussian matrix and the best threshold, AMP recovers a signal with k nonzeros
+    from n measurements of its N entries if ρ < ρ_SE(δ), and fails if ρ is larger. Minimising
+    the ℓ₁ norm has the same transition.
 
-    >>> import mpmath
-    >>> mpmath.nstr(rho_se("1/2", digits=25), 25)
-    '0.3856896661814809193018755'
-    >>> rho_se([0, 0.1, 1], "positive").round(6)
+    Parameters
+    ----------
+    delta, problem, digits, engine
+
+    Returns
+    -------
+    float, ndarray or mpf
+        ρ_SE(δ), from 0 to 1.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    delta_se : The inverse.
+    optimal_lambda : The threshold that attains it.
+    rho_cg : The same curve, from the geometry of polytopes.
+    success_probability : The exact answer at a finite size.
+
+    Notes
+    -----
+    With T(z) = (1 + z²)Φ(−z) − zφ(z), and κ = 2 for "signed" and 1 for "positive",
+
+        ρ_SE = max over z of (1 − κT(z)/δ) / (1 + z² − κT(z)).
+
+    The maximum is where δ = κφ(z)/(z + κ(φ(z) − zΦ(−z))), and there ρ_SE = 1 − zΦ(−z)/φ(z),
+    which is how it is computed. For "box" it is max(2 − 1/δ, 0). For blocks of B entries, κT(z)
+    is E(χ_B/√B − z)₊². The digits are proved, and `certify` gives the bound.
+
+    References
+    ----------
+    Section I.B and Figure 1 of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> st.rho_se([0, 0.1, 1], "positive").round(6)
     array([0.      , 0.240976, 1.      ])
+    >>> print(st.rho_se("1/2", digits=25))
+    0.3856896661814809193018755
     """
     chosen = resolve_problem(problem)
     curve = curve_of(chosen)
@@ -74,6 +112,7 @@ def rho_se(
     )
 
 
+@documented
 def delta_se(
     rho: Numbers,
     problem: ProblemLike = "signed",
@@ -81,11 +120,40 @@ def delta_se(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The inverse of `rho_se`: the least δ = n/N at which AMP recovers a signal with ρ = k/n.
+    """The least δ = n/N from which AMP recovers a signal with ρ = k/n.
 
-    For `box` it is 1/(2 − ρ), which is ½ at ρ = 0.
+    Parameters
+    ----------
+    rho : float or array_like
+        The sparsity ratio ρ = k/n, from 0 to 1: the nonzeros over the measurements.
+    problem, digits, engine
 
-    >>> print(f"{delta_se(0.385689666181481):.12f}")
+    Returns
+    -------
+    float, ndarray or mpf
+        The δ with ρ_SE(δ) = ρ.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    rho_se : The inverse, with the formula.
+    minimax_risk : The least δ for a given ε = k/N.
+
+    Notes
+    -----
+    For "box" it is 1/(2 − ρ), which is ½ at ρ = 0. The digits are proved.
+
+    References
+    ----------
+    Section I.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.delta_se(0.385689666181481):.12f}")
     0.500000000000
     """
     chosen = resolve_problem(problem)
@@ -111,6 +179,7 @@ def delta_se(
     )
 
 
+@documented
 def optimal_lambda(
     delta: Numbers,
     problem: ProblemLike = "signed",
@@ -119,11 +188,42 @@ def optimal_lambda(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The threshold that attains ρ_SE: λ with θ = λσ, or for `units="sd"` z = λ√δ with θ = zτ.
+    """The threshold with which AMP reaches its highest transition, at a given δ.
 
-    >>> import mpmath
-    >>> mpmath.nstr(optimal_lambda(0.1, units="sd", digits=20), 20)
-    '1.7356701761439426097'
+    Parameters
+    ----------
+    delta, problem, units, digits, engine
+
+    Returns
+    -------
+    float, ndarray or mpf
+        λ, or z for units="sd".
+
+    Raises
+    ------
+    InputError
+        If δ is out of range, or the problem is "box", which has no threshold.
+    ConvergenceError
+
+    See Also
+    --------
+    rho_ls : The transition of any threshold.
+    minimax_threshold : The best threshold for a given ε.
+
+    Notes
+    -----
+    z maximises `rho_ls`, and λ = z/√δ. It depends neither on ρ nor on the amplitudes. The
+    digits are proved.
+
+    References
+    ----------
+    Section II.B of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(st.optimal_lambda(0.1, units="sd", digits=20))
+    1.7356701761439426097
     """
     chosen = resolve_problem(problem)
     chosen.require_threshold("an optimal lambda")
@@ -161,6 +261,7 @@ def rational_rho_ls(problem: Problem, delta: Fraction, lam: Fraction) -> Fractio
     return None
 
 
+@documented
 def rho_ls(
     delta: Numbers,
     lam: Numbers | None,
@@ -170,11 +271,43 @@ def rho_ls(
     digits: int | None = None,
     engine: Engine | None = None,
 ) -> Any:
-    """The largest ρ at which zero is a stable fixed point for the threshold `lam`; never negative.
+    """The phase transition of AMP with a threshold that you choose.
 
-    ρ_LS = (1 − κT(z)/δ) / (1 + z² − κT(z)). By concavity it is the transition of that threshold.
+    It is the largest ρ at which zero is a locally stable fixed point of state evolution. Since
+    the MSE map is concave, AMP then recovers the signal.
 
-    >>> print(f"{rho_ls(0.5, 1.5, units='sd'):.12f}")
+    Parameters
+    ----------
+    delta, problem, units, digits, engine
+    lam : float or array_like
+        The threshold in `units`, 0 or more.
+
+    Returns
+    -------
+    float, ndarray or mpf
+        ρ_LS(δ, λ), or 0 where no ρ is stable.
+
+    Raises
+    ------
+    InputError, ConvergenceError
+
+    See Also
+    --------
+    rho_se : Its maximum over the threshold.
+
+    Notes
+    -----
+    ρ_LS = (1 − κT(z)/δ) / (1 + z² − κT(z)), with T and κ as for `rho_se`. The digits are
+    proved.
+
+    References
+    ----------
+    Proposition I.2 and Section II.A of {paper}.
+
+    Examples
+    --------
+    >>> import setheory as st
+    >>> print(f"{st.rho_ls(0.5, 1.5, units='sd'):.12f}")
     0.283559673616
     """
     chosen = resolve_problem(problem)

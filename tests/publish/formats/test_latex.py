@@ -141,7 +141,7 @@ def test_every_character_compiles_or_is_reported(typeset):
     codes = [*range(0x20, 0x500), *range(0x1D00, 0x2300), *range(0x1D400, 0x1D800)]
     known = [chr(code) for code in codes if not unsettable(chr(code))]
     assert len(known) > 1000
-    typeset(" ".join(map(latex_text, known)))
+    typeset(r"\raggedright", " ".join(map(latex_text, known)), packages="amsfonts")
     with pytest.warns(UserWarning, match=r"pdflatex cannot set 中 \(U\+4E2D\) in the caption"):
         assert "中" in st.Table(["a"], [(1,)], "中").render("latex")
 

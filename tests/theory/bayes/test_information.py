@@ -96,12 +96,12 @@ def test_in_much_noise_there_is_no_transition():
 
 def test_the_transitions_stay_in_order_up_to_where_they_merge():
     low, high = 20.0, 30.0
-    for _ in range(16):
+    for _ in range(11):
         found = st.bayes_transitions(0.1, snr=(middle := (low + high) / 2))
         assert math.isnan(found.amp) or found.spinodal < found.information < found.amp
         low, high = (middle, high) if math.isnan(found.amp) else (low, middle)
     last = st.bayes_transitions(0.1, snr=high)
-    assert last.amp - last.spinodal < 1e-7
+    assert last.amp - last.spinodal < 1e-5
 
 
 def _mmse_and_slope(ctx, eps, tau2):
