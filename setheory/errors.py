@@ -30,7 +30,7 @@ class InputError(SetheoryError, ValueError):
     >>> import setheory as st
     >>> st.rho_se(2)
     Traceback (most recent call last):
-    setheory.errors.InputError: delta = 2 ...
+    setheory.errors.InputError: delta = 2.0 is out of range: it must be in [0, 1]
     """
 
 

@@ -1,7 +1,8 @@
 """The type and the text of each parameter, attribute and error that several docstrings share."""
 
 PAPER = (
-    'the paper:\nDonoho, Maleki and Montanari, "Message Passing Algorithms for Compressed Sensing"\n'
+    "the paper:\nDonoho, Maleki and Montanari, "
+    '"Message Passing Algorithms for Compressed Sensing"\n'
     "(2009), arXiv:0907.3574"
 )
 

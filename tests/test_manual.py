@@ -13,7 +13,11 @@ from setheory.cli.main import app
 from setheory.publish.catalogue import FIGURES, TABLES
 from tests.pages import ROOT, blocks, is_listing
 
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md")), *sorted(ROOT.glob("tables/**/*.md"))]
+PAGES = [
+    *sorted(ROOT.glob("*.md")),
+    *sorted(ROOT.glob("docs/*.md")),
+    *sorted(ROOT.glob("tables/**/*.md")),
+]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
 
 
@@ -48,7 +52,7 @@ def test_the_examples_run_in_order(page, tmp_path, monkeypatch):
 
 @every_page
 def test_the_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", read(page)):
+    for target, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", read(page)):
         linked = page.parent / target if target else page
         assert linked.exists(), target
         if anchor:

@@ -209,7 +209,7 @@ def test_pgfplots_reads_the_numbers_of_a_figure_as_the_manual_says(typeset, tmp_
     contour = listing.replace("transition.csv", "noise.csv").replace("signed", "contour-0.5")
     ticks = [typeset(source, packages="pgfplots").split() for source in (listing, contour)]
     assert "0.8" in ticks[0]
-    assert "0.15" in ticks[1]  # a ρ of that contour alone
+    assert "0.16" in ticks[1]  # the top of that contour alone
 
 
 def test_bibtex_reads_the_citation(typeset, tmp_path):
