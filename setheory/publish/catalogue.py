@@ -253,8 +253,9 @@ def plot_data(name: "FigureName | PanelsName", **options: "Unpack[PlotOptions]")
 
     Notes
     -----
-    Of a curve that is drawn through a few computed points, only those are given. The contours
-    of "iterations" and "final-error" are interpolated in their grid.
+    Of a curve that is drawn through a few computed points, only those are given. The points of
+    a contour are solved for, to a millionth of a cell of the grid in "final-error" and to a
+    thousandth in "iterations".
 
     Examples
     --------

@@ -7,7 +7,7 @@ entry in the legend. Where what is drawn is not what was computed, `record` says
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -25,14 +25,19 @@ class Curve(NamedTuple):
     """For a map, the value at each point."""
 
 
-_RECORDED: "WeakKeyDictionary[Any, list[Curve]]" = WeakKeyDictionary()
+_RECORDED: "WeakKeyDictionary[Any, Callable[[], Iterable[Curve]]]" = WeakKeyDictionary()
 _UNNAMED = re.compile(r"_(child|container)\d+|_nolegend_|")
 """The labels that matplotlib gives."""
 
 
 def record(artist: Any, *curves: Curve) -> None:
     """Give these numbers in place of those that the artist has."""
-    _RECORDED[artist] = list(curves)
+    record_on_demand(artist, lambda: curves)
+
+
+def record_on_demand(artist: Any, curves: Callable[[], Iterable[Curve]]) -> None:
+    """The same, for numbers that cost too much to compute for a drawing alone."""
+    _RECORDED[artist] = curves
 
 
 def joined(pieces: Any) -> Any:
@@ -86,7 +91,7 @@ def _curves(ax: Any) -> Iterator[Curve]:
     in_bars = {id(part) for bars in ax.containers for part in bars.get_children()}
     for artist in (*ax.lines, *ax.collections):
         if artist in _RECORDED:
-            yield from _RECORDED[artist]
+            yield from _RECORDED[artist]()
         elif id(artist) not in in_bars:
             yield _of_line(ax, artist) if artist in ax.lines else _of_collection(artist)
     for bars in ax.containers:

@@ -11,6 +11,7 @@ from matplotlib.text import Text
 import setheory as st
 from setheory.experiments.recorded.reading import recorded_file
 from setheory.publish.catalogue import FIGURES
+from setheory.publish.contours import Surface
 from setheory.publish.figure_data import figure_table
 from setheory.publish.style import COLORS
 
@@ -35,10 +36,32 @@ def test_a_contour_has_its_level():
     delta, rho, level = curve(st.plot_data("noise"), "contour-2")
     assert st.noise_sensitivity(delta, rho) == pytest.approx(level, rel=1e-8)  # it is steep there
     data = st.plot_data("final-error")
-    for name, tolerance in (("map", 1e-12), ("contour-0.5", 0.02)):
+    for name, tolerance in (("map", 1e-12), ("contour-0.5", 1e-5), ("contour-0.05", 1e-5)):
         delta, rho, error = curve(data, name)[:, 5::7]
         se = st.StateEvolution(delta, rho, noise_variance=1e-4)
         assert np.sqrt(se.final_mse / se.initial_mse) == pytest.approx(error, rel=tolerance)
+
+
+def test_a_contour_of_iterations_is_where_the_count_passes_its_level():
+    data = st.plot_data("iterations")
+    for level in (20, 500):
+        delta, rho, _ = curve(data, f"contour-{level}")[:, 5::7]
+        step = np.array([-3e-5, 3e-5])  # a thousandth of the largest cell of the grid
+        corners = st.StateEvolution(delta + step[:, None, None], rho + step[:, None])
+        counts = corners.iterations(1e-4).reshape(4, -1)
+        assert (counts.min(axis=0) <= level).all() and (counts.max(axis=0) > level).all()
+
+
+def test_a_contour_of_a_steep_function_is_a_circle_in_two_pieces():
+    def steep(x, y):
+        return np.where(abs(x) < 0.1, np.nan, np.tanh(1000 * (np.hypot(x, y) - 0.7)))
+
+    side = np.linspace(-1, 1, 13)
+    surface = Surface.sampled(steep, side[:, None], side, resolution=1e-12)
+    radius = np.hypot(*surface.contour(0.5))
+    assert np.isnan(radius).sum() == 1
+    assert radius[~np.isnan(radius)] == pytest.approx(0.7 + math.atanh(0.5) / 1000, abs=1e-11)
+    assert surface.contour(2)[0].size == 0
 
 
 def test_an_interpolated_curve_gives_only_what_was_computed():

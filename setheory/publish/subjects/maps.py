@@ -1,5 +1,6 @@
 """The outcome of state evolution over the whole plane of δ and ρ."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -8,17 +9,21 @@ import setheory as st
 from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import OPEN_UNIT
 from setheory.publish import options as o
-from setheory.publish.figure_data import Curve, joined, record
+from setheory.publish.contours import Surface
+from setheory.publish.figure_data import Curve, record_on_demand
 from setheory.publish.inputs import any_shape, matrix_note, noise_of
 from setheory.publish.precision import phase_points
 from setheory.publish.style import GREY, SHARES, Axes, figure, legend, transition_line
 from setheory.publish.table import Table
+from setheory.types import Floats
 
 REGIONS = (
     "`contraction` is Ψ′(0) without noise. `region` is I if the error goes to zero, else II. With "
     "noise it never does, so every point is in Region II, even where `contraction` is far below 1 "
     "and the estimate is good. `final_mse` is then the figure to read."
 )
+_NEARLY_ONE = 1 - 1e-9
+"""Nearer to ρ_SE than this share, a point is on the transition, and no iterations are counted."""
 
 
 def table_final_error(
@@ -61,20 +66,23 @@ def _stride(problem: Any, amplitudes: Any, coarse: int) -> int:
     return 1 if is_unit and resolve_problem(problem).block == 1 else coarse
 
 
-def _fill(
-    ax: Axes, plane: Any, values: Any, levels: list[float], label: str, below: float = 0
-) -> None:
-    """Bands of `values` less `below` between the levels, on a logarithmic scale."""
-    from contourpy import contour_generator
+def _fill(ax: Axes, surface: Surface, levels: list[float], label: str, beyond: float = 0) -> None:
+    """Bands of the surface between the levels, on a logarithmic scale.
+
+    The edge of each band lies where the surface is `beyond` more than its level.
+    """
     from matplotlib import colormaps
 
-    heights = np.log(np.clip(values - below, levels[0] / 30, levels[-1] * 30))
-    deltas, rhos, heights = *np.broadcast_arrays(*plane), np.ma.masked_invalid(heights)
+    def curves() -> Iterator[Curve]:
+        yield Curve("map", surface.x, surface.y, surface.values)
+        for level in levels:
+            yield Curve(f"contour {level:g}", *surface.contour(level + beyond), level)
+
+    heights = np.log(np.clip(surface.values - beyond, levels[0] / 30, levels[-1] * 30))
     colors = colormaps["YlGnBu"](np.linspace(0.03, 0.85, len(levels) + 1))
-    bands = ax.contourf(deltas, rhos, heights, np.log(levels), colors=colors, extend="both")
-    trace = contour_generator(deltas, rhos, heights).lines
-    contours = (Curve(f"contour {z:g}", *joined(trace(np.log(z))), z) for z in levels)  # type: ignore[call-arg]
-    record(bands, Curve("map", deltas, rhos, values), *contours)
+    plane = surface.x, surface.y, np.ma.masked_invalid(heights)
+    bands = ax.contourf(*plane, np.log(levels), colors=colors, extend="both")
+    record_on_demand(bands, curves)
     bar = ax.figure.colorbar(bands, ax=ax, label=label, spacing="uniform")
     bar.set_ticks(np.log(levels).tolist(), labels=[f"{level:g}" for level in levels])
 
@@ -98,10 +106,18 @@ def plot_iterations(
     deltas = deltas[st.rho_se(deltas, problem) > 1e-9, None]
     rhos = st.rho_se(deltas, problem) * shares
     model = {"amplitudes": amplitudes, "algorithm": algorithm}
-    steps = np.full(rhos.shape, np.inf)
-    steps[:, :-1] = st.StateEvolution(deltas, rhos[:, :-1], problem, **model).iterations(tol)
+
+    def steps(delta: Floats, rho: Floats) -> Floats:
+        counts = np.full(rho.shape, np.inf)
+        recovers = rho < _NEARLY_ONE * st.rho_se(delta, problem)
+        se = st.StateEvolution(delta[recovers], rho[recovers], problem, **model)
+        counts[recovers] = se.iterations(tol)
+        return counts
+
+    # A count jumps, so its contours are found by bisection, which is slow to give many digits.
+    surface = Surface.sampled(steps, deltas, rhos, resolution=1e-3)
     # A count is whole, so the edge of a band lies halfway between two counts.
-    _fill(ax, (deltas, rhos), steps, levels, f"iterations to a relative error of {tol:g}", 0.5)
+    _fill(ax, surface, levels, f"iterations to a relative error of {tol:g}", beyond=0.5)
     transition_line(ax, problem)
     ax.text(0.3, 0.68, "no recovery", ha="center", color=GREY)
     legend(ax, loc="upper left")
@@ -128,11 +144,13 @@ def plot_final_error(
     deltas, shares = SHARES[8 : -8 : 4 * stride, None], SHARES[4 : -1 : 12 * stride]
     critical = st.rho_se(deltas, problem)
     rhos = np.hstack([np.maximum(critical, 1e-6) * shares, critical + (1 - critical) * shares])
-    se = st.StateEvolution(deltas, rhos, problem, **noise.keywords, **model)
-    levels = [0.03, 0.04, 0.05, 0.1, 0.2, 0.5, 0.7, 0.9]
-    _fill(
-        ax, (deltas, rhos), np.sqrt(se.final_mse / se.initial_mse), levels, "final relative error"
-    )
+
+    def error(delta: Floats, rho: Floats) -> Floats:
+        se = st.StateEvolution(delta, rho, problem, **noise.keywords, **model)
+        return np.sqrt(se.final_mse / se.initial_mse)
+
+    surface = Surface.sampled(error, deltas, rhos, resolution=1e-6)
+    _fill(ax, surface, [0.03, 0.04, 0.05, 0.1, 0.2, 0.5, 0.7, 0.9], "final relative error")
     transition_line(ax, problem)
     ax.set_title(f"{algorithm.upper()}, {noise.words}")
     legend(ax, loc="upper left", frameon=True, framealpha=1)
