@@ -9,9 +9,10 @@ import hashlib
 import inspect
 import site
 import sysconfig
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from types import CodeType, FunctionType, MethodType, ModuleType
+from typing import Any
 
 import joblib
 import numpy as np
@@ -109,6 +110,20 @@ def _walk(solver: object) -> Iterator[tuple[str, object]]:
         level = below
 
 
+def _items(container: dict[Any, object] | Sequence[object]) -> dict[str, object]:
+    if len(container) > _MAX_MEMBERS:
+        return {}
+    items = container.items() if isinstance(container, dict) else enumerate(container)
+    return {str(key): item for key, item in items if type(key) in _PLAIN}
+
+
+def _class_members(kind: type) -> dict[str, object]:
+    """The methods and attributes that the user wrote, inherited ones included."""
+    bases = filter(_is_users, reversed(kind.__mro__))
+    members = {name: member for base in bases for name, member in vars(base).items()}
+    return {name: m for name, m in members.items() if callable(m) or not name.startswith("__")}
+
+
 def _members(value: object) -> dict[str, object]:
     if isinstance(value, FunctionType):
         return _read_by(value) if _is_users(value) else dict(vars(value))
@@ -117,17 +132,13 @@ def _members(value: object) -> dict[str, object]:
     if isinstance(value, MethodType):
         return {"func": value.__func__, "self": value.__self__}
     if isinstance(value, dict | list | tuple):
-        items = value.items() if isinstance(value, dict) else enumerate(value)
-        is_short = len(value) <= _MAX_MEMBERS
-        return {str(key): item for key, item in items if type(key) in _PLAIN} if is_short else {}
+        return _items(value)
     if isinstance(value, type):
-        kinds = filter(_is_users, reversed(value.__mro__))
-        members = {name: member for kind in kinds for name, member in vars(kind).items()}
-        return {name: m for name, m in members.items() if callable(m) or not name.startswith("__")}
+        return _class_members(value)
     if isinstance(value, ModuleType) or not hasattr(value, "__dict__"):
         return {}
     if _is_users(type(value)):
-        return _members(type(value)) | vars(value)
+        return _class_members(type(value)) | vars(value)
     return {name: member for name, member in vars(value).items() if _is_plain(member)}
 
 

@@ -13,7 +13,7 @@ from setheory.numerics.symbolic import Expr
 from setheory.proofs import boxes
 from setheory.proofs.boxes import Box
 from setheory.proofs.intervals import Interval, Intervals, end_of
-from setheory.proofs.taylor import Direction, coefficients
+from setheory.proofs.taylor import coefficients
 
 _DEGREE = 6
 """In one symbol. In several, the degree is 2."""
@@ -72,37 +72,65 @@ class _Quadratic(NamedTuple):
         return max(_lower(plain), self.least_in(steepest).low(t))
 
 
+class _Expansion:
+    """The Taylor coefficients of an expression in the variables t."""
+
+    def __init__(
+        self, ar: Balls, expression: Expr, box: Box, values: Intervals, free: list[Expr]
+    ) -> None:
+        self.ar, self.expression, self.values = ar, expression, values
+        centre = boxes.centre(box)
+        self.at_centre = Intervals(ar, centre)
+        self.widths: dict[Expr, arb] = {}
+        self.t: dict[Expr, arb] = {}
+        for x in free:
+            low, high = (end_of(end - centre[x][0]) for end in box[x])
+            self.widths[x], self.t[x] = arb(high - low), Interval(low, high).ball / (high - low)
+
+    def on_box(self, degree: int, *symbols: Expr) -> list[arb]:
+        """Enclosed over the box, in the direction in which these symbols grow together."""
+        return self._coefficients(self.values, degree, symbols)
+
+    def near(self, degree: int, *symbols: Expr) -> list[arb]:
+        """The same at the centre."""
+        return self._coefficients(self.at_centre, degree, symbols)
+
+    def _coefficients(self, at: Intervals, degree: int, symbols: tuple[Expr, ...]) -> list[arb]:
+        direction = {x: self.widths[x] for x in symbols}
+        return coefficients(self.ar, at, self.values, self.expression, direction, degree + 1)
+
+
+def _in_one_symbol(expansion: _Expansion, x: Expr, wide: list[arb]) -> Form:
+    first, t = expansion.near(_DEGREE - 1, x), expansion.t[x]
+    # On a large box a low degree can be the better one.
+    forms = [arb_poly([*first[:k], wide[k]]) for k in range(1, _DEGREE + 1)]
+    slope = _narrowest(*(form.derivative()(t) for form in forms))
+    return Form(max(_lower(form(t)) for form in forms), {x: slope})
+
+
+def _in_several_symbols(
+    expansion: _Expansion, slopes: dict[Expr, arb], curvatures: dict[Expr, arb]
+) -> Form:
+    """The better of a linear and a quadratic form."""
+    t, bends = expansion.t, {(x, x): curvature for x, curvature in curvatures.items()}
+    for x, y in combinations(t, 2):
+        *_, both = expansion.on_box(2, x, y)
+        bends[x, y] = bends[y, x] = (both - bends[x, x] - bends[y, y]) / 2
+    value = expansion.at_centre.of(expansion.expression).ball
+    quadratic = _Quadratic(value, {x: expansion.near(1, x)[1] for x in t}, bends)
+    linear = value + sum(slopes[x] * t[x] for x in t)
+    tighter = {x: _narrowest(slopes[x], quadratic.slope(x, t)) for x in t}
+    return Form(max(_lower(linear), quadratic.low(t)), tighter)
+
+
 def taylor_form(ar: Balls, expression: Expr, box: Box, values: Intervals, free: list[Expr]) -> Form:
     """`values` are the plain enclosures on the box, and `free` the symbols that vary on it."""
-    centre = boxes.centre(box)
-    at_centre, widths, t = Intervals(ar, centre), {}, {}
-    for x in free:
-        low, high = (end_of(end - centre[x][0]) for end in box[x])
-        widths[x], t[x] = arb(high - low), Interval(low, high).ball / (high - low)
-
-    def on_box(direction: Direction, degree: int) -> list[arb]:
-        return coefficients(ar, values, values, expression, direction, degree + 1)
-
-    def near(direction: Direction, degree: int) -> list[arb]:
-        return coefficients(ar, at_centre, values, expression, direction, degree + 1)
-
-    degree = _DEGREE if len(free) == 1 else 2
-    wide = {x: on_box({x: widths[x]}, degree) for x in free}
+    expansion = _Expansion(ar, expression, box, values, free)
+    wide = {x: expansion.on_box(_DEGREE if len(free) == 1 else 2, x) for x in free}
     slopes = {x: wide[x][1] for x in free}
     if not all(slope.is_finite() for slope in slopes.values()):
         return Form(NO_BOUND, slopes)
     if len(free) == 1:
-        (x,), first = free, near(widths, degree - 1)
-        # On a large box a low degree can be the better one.
-        forms = [arb_poly([*first[:k], wide[x][k]]) for k in range(1, degree + 1)]
-        slope = _narrowest(*(form.derivative()(t[x]) for form in forms))
-        return Form(max(_lower(form(t[x])) for form in forms), {x: slope})
-    bends = {(x, x): wide[x][degree] for x in free}
-    for x, y in combinations(free, 2):
-        both = on_box({x: widths[x], y: widths[y]}, degree)[degree]
-        bends[x, y] = bends[y, x] = (both - bends[x, x] - bends[y, y]) / 2
-    value = at_centre.of(expression).ball
-    quadratic = _Quadratic(value, {x: near({x: widths[x]}, 1)[1] for x in free}, bends)
-    linear = value + sum(slopes[x] * t[x] for x in free)
-    tighter = {x: _narrowest(slopes[x], quadratic.slope(x, t)) for x in free}
-    return Form(max(_lower(linear), quadratic.low(t)), tighter)
+        (x,) = free
+        return _in_one_symbol(expansion, x, wide[x])
+    return _in_several_symbols(expansion, slopes, {x: wide[x][2] for x in free})

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from decimal import Context, Decimal
 from typing import Any
@@ -39,44 +39,55 @@ def _is_joined(table: Table, name: str) -> bool:
     return table.heads.get(name, "").endswith("\n" + name.rpartition("_")[2])
 
 
-def _note_on(note: str, columns: set[str]) -> str:
+def _note_on(table: Table, shown: list[str]) -> str:
     """The note without its sentences and clauses that explain only other columns."""
+    columns = {*shown, *(name.rpartition("_")[0] for name in shown if _is_joined(table, name))}
 
     def is_wanted(clause: str) -> bool:
         named = re.findall(r"`(.+?)`", clause)
         return not named or not columns.isdisjoint(named)
 
     sentences = []
-    for sentence in re.split(r"(?<=\.) ", note):
+    for sentence in re.split(r"(?<=\.) ", table.note):
         clauses = re.split(r"(?<=\)), (?=`)", sentence)
         if kept := ", ".join(filter(is_wanted, clauses)):
             sentences.append(kept.removesuffix(".") + "." if len(clauses) > 1 else kept)
     return " ".join(sentences)
 
 
+def _with_columns(table: Table, columns: str | Iterable[str]) -> Table:
+    known = {name.lower(): name for name in table.columns}
+    if released_name(table, "threshold_sd") in table.columns:
+        known["threshold_sd"] = "threshold_sd"
+    asked = columns.split(",") if isinstance(columns, str) else columns
+    names = [n if n in table.columns else known[choice(n, "columns", known)] for n in asked]
+    kept = [released_name(table, name) for name in names]
+    rows = [[row[name] for name in kept] for row in table]
+    note = _note_on(table, kept)
+    if kept != names:
+        note = note.replace("`lambda_sd`", "`threshold_sd`")
+    return replace(table, columns=names, rows=rows, note=note)
+
+
+def _with_digits(table: Table, digits: int) -> Table:
+    if digits > FLOAT_DIGITS:
+        raise InputError(
+            f"digits = {digits} is too many: this table is computed in float64, so it can "
+            f"only be shortened, to at most {FLOAT_DIGITS}"
+        )
+    rows = [[_shortened(name, cell, digits) for name, cell in row.items()] for row in table]
+    return replace(table, rows=rows)
+
+
 def edit(table: Table, columns: Any = None, caption: Any = None, digits: Any = None) -> Table:
     """The table with only these columns, under this caption, and to this many digits."""
     if columns is not None:
-        known = {name.lower(): name for name in table.columns}
-        if released_name(table, "threshold_sd") in table.columns:
-            known["threshold_sd"] = "threshold_sd"
-        asked = columns.split(",") if isinstance(columns, str) else columns
-        names = [n if n in table.columns else known[choice(n, "columns", known)] for n in asked]
-        kept = [released_name(table, name) for name in names]
-        rows = [[row[name] for name in kept] for row in table]
-        stems = {name.rpartition("_")[0] for name in kept if _is_joined(table, name)}
-        note = _note_on(table.note, {*kept, *stems})
-        note = note.replace("`lambda_sd`", "`threshold_sd`") if kept != names else note
-        table = replace(table, columns=names, rows=rows, note=note)
+        table = _with_columns(table, columns)
     if digits is not None:
-        if (digits := check_digits(digits)) > FLOAT_DIGITS:
-            raise InputError(
-                f"digits = {digits} is too many: this table is computed in float64, so it can "
-                f"only be shortened, to at most {FLOAT_DIGITS}"
-            )
-        rows = [[_shortened(name, cell, digits) for name, cell in row.items()] for row in table]
-        table = replace(table, rows=rows)
-    return table if caption is None else replace(table, title=str(caption))
+        table = _with_digits(table, check_digits(digits))
+    if caption is not None:
+        table = replace(table, title=str(caption))
+    return table
 
 
 def measured(value: Any, figures: int = 3) -> float | None:
@@ -97,20 +108,31 @@ def problems_of(problem: Any) -> list[Problem] | None:
     return [resolve_problem(name) for name in names or [""]]
 
 
+def _stacked(tables: Mapping[str, Table], first: Table) -> Table:
+    names = list(dict.fromkeys(name for table in tables.values() for name in table.columns))
+    rows = [[problem, *map(row.get, names)] for problem, table in tables.items() for row in table]
+    return replace(first, columns=["problem", *names], rows=rows)
+
+
+def _side_by_side(tables: Mapping[str, Table], first: Table) -> Table:
+    inputs = keys(first)
+    columns, heads = {name: first[name] for name in inputs}, dict(first.heads)
+    for problem, table in tables.items():
+        for name in table.columns[len(inputs) :]:
+            columns[f"{name}_{problem}"] = table[name]
+            heads[f"{name}_{problem}"] = f"{head(table, name)}\n{problem}"
+    rows = [list(row) for row in zip(*columns.values(), strict=True)]
+    return Table(list(columns), rows, first.title, first.note, heads)
+
+
 def join(tables: Mapping[str, Table]) -> Table:
     """The tables of several problems: side by side if their inputs agree, else stacked."""
-    (name, first), *others = tables.items()
+    name, *others = tables
+    first, inputs = tables[name], keys(tables[name])
     if not others:
         return first
-    listed = f"{', '.join(list(tables)[:-1])} and {others[-1][0]}"
+    listed = f"{', '.join([name, *others[:-1]])} and {others[-1]}"
     title = first.title.replace(f"{name} problem", f"{name} problems").replace(name, listed, 1)
-    inputs = keys(first)
-    if not inputs or any(t[key] != first[key] for _, t in others for key in inputs):
-        names = list(dict.fromkeys(column for t in tables.values() for column in t.columns))
-        rows = [[p, *map(row.get, names)] for p, t in tables.items() for row in t]
-        return replace(first, columns=["problem", *names], rows=rows, title=title)
-    parts = [(c, p, t) for p, t in tables.items() for c in t.columns[len(inputs) :]]
-    columns = {key: first[key] for key in inputs} | {f"{c}_{p}": t[c] for c, p, t in parts}
-    heads = {f"{c}_{p}": f"{head(t, c)}\n{p}" for c, p, t in parts}
-    rows = [list(row) for row in zip(*columns.values(), strict=True)]
-    return Table(list(columns), rows, title, first.note, {**first.heads, **heads})
+    agree = all(tables[other][key] == first[key] for other in others for key in inputs)
+    joined = _side_by_side(tables, first) if inputs and agree else _stacked(tables, first)
+    return replace(joined, title=title)

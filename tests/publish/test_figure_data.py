@@ -141,6 +141,10 @@ def test_the_map_of_another_rule_touches_at_its_transition():
     assert axs[0, 0].figure.get_suptitle() == "signed, hard rule, gaussian amplitudes"
     above, at, below = (line.get_ydata()[5:].max() for line in axs[0, 0].lines[1:4])
     assert above > 0 > below and math.isclose(at, 0, abs_tol=above / 50)
+    shown = float(re.search(r"rho_c = ([\d.]+)", axs[0, 0].get_title())[1])
+    for last_digit, points in ((-0.5e-4, 1), (0.5e-4, 3)):
+        se = st.StateEvolution(0.15, shown + last_digit, denoiser="hard", amplitudes="gaussian")
+        assert len(se.fixed_points()) == points
 
 
 def test_what_the_caller_adds_keeps_the_font():

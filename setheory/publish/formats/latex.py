@@ -10,7 +10,7 @@ from setheory.numerics.exact import choice, shown
 from setheory.numerics.lengths import ARTICLE_LINE, points
 from setheory.publish.cells import Formula, cell_text, is_text
 from setheory.publish.formats.encoding import check_caption
-from setheory.publish.formats.latex_layout import SMALL, Panel, Row, lay_out
+from setheory.publish.formats.latex_layout import SMALL, Panel, Row, Size, lay_out
 from setheory.publish.formats.latex_text import latex_prose, latex_text, spaced_text, unsettable
 from setheory.publish.formats.symbols import explained, head, keys
 from setheory.publish.options import ENVIRONMENTS
@@ -179,6 +179,43 @@ def _warn_of_characters(table: "Table", has_own_caption: bool) -> None:
             )
 
 
+def _line(width: Any, form: str | None) -> float:
+    """The points that the table must fit."""
+    if width is not None:
+        return points(width)
+    return _BOTH_COLUMNS if form == "table*" else ARTICLE_LINE
+
+
+def _size_commands(size: Size, is_absolute: bool) -> str:
+    """An absolute size fits the same width in a document of 11 or 12 points too."""
+    if size == SMALL:
+        font = r"\fontsize{8}{9.5}\selectfont" if is_absolute else r"\footnotesize"
+        return font + r"\setlength{\tabcolsep}{4pt}"
+    return r"\fontsize{10}{12}\selectfont" if is_absolute else ""
+
+
+def _in_form(table: "Table", parts: _Parts, form: str | None) -> list[str]:
+    if form is None:
+        return _without_packages(parts)
+    if form == "tabular":
+        texts = filter(None, (table.title, explained(table)))
+        remarks = (f"% {' '.join(text.split())}" for text in texts)
+        return ["% Needs booktabs.", *remarks, *_grouped(parts.size, _tabulars(parts.panels))]
+    if form == "longtable":
+        needs = "% Needs booktabs and longtable, and a document in one column."
+        return [needs, *_grouped(parts.size, _longtables(parts)), parts.note]
+    return ["% Needs booktabs.", *_floats(parts, form)]
+
+
+def _stand_ins(source: str) -> list[str]:
+    """Definitions of the commands of amsmath and amssymb that the source uses."""
+    return [
+        rf"\providecommand\{name}{{\{stand_in}}}"
+        for name, stand_in in _WITHOUT_AMS.items()
+        if re.search(rf"\\{name}\b", source)
+    ]
+
+
 def latex(
     table: "Table",
     width: Any = None,
@@ -189,37 +226,15 @@ def latex(
     form = None if environment is None else choice(environment, "environment", ENVIRONMENTS)
     if form == "tabular" and (label is not None or latex_caption is not None):
         raise InputError("a tabular has no caption and no label: take environment = 'table'")
-    line = (
-        points(width) if width is not None else _BOTH_COLUMNS if form == "table*" else ARTICLE_LINE
-    )
     table = _compact(table)
     _warn_of_characters(table, latex_caption is not None or form == "tabular")
-    size, panels = lay_out(table, line, grouped=width is not None or form is not None)
-    font = r"\footnotesize" if size == SMALL else ""
-    if width is not None and form is None:  # so that it fits in a document of 11 or 12 points too
-        font = r"\fontsize{8}{9.5}\selectfont" if size == SMALL else r"\fontsize{10}{12}\selectfont"
+    size, panels = lay_out(table, _line(width, form), grouped=width is not None or form is not None)
     note = explained(table, spaced_text, latex_prose)
     parts = _Parts(
         panels,
-        font + (r"\setlength{\tabcolsep}{4pt}" if size == SMALL else ""),
+        _size_commands(size, is_absolute=width is not None and form is None),
         _caption(table.title, latex_caption, label),
         note and rf"\par\nobreak\smallskip{{\footnotesize\raggedright\noindent {note}\par}}",
     )
-    if form is None:
-        lines = _without_packages(parts)
-    elif form == "tabular":
-        remarks = (
-            f"% {' '.join(text.split())}" for text in (table.title, explained(table)) if text
-        )
-        lines = ["% Needs booktabs.", *remarks, *_grouped(parts.size, _tabulars(panels))]
-    elif form == "longtable":
-        needs = "% Needs booktabs and longtable, and a document in one column."
-        lines = [needs, *_grouped(parts.size, _longtables(parts)), parts.note]
-    else:
-        lines = ["% Needs booktabs.", *_floats(parts, form)]
-    source = "\n".join(filter(None, lines)) + "\n"
-    used = (name for name in _WITHOUT_AMS if re.search(rf"\\{name}\b", source))
-    return (
-        "".join(rf"\providecommand\{name}{{\{_WITHOUT_AMS[name]}}}" + "\n" for name in used)
-        + source
-    )
+    source = "\n".join(filter(None, _in_form(table, parts, form)))
+    return "\n".join([*_stand_ins(source), source]) + "\n"

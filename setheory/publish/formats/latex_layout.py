@@ -31,6 +31,8 @@ class Size(NamedTuple):
 NORMAL, SMALL = Size(5.05, 2.4), Size(4.3, 1.9)
 _LONG, _NARROWEST = 26, 14
 """A wider text counts as prose, and nothing is wrapped into a narrower column."""
+_SLACK = 0.01
+"""So that a column that takes all of the room still fits after rounding."""
 _MOST_LINES = 30
 """Of a paragraph in one cell, which cannot break across pages."""
 
@@ -213,26 +215,42 @@ def _leading(table: "Table", widths: list[float], room: float) -> int:
     return min(count, len(widths) - 1)
 
 
-def _in_panels(table: "Table", room: float, grouped: bool) -> list[Panel] | None:
-    """None if the table has too much prose, or the line is too short, for columns."""
-    widths, places = _widths(table, grouped), range(len(table.columns))
-    prose = [i for i in places if widths[i] > _LONG and any(is_text(row[i]) for row in table.rows)]
-    leading = _leading(table, widths, room)
+def _prose_columns(table: "Table", widths: list[float]) -> list[int]:
+    wide = (i for i, width in enumerate(widths) if width > _LONG)
+    return [i for i in wide if any(is_text(row[i]) for row in table.rows)]
+
+
+def _least_widths(widths: list[float], prose: list[int], leading: int, room: float) -> list[float]:
+    """Prose and the leading columns are wrapped, and so is what does not fit beside the latter."""
     least = [min(w, _LONG) if i in prose or i < leading else w for i, w in enumerate(widths)]
-    beside = room - sum(w + SMALL.gap for w in least[:leading])
-    least[leading:] = [min(w, beside - 0.01) for w in least[leading:]]
-    floors = (max(_head_width(table, table.columns[i]), min(widths[i], _NARROWEST)) for i in places)
-    if len(prose) > 1 or any(w < floor for w, floor in zip(least, floors, strict=True)):
-        return None
-    found = []
-    for group in (
-        panels(table.columns, [w + SMALL.gap for w in least], room + SMALL.gap, leading) or ()
-    ):
-        given = {i: least[i] for i in group}
-        for i in group:  # what is left of the line goes to those that are wrapped
-            given[i] = min(widths[i], given[i] + room - _total(list(given.values()), SMALL))
-        found.append(_panel(table, given, SMALL, grouped))
-    return found or None
+    beside = room - sum(width + SMALL.gap for width in least[:leading]) - _SLACK
+    return [*least[:leading], *(min(width, beside) for width in least[leading:])]
+
+
+def _widened(least: dict[int, float], widths: list[float], room: float) -> dict[int, float]:
+    """What is left of the line goes to the columns that are wrapped."""
+    given = dict(least)
+    for i in given:
+        given[i] = min(widths[i], given[i] + room - _total(list(given.values()), SMALL))
+    return given
+
+
+def _in_panels(table: "Table", room: float, grouped: bool) -> list[Panel]:
+    """No panels if the table has too much prose, or the line is too short, for columns."""
+    widths = _widths(table, grouped)
+    prose, leading = _prose_columns(table, widths), _leading(table, widths, room)
+    least = _least_widths(widths, prose, leading, room)
+    is_too_narrow = any(
+        given < max(_head_width(table, name), min(width, _NARROWEST))
+        for name, width, given in zip(table.columns, widths, least, strict=True)
+    )
+    if len(prose) > 1 or is_too_narrow:
+        return []
+    groups = panels(table.columns, [w + SMALL.gap for w in least], room + SMALL.gap, leading)
+    return [
+        _panel(table, _widened({i: least[i] for i in group}, widths, room), SMALL, grouped)
+        for group in groups or []
+    ]
 
 
 def _brief(cell: Any) -> Any:

@@ -62,24 +62,40 @@ _LAST_KNOWN_LETTER = "ž"
 _LONG_WORD = re.compile(r"\S{26,}")
 
 
-def _in_math(character: str) -> str | None:
-    name, kind = unicodedata.name(character, ""), unicodedata.decomposition(character)
+def _greek(character: str) -> str | None:
+    found = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)", unicodedata.name(character, ""))
+    if not found:
+        return None
+    case, letter = found.groups()
+    return "\\" + (letter.lower() if case == "SMALL" else letter.title())
+
+
+def _in_alphabet(character: str, plain: str, base: str) -> str:
+    """A letter such as ℝ. Most of LaTeX's alphabets have only capitals."""
+    words = unicodedata.name(character).split()
+    alphabet = next((_ALPHABETS[word] for word in words if word in _ALPHABETS), "")
+    has_letter = "A" <= plain <= "Z" or (plain.isascii() and alphabet == "mathbf")
+    return rf"\{alphabet}{{{base}}}" if alphabet and has_letter else base
+
+
+def _variant(character: str) -> str | None:
+    """A superscript, a subscript, or a letter of another alphabet."""
+    kind = unicodedata.decomposition(character).partition(" ")[0]
     plain = unicodedata.normalize("NFKC", character)
+    base = _in_math(plain) if len(plain) == 1 and plain != character else None
+    if base is None:
+        return None
+    if kind == "<font>":
+        return _in_alphabet(character, plain, base)
+    return {"<super>": f"{{}}^{{{base}}}", "<sub>": f"{{}}_{{{base}}}"}.get(kind)
+
+
+def _in_math(character: str) -> str | None:
     if character in _MATH:
         return _MATH[character]
     if character.isascii():
         return character if character.isalnum() or character in "+=()" else None
-    greek = re.fullmatch(r"GREEK (SMALL|CAPITAL) LETTER ([A-Z]+)", name)
-    if greek and "Α" <= character <= "ω":
-        return "\\" + (greek[2].lower() if greek[1] == "SMALL" else greek[2].title())
-    base = _in_math(plain) if len(plain) == 1 and plain != character else None
-    if base and kind.startswith(("<super>", "<sub>")):
-        return f"{{}}{'^' if kind.startswith('<super>') else '_'}{{{base}}}"
-    if base and kind.startswith("<font>"):
-        alphabet = next((_ALPHABETS[word] for word in name.split() if word in _ALPHABETS), "")
-        has_alphabet = "A" <= plain <= "Z" or (plain.isascii() and alphabet == "mathbf")
-        return rf"\{alphabet}{{{base}}}" if alphabet and has_alphabet else base
-    return None
+    return _greek(character) if "Α" <= character <= "ω" else _variant(character)
 
 
 def _accented(base: str, marks: str) -> str | None:

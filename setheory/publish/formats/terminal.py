@@ -53,32 +53,43 @@ def _cells(table: "Table", digits: int, encoding: str) -> tuple[list[list[str]],
     return lines, [max(map(len, column)) for column in zip(*lines, strict=True)]
 
 
-def text(table: "Table", width: int | None = None, encoding: str = "utf-8") -> str:
-    """With a `width`, a table that is wider shows 6 digits of a float, and is cut into panels.
+def _without_empty(groups: list[list[int]], lines: list[list[str]]) -> list[list[int]]:
+    """The first panel, and each later one that has a cell besides those of the inputs."""
+    first, *later = groups
 
-    Symbols that the `encoding` lacks are spelled out.
-    """
+    def has_cell(group: list[int]) -> bool:
+        return any(line[i] for line in lines[1:] for i in group if i not in first)
+
+    return [first, *filter(has_cell, later)]
+
+
+def _aligned(lines: list[list[str]], widths: list[int], group: list[int]) -> str:
+    return "\n".join("  ".join(line[i].ljust(widths[i]) for i in group).rstrip() for line in lines)
+
+
+def _has_prose(table: "Table", widths: list[int]) -> bool:
+    wide = [i for i, width in enumerate(widths) if width > _PROSE]
+    return any(is_text(row[i]) for row in table.rows for i in wide)
+
+
+def _body(table: "Table", width: int | None, encoding: str, wrap_at: int) -> list[str]:
     lines, widths = _cells(table, FLOAT_DIGITS, encoding)
     groups: list[list[int]] | None = [list(range(len(widths)))]
     if width is not None and sum(widths) + 2 * len(widths) > width + 2:
         lines, widths = _cells(table, GLANCE_DIGITS, encoding)
         groups = panels(table.columns, [w + 2 for w in widths], width + 2, len(keys(table)))
-        if groups and len(groups) > 1:
-            lead, filled = (
-                set(groups[0]) & set(groups[1]),
-                [*map(any, zip(*lines[1:], strict=True))],
-            )
-            groups[1:] = [g for g in groups[1:] if filled and any(filled[i] for i in {*g} - lead)]
-    prose = (w > _PROSE and any(is_text(r[i]) for r in table.rows) for i, w in enumerate(widths))
+    if groups is None or _has_prose(table, widths):
+        return _records(lines, wrap_at)
+    return ["\n\n".join(_aligned(lines, widths, group) for group in _without_empty(groups, lines))]
+
+
+def text(table: "Table", width: int | None = None, encoding: str = "utf-8") -> str:
+    """With a `width`, a table that is wider shows 6 digits of a float, and is cut into panels.
+
+    Symbols that the `encoding` lacks are spelled out.
+    """
     wrap_at = min(width or _WRAP_AT, _WRAP_AT)
-    if groups is None or any(prose):
-        body = _records(lines, wrap_at)
-    else:
-        blocks = (
-            "\n".join("  ".join(line[i].ljust(widths[i]) for i in group).rstrip() for line in lines)
-            for group in groups
-        )
-        body = ["\n\n".join(blocks)]
+    room = wrap_at - len("# ") if width else wrap_at
     notes = (spelled_for(encoding, note) for note in (table.title, explained(table)))
-    comments = (line for note in notes for line in textwrap.wrap(note, wrap_at - 2 * bool(width)))
-    return "\n".join([*(f"# {line}" for line in comments), *body]) + "\n"
+    comments = [f"# {line}" for note in notes for line in textwrap.wrap(note, room)]
+    return "\n".join([*comments, *_body(table, width, encoding, wrap_at)]) + "\n"

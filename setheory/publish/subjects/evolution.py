@@ -12,7 +12,7 @@ import setheory as st
 from setheory.errors import InputError
 from setheory.limits import MAX_STEPS
 from setheory.model.problems import resolve_problem
-from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, as_list, exact_text, whole
+from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, exact_text, whole
 from setheory.publish import options as o
 from setheory.publish.inputs import matrix_note
 from setheory.publish.precision import (
@@ -24,9 +24,8 @@ from setheory.publish.precision import (
     phase_points,
     precise_table,
 )
-from setheory.publish.style import COLORS, GREY, Axes, as_text, figure, legend
+from setheory.publish.style import GREY, Axes, as_text, figure, legend
 from setheory.publish.table import Table
-from setheory.theory.transition.thresholds import FIGURE_TWO
 
 OBSERVABLES = ("mse", "msez", "msenz", "mdr", "far")
 _OUT_OF_SIGHT = 1e100
@@ -163,88 +162,6 @@ def draw_trajectory(ax: Axes, trajectory: Any, label: str = "") -> None:
     ax.locator_params(axis="x", integer=True)
     if label:
         legend(ax)
-
-
-def _parts(se: Any, problem: bool) -> str:
-    """The rule and the law of an evolution, in words."""
-    rule = "bayes" if se.rule is None else se.rule.name
-    words = as_text(f"{rule} rule, {se._setting.signal.law.name} amplitudes")
-    return f"{se.problem}, {words}" if problem else words
-
-
-def _critical(delta: Fraction, problem: Any, denoiser: Any, amplitudes: Any) -> float:
-    """To four digits, the least ρ at which Ψ touches the diagonal, for this rule and this law."""
-    from scipy.optimize import brentq
-
-    def excess(eps: float) -> float:
-        return float(st.bayes_threshold(eps, problem, amplitudes=amplitudes) - delta)
-
-    if _is_named(denoiser, "bayes"):
-        eps = brentq(excess, 1e-3, 0.95, rtol=1e-5) if excess(1e-3) < 0 < excess(0.95) else 0
-    else:  # Ψ is linear in ε, so its values at ε = 0 and 1 give the ε that touches at each σ².
-        sigma2, model = (
-            np.geomspace(1e-8, 1e4, 300),
-            {"amplitudes": amplitudes, "denoiser": denoiser},
-        )
-        empty, full = (
-            st.StateEvolution(delta, r, problem, **model).psi(sigma2) for r in (0, 1 / delta)
-        )
-        eps = np.min((sigma2 - empty)[full > empty] / (full - empty)[full > empty], initial=1)
-    if eps <= 0:
-        raise InputError(f"this rule has no transition at δ = {float(delta)} for these amplitudes")
-    return float(f"{eps / float(delta):.4g}")
-
-
-def _is_named(denoiser: Any, name: str) -> bool:
-    return isinstance(denoiser, str) and denoiser.strip().lower() == name
-
-
-@figure(2, 3)
-def plot_map(
-    axs: Any,
-    amplitudes: o.Amplitudes = "unit",
-    denoiser: o.Denoiser = "soft",
-    problem: o.Problem = None,
-) -> None:
-    """Ψ(σ²) − σ² below, at and above the transition: Figure 2.
-
-    By default the panels are the paper's three problems. With another rule they are all signed, and
-    the transition is that of the rule for these amplitudes.
-    """
-    panels: Any = FIGURE_TWO
-    is_soft = _is_named(denoiser, "soft")
-    if problem is not None or not is_soft:
-        kind = resolve_problem(problem or "signed")
-        needs_many = not kind.has_threshold or _is_named(denoiser, "james-stein")
-        deltas = as_list("0.7:0.95:6" if needs_many else "0.15:0.9:6", "delta")
-        panels = [(kind, delta) for delta in deltas]
-    for ax, (kind, delta) in zip(axs.T.flat, panels, strict=True):
-        critical = (
-            st.rho_se(delta, kind) if is_soft else _critical(delta, kind, denoiser, amplitudes)
-        )
-        factors = 1.05, 1, 0.95
-        about = f"{kind.name}, " if panels is FIGURE_TWO else rf"$\rho_c = {critical:.4g}$, "
-        model = {"amplitudes": amplitudes, "denoiser": denoiser}
-        rhos = (min(factor * critical, 1 / delta) for factor in factors)
-        maps = [st.StateEvolution(delta, rho, kind, **model) for rho in rhos]
-        stuck = maps[0].fixed_points()[-1].mse
-        sigma2 = np.linspace(0, 1.4 * (stuck or critical * delta), 200 if is_soft else 60)
-        ax.axhline(0, color=GREY, lw=0.7, label="_zero")
-        lines = zip(maps, factors, (COLORS[2], COLORS[0], COLORS[1]), ("--", "-", ":"), strict=True)
-        for se, factor, color, line in lines:
-            name = r"\rho_\mathrm{SE}" if panels is FIGURE_TWO else r"\rho_c"
-            label = rf"$\rho = {'' if factor == 1 else factor}\,{name}$"
-            ax.plot(sigma2, se.psi(sigma2) - sigma2, line, color=color, label=label)
-        if stuck:
-            ax.plot([stuck], [0], "o", color=COLORS[2], label="_fixed point")
-        ax.set(title=rf"{about}$\delta = {float(delta)}$", xlabel=r"$\sigma^2$")
-        ax.set_xlim(0, sigma2[-1])
-        ax.locator_params(nbins=3)
-        if ax.get_subplotspec() is None or ax.get_subplotspec().is_first_col():
-            ax.set_ylabel(r"$\Psi(\sigma^2) - \sigma^2$")
-        if ax is axs[0, 0]:
-            ax.figure.suptitle(_parts(se, problem=panels is not FIGURE_TWO), fontsize="medium")
-    legend(axs[0, 0], loc="lower left", borderaxespad=0.1, labelspacing=0.2, handlelength=1.5)
 
 
 def _cobweb(ax: Axes, se: Any, iterations: int) -> None:
