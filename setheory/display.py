@@ -47,7 +47,7 @@ class Plottable(Tabular):
     __slots__ = ()
 
     def plot(self, ax: Any = None, **options: Any) -> Any:
-        """Draw the result.
+        """Draw the result. Every kind of result has its own figure, and takes the same options.
 
         Parameters
         ----------
@@ -63,7 +63,8 @@ class Plottable(Tabular):
         Examples
         --------
         >>> import setheory as st
-        >>> st.StateEvolution(0.5, 0.2).trajectory(5).plot().get_yscale()
+        >>> result = st.StateEvolution(0.5, 0.2).trajectory(5)  # or any other with this method
+        >>> result.plot().get_yscale()
         'log'
         """
         return present("draw", self, ax=ax, **options)

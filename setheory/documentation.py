@@ -65,5 +65,6 @@ def documented(public: _Public) -> _Public:
     for member in vars(public).values() if inspect.isclass(public) else ():
         if inspect.isfunction(function := getattr(member, "__func__", member)):
             documented(function)
-    public.__doc__ = _filled(public.__doc__, public)
+    # The signature of a class is that of its __new__, which is often looser than its __init__.
+    public.__doc__ = _filled(public.__doc__, vars(public).get("__init__", public))
     return public

@@ -53,6 +53,11 @@ SHARED: dict[str, tuple[str, str]] = {
         'What is known of the signal. It is sparse and "signed", "positive" or "complex", or '
         'sparse in blocks (`Block`), or it lies in the "box" [−1, 1] with most entries at ±1.',
     ),
+    "problem.threshold": (
+        "str or Block",
+        'What is known of the signal. It is sparse and "signed", "positive" or "complex", or '
+        "sparse in blocks (`Block`). The box problem has no threshold, and is refused.",
+    ),
     "problem.real": (
         '{"signed", "positive", "box"}',
         "What is known of the signal: it is sparse with either sign, or sparse and nonnegative,"
@@ -83,7 +88,7 @@ SHARED: dict[str, tuple[str, str]] = {
         '"optimal", "minimax" or float',
         'The threshold, as a number in `units` that is 0 or more. "optimal" is the one with the'
         ' highest transition at this δ, and "minimax" the one with the least worst-case risk at'
-        " this δ and ρ.",
+        " this δ and ρ. The Bayes rule and the box problem have no threshold, and ignore it.",
     ),
     "lam.solver": (
         '"optimal" or float',
@@ -91,9 +96,9 @@ SHARED: dict[str, tuple[str, str]] = {
     ),
     "units": (
         '{"paper", "sd"}',
-        'The unit of a threshold θ. The paper writes θ = λσ, where σ² is the MSE. With "sd" it '
-        "is θ = zτ, in standard deviations τ of the noise that the rule sees. Without noise, z "
-        "= λ√δ.",
+        'The unit of a threshold θ. With "sd" it is θ = zτ, in standard deviations τ of the noise '
+        "that the rule sees. The paper's λ is z/√δ, so that for AMP without noise θ = λσ, where "
+        "σ² is the MSE.",
     ),
     "noise_variance": (
         "float or array_like",

@@ -126,7 +126,7 @@ def optimal_lambda(delta: Expr, problem: ProblemLike = "signed", *, units: Units
 
     Parameters
     ----------
-    delta.symbol, problem, units
+    delta.symbol, problem.threshold, units
 
     Returns
     -------
@@ -271,7 +271,7 @@ def minimax_threshold(eps: Expr, problem: ProblemLike = "signed") -> Expr:
 
     Parameters
     ----------
-    eps.symbol, problem
+    eps.symbol, problem.threshold
 
     Returns
     -------

@@ -57,6 +57,39 @@ def test_a_class_describes_its_fields_and_properties(name):
     assert all(member.__doc__ for member in properties)
 
 
+ARGUMENTS = {"delta": 0.8, "rho": 0.2, "eps": 0.1, "lam": 1, "threshold": 1, "penalty": 0.1}
+
+
+def required(function):
+    parameters = inspect.signature(function).parameters.values()
+    return {parameter.name for parameter in parameters if parameter.default is parameter.empty}
+
+
+OF_A_PROBLEM = [
+    name
+    for name, function in FUNCTIONS.items()
+    if "problem" in inspect.signature(function).parameters and required(function) <= set(ARGUMENTS)
+]
+
+
+@pytest.mark.parametrize("name", sorted(OF_A_PROBLEM))
+def test_a_function_takes_just_the_problems_that_it_names(name):
+    function = FUNCTIONS[name]
+    (entry,) = (e for e in NumpyDocString(function.__doc__)["Parameters"] if e.name == "problem")
+    given = {key: ARGUMENTS[key] for key in required(function)}
+    given |= {"snr": 20} if name == "best_lasso" else {}
+    for problem in ("signed", "positive", "box", "complex"):
+        if f'"{problem}"' in " ".join([entry.type, *entry.desc]):
+            function(**given, problem=problem)
+        else:
+            with pytest.raises(st.InputError):
+                function(**given, problem=problem)
+
+
+def test_the_function_of_a_rule_is_not_called_optional():
+    assert "function : callable or sympy expression\n" in st.Rule.__doc__
+
+
 def test_every_shared_text_is_used():
     source = "".join(path.read_text("utf-8") for path in (ROOT / "setheory").rglob("*.py"))
     lines = re.findall(r"(?m)^ +[\w.]+(?:, [\w.]+)*,?$", source)

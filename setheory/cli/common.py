@@ -88,7 +88,7 @@ LamOption = Annotated[
     str, typer.Option(metavar="L", help="Threshold: optimal, minimax or a number in --units.")
 ]
 UnitsOption = Annotated[
-    str, typer.Option(metavar="U", help="paper (θ = λσ) or sd (θ = zτ, standard deviations).")
+    str, typer.Option(metavar="U", help="sd (θ = zτ, standard deviations) or paper (λ = z/√δ).")
 ]
 AmplitudesOption = Annotated[
     str, typer.Option(metavar="LAW", help=o.AMPLITUDES, autocompletion=offering(o.LAWS))

@@ -210,6 +210,7 @@ def fit(
     columns: ColumnsOption = None,
     caption: CaptionOption = None,
     digits: ShortenOption = None,
+    font_size: Annotated[str | None, _option("PT", "The size of a figure's text.")] = None,
     *,
     latex: dict[str, Any],
 ) -> None:
@@ -230,6 +231,8 @@ def fit(
     from setheory.solvers.comparison.algorithms import ALGORITHMS
 
     _spare(source, out)
+    if font_size is not None and not is_figure(out, format):
+        raise InputError("--font-size is for a figure, such as --out fit.pdf")
     given = {
         "problem": problem and resolve_problem(problem).name,
         "algorithm": algorithm and choice(algorithm, "algorithm", ALGORITHMS),
@@ -258,7 +261,8 @@ def fit(
         fits = fit_transitions(counts, confidence=confidence)
         table = fit_table(fits, run["problem"], run, confidence=confidence)
     if out is not None and is_figure(out, format):
-        save_figure(draw_fit(counts, fits, run["problem"], width=latex["width"]), out)
+        sizes = {"width": latex["width"], "font_size": font_size}
+        save_figure(draw_fit(counts, fits, run["problem"], **sizes), out)
         tell(f"wrote {out}")
         out, latex = None, {}
     emit(table, format, out, columns, caption, digits, latex=latex)

@@ -81,9 +81,9 @@ class Problem:
     def require_scalar(self, what: str) -> None:
         if self.block > 1:
             raise InputError(
-                f"problem = {self.name!r} has no theory of {what}: that is on offer for signed, "
-                "positive and box. Complex and block signals have rho_se, the minimax risk, state "
-                "evolution and the LASSO"
+                f"problem = {self.name!r} has no theory of {what}: that is on offer for real "
+                "entries without blocks, as in signed and positive. Complex and block signals have "
+                "rho_se, the minimax risk, state evolution and the LASSO"
             )
 
     @property

@@ -47,7 +47,7 @@ _PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike", choices=PROBLEMS)
 _LAW = Flag("LAW", AMPLITUDES, hint="t.Amplitudes", choices=LAWS)
 _DENOISER = Flag("NAME", DENOISER, hint='t.DenoiserLike | Literal["bayes"]', choices=DENOISERS)
 _MINIMAX = "soft, hard, firm, garrote, scad or james-stein (for blocks)."
-_UNITS = "paper (θ = λσ) or sd (θ = zτ, standard deviations)."
+_UNITS = "sd (θ = zτ, standard deviations) or paper (λ = z/√δ)."
 ENGINE = "arb, which proves its digits; mpmath; or both, which must then agree."
 ALGORITHM = "amp, or vamp, which takes any matrix."
 SNR = "The signal-to-noise ratio in dB, in place of --noise-variance."
@@ -99,7 +99,12 @@ Jobs = Annotated[int | None, Flag("J", "Workers for a long table. Default: all c
 Folder = Annotated[Any, Flag("DIR", "Read this rerun, and not the shipped experiments.", Path)]
 Points = Annotated[
     Any,
-    Flag("FILE", "Your own points (δ, ρ), or your counts N, n, k, M, S.", hint="Any"),
+    Flag(
+        "FILE",
+        "Your own points (δ, ρ), or your counts N, n, k, M, S. Repeat it for several files.",
+        list[str],
+        hint="Any",
+    ),
 ]
 Algorithms = Annotated[
     Any, _several(Flag("NAMES", "Those of `phase run`, such as amp.", hint="str"))

@@ -113,12 +113,25 @@ def test_other_points_are_refused(tmp_path, text, message):
         st.plot("transition", points=tmp_path / "p.csv")
 
 
+def test_several_files_of_points_are_all_drawn(run, tmp_path):
+    (tmp_path / "mine.csv").write_text("delta,rho\n0.2,0.25\n")
+    (tmp_path / "theirs.csv").write_text("delta,rho\n0.3,0.15\n")
+    (tmp_path / "counts.csv").write_text("N,n,k,M,S\n100,50,16,10,9\n")
+    flags = [f"--points={name}.csv" for name in ("mine", "theirs", "counts")]
+    run("plot", "transition", *flags, "--out", "all.csv")
+    text = (tmp_path / "all.csv").read_text()
+    assert all(row in text for row in ("mine,0.2,0.25", "theirs,0.3,0.15", "counts,0.5,0.32,0.9"))
+    with pytest.raises(st.InputError, match="counts in only one"):
+        st.plot("transition", points=[tmp_path / "counts.csv"] * 2)
+
+
 def test_counts_show_their_shares_and_their_fit(run, tmp_path):
     rows = [(100, 50, k, 10, s) for k, s in ((16, 9), (20, 5), (24, 1))]
     data = st.plot_data("transition", points=rows)
     assert curve(data, "counts").T.tolist() == [[0.5, 0.32, 0.9], [0.5, 0.4, 0.5], [0.5, 0.48, 0.1]]
     assert curve(data, "half-recovered")[1] == pytest.approx([0.4])
-    done = run("phase", "fit", recorded_file("matrix-dct"), "--out", "fit.svg", "--width", "3.4in")
+    sizes = "--width", "3.4in", "--font-size", "7"
+    done = run("phase", "fit", recorded_file("matrix-dct"), "--out", "fit.svg", *sizes)
     assert "ld50" in done.stdout
     assert 'width="244.8pt"' in (tmp_path / "fit.svg").read_text()
 

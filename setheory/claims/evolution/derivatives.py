@@ -89,14 +89,15 @@ def first_derivative(
         if not vanishes(printed[name] - right):
             excess = plain(sympy.expand(standardise(problem.scalar_rule, printed[name] - right)))
             wrong, true = (float(value(f / DELTA, CHECK_POINT)) for f in (printed[name], right))
-            differences.append(f"{name} exceeds δΨ′ by {excess} ({wrong:.11f} for {true:.11f})")
+            differences.append(
+                f"The printed {name} form exceeds δΨ′ by {excess}: it gives {wrong:.11f}, and "
+                f"not {true:.11f}."
+            )
     return proof(
         _agreement(stated, 1),
         "For all three problems, sympy's derivative of the function that computes Ψ equals the "
         "stated formula and the derivative that the code returns, identically.",
-        f"The printed form for {'; '.join(differences)}. The numbers are Ψ′ {AT_CHECK_POINT}."
-        if differences
-        else "",
+        f"{' '.join(differences)} The numbers are Ψ′ {AT_CHECK_POINT}." if differences else "",
     )
 
 

@@ -114,9 +114,10 @@ def _floats(parts: _Parts, environment: str) -> list[str]:
             f"this table fills {len(pages):,} floats, and LaTeX may hold only {_MOST_FLOATS}: take "
             "environment = 'longtable' or, in two columns, no environment"
         )
-    continued = r"\tablename~\thetable, continued\par\smallskip" if parts.caption else ""
+    continued = r"\tablename~\thetable, continued\par" if parts.caption else ""
     for i, page in enumerate(pages):
-        lines += [rf"\begin{{{environment}}}[tp]", r"\centering", continued if i else parts.caption]
+        above = continued if i else parts.caption
+        lines += [rf"\begin{{{environment}}}[tp]", r"\centering", above, above and r"\smallskip"]
         lines += [parts.size, *_tabulars(page), parts.note if page is pages[-1] else ""]
         lines.append(rf"\end{{{environment}}}")
     return lines

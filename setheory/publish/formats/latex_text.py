@@ -169,7 +169,8 @@ def latex_text(text: str, *, breakable: bool = False) -> str:
     parts = re.split(r"(?<=[α-ω])_([A-Za-z]{1,2})\b", text)
     parts[::2] = map(_escaped, parts[::2])
     parts[1::2] = (rf"$_\mathrm{{{subscript}}}$" for subscript in parts[1::2])
-    return re.sub("-(?=-)", "-{}", "".join(parts))
+    unbroken = "".join(parts).replace("$ = ", "$~= ")  # A symbol stays on the line of its "=".
+    return re.sub("-(?=-)", "-{}", unbroken)
 
 
 def latex_prose(text: str) -> str:

@@ -134,7 +134,8 @@ def plot_map(
     """Ψ(σ²) − σ² below, at and above the transition: Figure 2.
 
     By default the panels are the paper's three problems. With another rule they are all signed, and
-    the transition is that of the rule for these amplitudes.
+    ρ_c is the transition of that rule for these amplitudes, at the optimal threshold. For Ψ at one
+    δ, ρ and threshold, see `cobweb`.
     """
     is_the_papers = problem is None and _is_named(denoiser, "soft")
     kind = resolve_problem(problem or "signed")

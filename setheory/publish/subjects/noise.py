@@ -34,7 +34,7 @@ _FIELDS = {"penalty": "penalty", "lambda": "lam", "lambda_sd": "threshold_sd"} |
 }
 _NOTE = (
     "`penalty` is the weight in ½‖y − Ax‖² + α‖x‖₁; scikit-learn's alpha is α/n. `lambda` is in "
-    "the paper's units (θ = λσ), `lambda_sd` in standard deviations."
+    "the paper's units (λ = z/√δ), `lambda_sd` in standard deviations (θ = zτ)."
 )
 
 

@@ -41,8 +41,8 @@ def show_plan(plan: Any, matrix: Any = "gaussian") -> Table:
     note = (
         "`measurements` and `probability` are exact for the linear program. `asymptotic` is where "
         "both it and AMP begin to succeed as N → ∞. AMP's threshold is `lambda` in the paper's "
-        "units (θ = λσ) or `lambda_sd` in standard deviations (θ = zτ); `amp_iterations` is state "
-        "evolution's prediction for large N. "
+        "units (λ = z/√δ) or `lambda_sd` in standard deviations (θ = zτ); `amp_iterations` is "
+        "state evolution's prediction for large N. "
     )
     if matrix == "gaussian":
         note += "AMP needs a Gaussian matrix too, and fails somewhat more often."

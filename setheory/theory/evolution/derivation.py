@@ -1,6 +1,7 @@
 """Ψ, Ψ′ and Ψ″ as formulas, by sympy, from the function that computes Ψ."""
 
 import math
+import re
 import textwrap
 from dataclasses import dataclass
 from functools import cache
@@ -28,6 +29,7 @@ DELTA, SIGMA2, TAU = sympy.symbols("delta sigma2 tau", positive=True)
 X = sympy.Symbol("x", real=True)
 
 _LEFT_SIDES = (r"\Psi/\tau^2", r"\delta\Psi'", r"-2\delta\sigma^2\Psi''")
+_AVERAGE = "For a whole signal, average over the values x of all its entries."
 _LATEX_LINES = 12
 """So many are kept on one page."""
 _TIE = 1e-9
@@ -205,7 +207,7 @@ class Derivation:
         Examples
         --------
         >>> import setheory as st
-        >>> print(st.derive("positive").text().splitlines()[-2])
+        >>> print(st.derive("positive").text().splitlines()[4])
         −2δσ²Ψ″ = μ³φ(μ − z)
         """
         names = (
@@ -218,11 +220,19 @@ class Derivation:
         for left, right in zip(("Ψ/τ²", "δΨ′", "−2δσ²Ψ″"), self._sides, strict=True):
             parts = typesetting.lines(right, width - 10 if width else math.inf)
             lines.append(f"{left:7} = " + f"\n{'':10}".join(parts))
-        return "\n".join([*lines, textwrap.fill(self.verdict, width or 200)])
+        remarks = (textwrap.fill(remark, width or 200) for remark in (_AVERAGE, self.verdict))
+        return "\n".join([*lines, *remarks])
 
     @property
     def _sides(self) -> tuple[Expr, Expr, Expr]:
         return self.psi, self.first, self.second
+
+    @property
+    def _condition(self) -> str:
+        """When the formulas hold, in words that are safe in LaTeX."""
+        is_plain = re.fullmatch(r"[A-Za-z0-9 -]{1,20}", self.rule.name)
+        rule = f" and the {self.rule.name} rule" if is_plain else ""
+        return f"For the {self.problem} problem{rule}, with a point mass at x. {_AVERAGE}"
 
     def equations(self) -> list[tuple[str, str]]:
         r"""The three formulas in LaTeX, each on one line.
@@ -277,7 +287,7 @@ class Derivation:
             names = [r"a = (1-x)/\tau", r"b = (1+x)/\tau"]
         names.append(r"\tau^2 = \sigma^2/\delta")
         sides = list(zip(_LEFT_SIDES, self._sides, strict=True))
-        lines = typesetting.aligned_lines(names, sides, line)
+        lines = typesetting.aligned_lines(self._condition, names, sides, line)
         body = " \\\\\n".join(lines)
         if display and len(lines) > _LATEX_LINES:
             return f"{{\\allowdisplaybreaks\\begin{{align*}}\n{body}\n\\end{{align*}}}}"

@@ -115,8 +115,8 @@ class StateEvolution(Public, Generic[Value]):
         Ψ(σ²) = E[η(X + τZ) − X]²,    τ² = v + σ²/δ
 
     X is an entry of the signal, Z is standard normal, η is the rule and v the noise variance.
-    `delta`, `rho`, `lam` and the noise may be arrays, which broadcast. Setting an argument as
-    an attribute gives the results of the new value.
+    `delta`, `rho`, `lam` and the noise may be arrays, which broadcast. Any argument can be set
+    as an attribute, which gives the results of the new value. Those under Attributes can be read.
 
     Parameters
     ----------
@@ -130,6 +130,8 @@ class StateEvolution(Public, Generic[Value]):
     ----------
     delta, rho, noise_variance : Fraction or ndarray
         The arguments as they were read.
+    snr : float, array_like or None
+        As it was given. `noise_variance` is then the variance that it stands for.
     eps : Fraction or ndarray
         The share ε = ρδ of nonzeros.
     problem, algorithm, engine : str
@@ -150,6 +152,7 @@ class StateEvolution(Public, Generic[Value]):
     simulate : Runs the algorithm beside this prediction.
     rho_se : Where the error goes to zero.
     lasso : The same fixed point, for a given penalty.
+    bayes_transitions : Where the least error of any estimator, `mmse`, jumps.
 
     Notes
     -----
@@ -178,6 +181,7 @@ class StateEvolution(Public, Generic[Value]):
     rho: Any
     eps: Any
     noise_variance: Any
+    snr: Any
     digits: int | None
     engine: str
     algorithm: str
@@ -229,7 +233,7 @@ class StateEvolution(Public, Generic[Value]):
         if not isinstance(given["amplitudes"], str):
             given["amplitudes"] = setting.signal.law  # the caller's array may change
         vars(self).update(
-            {name: given[name] for name in ("delta", "rho", "digits", "engine", "output")},
+            {name: given[name] for name in ("delta", "rho", "digits", "engine", "output", "snr")},
             noise_variance=setting.noise_variance,
             problem=setting.signal.problem.name,
             eps=setting.eps,
@@ -341,7 +345,7 @@ class StateEvolution(Public, Generic[Value]):
 
     @property
     def lam(self) -> Any:
-        """The threshold λ = z/√δ in the paper's units, θ = λσ. None if the rule has no threshold.
+        """The threshold λ = z/√δ in the paper's units. None if the rule has no threshold.
 
         Examples
         --------
@@ -683,7 +687,10 @@ class StateEvolution(Public, Generic[Value]):
 
         Raises
         ------
-        InputError, ConvergenceError
+        InputError
+        ConvergenceError
+            If there is no such bound: with noise, from the transition on, or for a rule whose map
+            is not known to be concave.
 
         Examples
         --------

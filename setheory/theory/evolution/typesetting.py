@@ -5,6 +5,7 @@ factor share it. The plain text is made first, and the LaTeX from that.
 """
 
 import re
+import textwrap
 from fractions import Fraction
 
 import sympy
@@ -124,17 +125,28 @@ def as_latex(text: str) -> str:
     return re.sub(r"(?<=[a-z]) (?![a-z+-])", "", text.translate(str.maketrans(commands)))
 
 
-def aligned_lines(names: list[str], sides: list[tuple[str, Expr]], line: float) -> list[str]:
-    """The rows of an `aligned` that fits `line` points: the symbols' names, then each equation."""
+def _prose_rows(words: str, room: float) -> list[str]:
+    """Plain words in rows of so many characters, with the symbol x set as one."""
+    rows = (rf"&\text{{{part}}}" for part in textwrap.wrap(words, int(room)))
+    return [re.sub(r"\bx\b", r"}x\\text{", row).replace(r"\text{}", "") for row in rows]
+
+
+def aligned_lines(
+    condition: str, names: list[str], sides: list[tuple[str, Expr]], line: float
+) -> list[str]:
+    """The rows of an `aligned` that fits `line` points: words, the symbols, then each equation."""
     if line >= _NARROW:
-        rows = [r", \quad ".join(names).replace("=", "&=", 1)]
+        rows = _prose_rows(condition, (line - _LEFT_SIDE) / _CHARACTER)
+        rows.append(r", \quad ".join(names).replace("=", "&=", 1))
         for left, right in sides:
             first, *others = map(as_latex, lines(right, (line - _LEFT_SIDE) / _CHARACTER))
             rows += [f"{left} &= {first}", *(rf"&\quad {{}}{other}" for other in others)]
         return rows
-    rows, room = [f"&{name}" for name in names], (line - _INDENT) / _CHARACTER
+    room = (line - _INDENT) / _CHARACTER
+    rows = [*_prose_rows(condition, room), *(f"&{name}" for name in names)]
     for left, right in sides:
         parts = lines(right, room)
+        left = left.replace("-", "{-}")  # a sign, and not the continuation of the row above
         if len(parts[0]) * _CHARACTER + _LEFT_SIDE <= line:
             rows.append(f"&{left} = {as_latex(parts.pop(0))}")
         else:

@@ -210,7 +210,10 @@ def plan(
         The ratio of ‖Ax‖² to ‖noise‖² in dB.
     error : float
         With `snr`, the relative error ‖x − x₀‖/‖x₀‖ to reach.
-    problem, amplitudes, matrix
+    problem : str or Block
+        What is known of the signal: "signed", "positive", or without `snr` also "box". With
+        `snr` it may be "complex" or a `Block`.
+    amplitudes, matrix
 
     Returns
     -------

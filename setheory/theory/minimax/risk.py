@@ -155,7 +155,7 @@ def minimax_threshold(
 
     Parameters
     ----------
-    eps, problem, denoiser, digits, engine
+    eps, problem.threshold, denoiser, digits, engine
 
     Returns
     -------
@@ -389,7 +389,7 @@ def minimax_rule(
     ----------
     eps : float
         The share ε = k/N of the entries that are nonzero, from 0 to 1.
-    problem, denoiser, digits, engine
+    problem.threshold, denoiser, digits, engine
 
     Returns
     -------

@@ -35,6 +35,8 @@ def noise_sensitivity(
 ) -> Any:
     """The LASSO's worst MSE for each unit of noise variance, at its minimax threshold.
 
+    For "box", least squares within the box takes the place of the LASSO.
+
     Parameters
     ----------
     delta.any, rho, problem, digits, engine

@@ -35,9 +35,10 @@ class Lasso(Tabular, Generic[Value]):
     penalty : float or array
         α, or α/n if the number of measurements was given, as scikit-learn takes it.
     lam : float or array
-        The threshold at which AMP finds the same x, in the paper's units.
+        The threshold at which AMP finds the same x, in the paper's units: `threshold_sd`/√δ.
     lam_sd : float or array
-        An older name of `threshold_sd`.
+        The same threshold in standard deviations. `threshold_sd` is its newer name, and tables
+        call it `lambda_sd`.
     mse, mdr, far
     tpp : float or array
         The true positive proportion: the share of the signal's nonzeros that are nonzero in the
@@ -175,7 +176,7 @@ def lasso(
 
     Parameters
     ----------
-    delta.any, rho, problem, ridge, noise_variance, amplitudes, matrix, measurements, snr
+    delta.any, rho, problem.threshold, ridge, noise_variance, amplitudes, matrix, measurements, snr
     penalty : float or array_like
         The weight α ≥ 0 of ‖x‖₁. For blocks that norm is the sum of their Euclidean lengths. 0
         gives the limit as α falls to 0, which is least squares for δ > 1 and basis pursuit for
@@ -250,7 +251,12 @@ def best_lasso(
 
     Parameters
     ----------
-    delta.any, rho, problem, noise_variance, ridge, amplitudes, matrix, measurements, snr
+    delta.any, problem.threshold, ridge, amplitudes, matrix, measurements, snr
+    rho : float or array_like
+        The sparsity ratio ρ = k/n, above 0 and up to 1/δ: the nonzeros over the measurements.
+    noise_variance : float or array_like
+        The variance v > 0 of the noise on each measurement, for a matrix whose columns have a
+        mean squared norm of 1.
 
     Returns
     -------
@@ -268,6 +274,7 @@ def best_lasso(
     --------
     lasso : The equations, and any other penalty.
     plan : The measurements for a given error.
+    StateEvolution.mmse : The least error of any estimator.
 
     Examples
     --------

@@ -192,7 +192,7 @@ def optimal_lambda(
 
     Parameters
     ----------
-    delta, problem, units, digits, engine
+    delta, problem.threshold, units, digits, engine
 
     Returns
     -------

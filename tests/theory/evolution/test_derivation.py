@@ -34,6 +34,8 @@ def test_a_users_rule_gets_formulas_that_match_quadrature():
     assert values(1.7, 0.8) == pytest.approx(differences(lambda s: own_psi(1.7, s, 0.8)), rel=1e-6)
     assert found.latex().startswith(r"\begin{aligned}")
     assert r"\Phi" in found._repr_latex_()
+    for form in (found.text(), found.latex(), found.latex(width="3.1in")):
+        assert "mass" in form and "average" in form
 
 
 def test_its_counterexample_to_concavity_is_one():
