@@ -211,7 +211,7 @@ def test_the_counterexample_has_the_values_of_a_quadrature():
         ("1.83273566293", "1.07288337322"),
         ("1.48660502429", "0.86881830099"),
     ]:
-        assert f"{printed} for {true}" in first.counterexample
+        assert f"{printed}, and not {true}" in first.counterexample
     assert "-3.515130316" in second.counterexample
     assert "-4.971144966" in second.counterexample
 
