@@ -38,7 +38,7 @@ def _writable(path: Path | None) -> Path | None:
 
 
 def _readable(caption: str | None) -> str | None:
-    from setheory.publish.formats.encoding import check_caption
+    from setheory.publish.formats.caption import check_caption
 
     check_caption(caption)
     return caption

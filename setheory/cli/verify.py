@@ -24,7 +24,7 @@ def verify(
     ids: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="[CLAIM]...",
+            metavar="CLAIM",
             help='An id, a subject, or a place in the paper such as "Theorem I.3". Default: all.',
         ),
     ] = None,

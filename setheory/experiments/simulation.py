@@ -29,6 +29,7 @@ from setheory.solvers.iterations.gamp import GampIteration
 from setheory.solvers.iterations.message_passing import MessagePassing
 from setheory.solvers.iterations.one_pass import start_iteration
 from setheory.solvers.iterations.vamp import start_vamp
+from setheory.spelling import printable
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.evolution.trajectory import Trajectory
 from setheory.types import (
@@ -86,7 +87,7 @@ class Observable:
         return np.where(np.isnan(variance), math.inf, np.sqrt(variance))
 
     def __repr__(self) -> str:
-        return (
+        return printable(
             f"<Observable: at t = {len(self.theory) - 1}, {self.mean[-1]:.4g} "
             f"± {self.stderr[-1]:.2g}, predicted {self.theory[-1]:.4g}>"
         )

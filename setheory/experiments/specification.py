@@ -31,6 +31,7 @@ from setheory.numerics.exact import (
 from setheory.solvers.comparison.algorithms import ALGORITHMS
 from setheory.solvers.comparison.settings import Settings, Solver
 from setheory.solvers.iterations.amp import Denoiser
+from setheory.spelling import printable
 from setheory.types import Amplitudes, DenoiserLike, Exact, MatrixLike, Numbers, ProblemLike, Units
 
 AlgorithmName = Literal[
@@ -220,7 +221,7 @@ class PhaseExperiment:
         }
 
     def __repr__(self) -> str:
-        return (
+        return printable(
             f"<PhaseExperiment: {solver_name(self.algorithm)}, {self.problem}, "
             f"N = {self.size}, {len(self.deltas)} of δ, M = {self.instances}>"
         )

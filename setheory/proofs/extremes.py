@@ -25,6 +25,7 @@ from setheory.proofs.result import number_text, point_in_sympy
 from setheory.proofs.stationary import stationary_point
 from setheory.proofs.vocabulary import read_expression
 from setheory.proofs.work import USUAL_BOXES, Budget, Cell, Progress, arb_balls, rising_precisions
+from setheory.spelling import printable
 from setheory.theory.certificates import Certificate
 
 _GUARDS = (2, 8)
@@ -40,7 +41,8 @@ class Place(dict[Expr, Expr]):
         return float(*self.values())
 
     def __repr__(self) -> str:
-        return f"{{{', '.join(f'{x}: {number_text(at)}' for x, at in self.items())}}}"
+        pairs = ", ".join(f"{x}: {number_text(at)}" for x, at in self.items())
+        return printable(f"{{{pairs}}}")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -52,7 +54,7 @@ class Extremum(Certificate):
 
     def __repr__(self) -> str:
         where = ", ".join(f"{x} = {number_text(value)}" for x, value in self.at.items())
-        return f"{super().__repr__()} at {where}" if where else super().__repr__()
+        return printable(f"{super().__repr__()} at {where}") if where else super().__repr__()
 
 
 class _Waiting(NamedTuple):

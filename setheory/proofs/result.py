@@ -13,6 +13,7 @@ from setheory.numerics.symbolic import Expr
 from setheory.proofs.boxes import SIMPLE, Box, Side, simplest
 from setheory.proofs.margins import Section, section
 from setheory.proofs.statements import Statement
+from setheory.spelling import printable
 
 Ranges: TypeAlias = dict[Expr, tuple[Expr, Expr]]
 Point: TypeAlias = dict[Expr, Expr]
@@ -213,6 +214,9 @@ class Proof(Plottable):
 
     def __repr__(self) -> str:
         return self._sentences(_Text())
+
+    def __str__(self) -> str:
+        return printable(repr(self))
 
     def latex(self) -> str:
         """The result as a paragraph of LaTeX, whose formulas need amsmath.

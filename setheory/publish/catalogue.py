@@ -149,7 +149,7 @@ def table(name: "TableName", **options: "Unpack[TableOptions]") -> "Table":
 
 def make_table(name: str, options: Mapping[str, Any]) -> "Table":
     from setheory.publish import editing, precision
-    from setheory.publish.formats.encoding import check_caption
+    from setheory.publish.formats.caption import check_caption
 
     precision.check_request(options)
     check_caption(options.get("caption"))

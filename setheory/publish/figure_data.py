@@ -13,8 +13,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from setheory.publish.formats.encoding import spelled_for
 from setheory.publish.table import Table
+from setheory.spelling import spelled_for
 
 
 class Curve(NamedTuple):

@@ -18,8 +18,9 @@ from setheory.numerics.exact import choice
 from setheory.numerics.printing import Digits
 from setheory.publish.cells import Formula, cell_text, is_text, plain_cell
 from setheory.publish.formats import latex, terminal, web
-from setheory.publish.formats.encoding import check_caption
+from setheory.publish.formats.caption import check_caption
 from setheory.publish.formats.symbols import explained, released_name
+from setheory.spelling import output_encoding
 
 Format = Literal["text", "csv", "json", "markdown", "latex"]
 Environment = Literal["tabular", "table", "table*", "longtable"]
@@ -120,8 +121,7 @@ class Table:
         return [row[index] for row in self.rows]
 
     def __repr__(self) -> str:
-        encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-        return terminal.text(self, terminal_width(), encoding).rstrip("\n")
+        return terminal.text(self, terminal_width(), output_encoding()).rstrip("\n")
 
     def _repr_html_(self) -> str:
         return self.html() + f"<p><small>{web.note_html(self)}</small></p>" * bool(self.note)

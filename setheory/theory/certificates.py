@@ -11,6 +11,7 @@ from setheory.errors import InputError
 from setheory.numerics.balls import using
 from setheory.numerics.exact import check_digits, exact, shown
 from setheory.numerics.printing import Digits, correctly_rounded
+from setheory.spelling import printable
 from setheory.theory.evolution.state_evolution import StateEvolution
 from setheory.theory.geometry.polytope import rho_cg
 from setheory.theory.minimax.risk import minimax_risk, minimax_threshold, rho_mm, worst_case_risk
@@ -51,7 +52,7 @@ class Certificate:
     radius: Digits
 
     def __repr__(self) -> str:
-        return f"{self.value} ± {self.radius}"
+        return printable(f"{self.value} ± {self.radius}")
 
     def __float__(self) -> float:
         return float(self.value)

@@ -6,8 +6,10 @@ import subprocess
 import sys
 
 import pytest
+import sympy
 from typer.testing import CliRunner
 
+import setheory as st
 from setheory.cli.main import app
 from setheory.publish.catalogue import ITEMS, TABLES
 from setheory.publish.formats import terminal
@@ -132,6 +134,24 @@ def test_every_table_prints_in_any_encoding(encoding, monkeypatch):
     output.seek(0)
     printed = output.read()
     assert "rho_SE" in printed and "\\u" not in printed
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "cp437", "ascii"])
+def test_other_results_print_in_any_encoding(encoding, monkeypatch):
+    rho = sympy.Symbol("ρ")
+    results = {
+        "rho = 0.2": st.StateEvolution(0.5, 0.2),
+        "Psi is concave": st.derive("positive"),
+        "rho in [1, 2]": st.prove(rho > 0, (rho, 1, 2)),
+        "at rho = ": st.extremes(rho, (rho, 1, 2))[0],
+        "0.385689": st.certify(st.rho_se, "0.5"),
+        "predicted": st.simulate(0.5, 0.2, size=100, instances=2, iterations=2).mse,
+    }
+    for expected, result in results.items():
+        monkeypatch.setattr(sys, "stdout", output := io.TextIOWrapper(io.BytesIO(), encoding))
+        print(result)
+        output.seek(0)
+        assert expected in output.read()
 
 
 def test_spelled_symbols_keep_the_columns_in_line():

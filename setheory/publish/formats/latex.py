@@ -9,7 +9,7 @@ from setheory.errors import InputError
 from setheory.numerics.exact import choice, shown
 from setheory.numerics.lengths import ARTICLE_LINE, points
 from setheory.publish.cells import Formula, cell_text, is_text
-from setheory.publish.formats.encoding import check_caption
+from setheory.publish.formats.caption import check_caption
 from setheory.publish.formats.latex_layout import SMALL, Panel, Row, Size, lay_out
 from setheory.publish.formats.latex_text import latex_prose, latex_text, spaced_text, unsettable
 from setheory.publish.formats.symbols import explained, head, keys

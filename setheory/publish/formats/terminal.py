@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from setheory.publish.cells import FLOAT_DIGITS, cell_text, is_text
-from setheory.publish.formats.encoding import spelled_for
 from setheory.publish.formats.symbols import explained, keys
+from setheory.spelling import spelled_for
 
 if TYPE_CHECKING:
     from setheory.publish.table import Table

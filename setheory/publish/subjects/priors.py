@@ -14,10 +14,10 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.formats.encoding import spelled_for
 from setheory.publish.inputs import Noise, noise_of, several
 from setheory.publish.style import COLORS, Axes, as_text, figure, legend
 from setheory.publish.table import Table
+from setheory.spelling import spelled_for
 
 
 def named_laws(amplitudes: Any, problem: Any) -> list[tuple[str, Any]]:

@@ -21,6 +21,7 @@ from setheory.numerics.floats import FLOAT64
 from setheory.numerics.lengths import ARTICLE_LINE, points
 from setheory.numerics.precision import resolve
 from setheory.numerics.symbolic import SYMBOLIC, Expr, Phi, phi, tails
+from setheory.spelling import printable
 from setheory.theory.evolution import typesetting
 from setheory.types import DenoiserLike, ProblemLike
 
@@ -295,7 +296,7 @@ class Derivation:
         return f"\\[\n{aligned}\n\\]" if display else aligned
 
     def __repr__(self) -> str:
-        return self.text(80)
+        return printable(self.text(80))
 
     def _repr_latex_(self) -> str:
         return f"$${self.latex()}$$"

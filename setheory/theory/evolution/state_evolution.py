@@ -24,6 +24,7 @@ from setheory.numerics.evaluation import Argument, common_shape, evaluate, tabul
 from setheory.numerics.exact import NONNEGATIVE, OPEN_UNIT, check_digits, choice, shown, whole
 from setheory.numerics.points import Formula, Points
 from setheory.numerics.printing import brief
+from setheory.spelling import printable
 from setheory.theory.bayes import potential
 from setheory.theory.evolution import attractor, equations, iterations, trajectory
 from setheory.theory.evolution.at_zero import psi_or_limit
@@ -287,7 +288,7 @@ class StateEvolution(Public, Generic[Value]):
         )
 
     def __repr__(self) -> str:
-        return f"<StateEvolution: {self.description}>"
+        return printable(f"<StateEvolution: {self.description}>")
 
     def with_digits(self, digits: int) -> "StateEvolution[Mpf]":
         """The same evolution with another precision.

@@ -1,9 +1,8 @@
 """Text for an output whose encoding lacks some characters, such as a Windows code page."""
 
 import re
+import sys
 import unicodedata
-
-from setheory.errors import InputError
 
 _SPELLINGS = {
     **{"−": "-", "–": "-", "—": "-", "×": "x", "·": "*", "±": "+/-", "⁄": "/", "…": "..."},
@@ -13,16 +12,6 @@ _SPELLINGS = {
     **{"⌊": "floor(", "⌋": ")", "⌈": "ceil(", "⌉": ")", "’": "'", "‘": "'", "“": '"', "”": '"'},
 }
 _GREEK = re.compile(r"GREEK (SMALL|CAPITAL) LETTER (\w+)")
-_UNDECODED = re.compile("[\ud800-\udfff]")
-"""Python keeps a byte of an argument that is not UTF-8 in the low byte of such a character."""
-
-
-def check_caption(caption: object) -> None:
-    if found := _UNDECODED.search(str(caption)):
-        raise InputError(
-            f"the caption is not UTF-8: its character {found.start() + 1} is the byte "
-            f"0x{ord(found[0]) & 0xFF:02X}. Type it again, or convert its file to UTF-8"
-        )
 
 
 def _can_hold(encoding: str, text: str) -> bool:
@@ -72,3 +61,12 @@ def spelled_for(encoding: str, text: str) -> str:
         spelled += piece
         previous, follows_word = character, is_word
     return spelled
+
+
+def output_encoding() -> str:
+    return getattr(sys.stdout, "encoding", None) or "utf-8"
+
+
+def printable(text: str) -> str:
+    """The text in a form that `print` can write."""
+    return spelled_for(output_encoding(), text)
