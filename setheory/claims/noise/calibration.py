@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 import setheory as st
-from setheory.claims.comparison import MP, Comparison, calls, fields
+from setheory.claims.comparison import MODES, MP, Comparison, calls, fields
 from setheory.claims.ledger import BEYOND, Outcome, claim, proof
 from setheory.claims.noise.solved import Solved, matches
 from setheory.claims.oracle import EXAMPLES, Oracle, on_curve
@@ -37,8 +37,18 @@ def best_threshold(oracle: Oracle) -> Oracle:
     return oracle.but(z=z)
 
 
+def _in_decibels(oracle: Oracle, snr: int = 13) -> Iterator[Comparison]:
+    """An SNR stands for the noise variance v at which it is 10·log₁₀(EX²/(δv))."""
+    noise = oracle.eps * oracle.amplitude**2 / (oracle.delta * 10 ** (MP.mpf(snr) / 10))
+    truths = {"snr": snr, "final_mse": oracle.but(noise=noise).final_mse}
+    for digits, engine in MODES:
+        se = oracle.but(noise=0).evolution(digits, engine=engine, snr=snr)
+        yield from fields("StateEvolution", se, truths, digits)
+
+
 def _calibrations() -> Iterator[Comparison]:
     for oracle in NOISY:
+        yield from _in_decibels(oracle)
         truths = calibrated(oracle)
         for se in oracle.evolutions():
             penalty = se.lasso_penalty()
