@@ -65,3 +65,7 @@ class MissingExtraError(InputError, ImportError):
     >>> issubclass(st.MissingExtraError, st.InputError)
     True
     """
+
+
+def two_noises_error() -> InputError:
+    return InputError("snr takes the place of noise_variance: give one or the other")

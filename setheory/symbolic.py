@@ -14,7 +14,7 @@ a named function out in Φ and φ.
 import sympy
 
 from setheory.documentation import documented
-from setheory.errors import InputError
+from setheory.errors import InputError, two_noises_error
 from setheory.model.laws import resolve_law
 from setheory.model.measurements import Point
 from setheory.model.problems import Problem, resolve_problem
@@ -381,7 +381,7 @@ def psi(
         )
     if snr is not None:
         if noise != 0:
-            raise InputError("snr takes the place of noise_variance: give one or the other")
+            raise two_noises_error()
         signal = Signal(chosen, resolve_law(amplitudes, chosen))
         noise = noise_power(COMPLETE, signal, eps, _argument(snr, "snr", DECIBELS)) / delta
     rule, at = closed_rule(denoiser, chosen), Point(delta, eps, noise, ())

@@ -20,6 +20,11 @@ from setheory.experiments.recorded.definitions import SEED
 _EPS, _SNR = 0.1, 30
 _POWER = _EPS / 10 ** (_SNR / 10)
 """δv, which at one signal-to-noise ratio is the same for every δ."""
+_AT_A_TURN = {"xatol": 1e-8}
+"""δ is flat at a turning point, so half the digits of its place give all of its own."""
+_INSIDE = 1e-6
+"""So far in δ from the turning points, both stable fixed points exist."""
+_ALL_OF_DELTA = 1e-15
 _FEW_DIGITS = 14
 """More than float64 has, and still quick."""
 
@@ -54,13 +59,14 @@ def _at_rest(delta: float, low: float, high: float) -> tuple[float, float]:
 
 @cache
 def _transitions() -> dict[str, float]:
-    bottom = minimize_scalar(_delta, bounds=(-7, -4), options={"xatol": 1e-8})
-    top = minimize_scalar(lambda level: -_delta(level), bounds=(-4, 0), options={"xatol": 1e-8})
+    """The two turning points of `_delta`, and the δ between them with equal potentials."""
+    bottom = minimize_scalar(_delta, bounds=(-7, -4), options=_AT_A_TURN)
+    top = minimize_scalar(lambda level: -_delta(level), bounds=(-4, 0), options=_AT_A_TURN)
 
     def excess(delta: float) -> float:
         return _at_rest(delta, top.x, 2)[1] - _at_rest(delta, -9, bottom.x)[1]
 
-    middle = brentq(excess, bottom.fun + 1e-6, -top.fun - 1e-6, xtol=1e-15)
+    middle = brentq(excess, bottom.fun + _INSIDE, -top.fun - _INSIDE, xtol=_ALL_OF_DELTA)
     return {"spinodal": bottom.fun, "information": middle, "amp": -top.fun}
 
 

@@ -66,27 +66,37 @@ def _option(name: str, flag: Flag, default: Any, hidden: bool = False) -> inspec
     return _parameter(name, Annotated[flag.type | None, option])
 
 
-def _command(kind: str, name: str) -> Any:
-    """The command of one table or figure, from its function's signature and docstring."""
+def _own_flags(kind: str, name: str) -> list[inspect.Parameter]:
+    """Those of its function, and then their older names, which are hidden."""
     own = {
         p.name: (p.annotation.__metadata__[0], p.default)
         for p in catalogue.parameters(kind, name).values()
         if hasattr(p.annotation, "__metadata__")
     }
-    flags = [_option(key, *about) for key, about in own.items()]
-    flags += [
-        _option(old, *own[new], True) for old, new in catalogue.OLD_NAMES.items() if new in own
+    older = {old: own[new] for old, new in catalogue.OLD_NAMES.items() if new in own}
+    return [
+        *(_option(key, *about) for key, about in own.items()),
+        *(_option(key, *about, hidden=True) for key, about in older.items()),
     ]
+
+
+def _refuse_other_flags(context: typer.Context, name: str) -> None:
+    if context.args:
+        shown = (p for p in context.command.params if not getattr(p, "hidden", False))
+        takes = ", ".join(parameter.opts[0] for parameter in shown)
+        wrong = context.args[0].partition("=")[0]
+        raise InputError(f"{wrong} does not apply to {name!r}, which takes: {takes}")
+
+
+def _command(kind: str, name: str) -> Any:
+    """The command of one table or figure, from its function's signature and docstring."""
+    flags = _own_flags(kind, name)
     files = [_parameter("format", FormatOption), _parameter("out", OutOption)]
     if kind == "plot":
         files = [_parameter("out", _FigureFile, inspect.Parameter.empty)]
 
     def run(context: typer.Context, **values: Any) -> None:
-        if context.args:
-            shown = (p for p in context.command.params if not getattr(p, "hidden", False))
-            takes = ", ".join(parameter.opts[0] for parameter in shown)
-            wrong = context.args[0].partition("=")[0]
-            raise InputError(f"{wrong} does not apply to {name!r}, which takes: {takes}")
+        _refuse_other_flags(context, name)
         given = {k: v for k, v in values.items() if v is not None or k in ("format", "out")}
         (_print_table if kind == "table" else _write_figure)(name, **given)
 

@@ -87,9 +87,7 @@ DigitsOption = Annotated[
 LamOption = Annotated[
     str, typer.Option(metavar="L", help="Threshold: optimal, minimax or a number in --units.")
 ]
-UnitsOption = Annotated[
-    str, typer.Option(metavar="U", help="sd (θ = zτ, standard deviations) or paper (λ = z/√δ).")
-]
+UnitsOption = Annotated[str, typer.Option(metavar="U", help=o.UNITS)]
 AmplitudesOption = Annotated[
     str, typer.Option(metavar="LAW", help=o.AMPLITUDES, autocompletion=offering(o.LAWS))
 ]

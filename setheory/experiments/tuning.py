@@ -68,6 +68,29 @@ def _store(folder: Path, experiment: PhaseExperiment, value: float) -> Path:
     return folder / f"{experiment.suite.ensemble.name}-{value:g}-{digest[:8]}.sqlite"
 
 
+def _listed(given: Any, own: Any) -> Sequence[Any]:
+    """One name or spectrum stands for a list of it, and no entry for the experiment's own."""
+    return [given] if isinstance(given, str | Spectrum) else given or [own]
+
+
+def _runs(
+    experiment: PhaseExperiment,
+    matrices: Sequence[MatrixLike],
+    laws: Sequence[Amplitudes],
+    settings: dict[float, dict[str, Any]],
+) -> dict[tuple[str, float], PhaseExperiment]:
+    """An experiment for the name of each suite and each value. `settings` says how to try that."""
+    runs = {}
+    for (i, matrix), (j, law), (value, tried) in itertools.product(
+        enumerate(matrices, 1), enumerate(laws, 1), settings.items()
+    ):
+        run = replace(experiment, matrix=matrix, amplitudes=law, **tried)
+        matrix_name = run.matrix if isinstance(matrix, str) else f"spectrum {i}"
+        law_name = run.amplitudes if isinstance(law, str) else f"law {j}"
+        runs[f"{matrix_name}, {law_name}", value] = run
+    return runs
+
+
 @documented
 def tune(
     experiment: PhaseExperiment,
@@ -134,25 +157,17 @@ def tune(
         raise InputError("give the values to try, either as lam or as parameters")
     field, given = ("parameter", parameters) if lam is None else ("lam", lam)
     values = exact_list(given, field, ANY_PARAMETER)
-    if isinstance(matrices, str | Spectrum):
-        matrices = [matrices]
-    matrices = matrices or [experiment.matrix]
-    laws: Sequence[Any] = (
-        [amplitudes] if isinstance(amplitudes, str) else amplitudes or [experiment.amplitudes]
-    )
-    if (trials := len(values) * len(matrices) * len(laws)) > MAX_TRIALS:
+    ensembles = _listed(matrices, experiment.matrix)
+    laws = _listed(amplitudes, experiment.amplitudes)
+    if (trials := len(values) * len(ensembles) * len(laws)) > MAX_TRIALS:
         raise InputError(
             f"{trials:,} pairs of a parameter and a suite are too many: the limit is {MAX_TRIALS:,}"
         )
-    runs: dict[tuple[str, float], PhaseExperiment] = {}
-    for (i, matrix), (j, law), value in itertools.product(
-        enumerate(matrices, 1), enumerate(laws, 1), map(float, values)
-    ):
-        tried: dict[str, Any] = {"parameter": None, "lam": "optimal", "units": units, field: value}
-        run = replace(experiment, matrix=matrix, amplitudes=law, **tried)
-        matrix_name = run.matrix if isinstance(matrix, str) else f"spectrum {i}"
-        law_name = run.amplitudes if isinstance(law, str) else f"law {j}"
-        runs[f"{matrix_name}, {law_name}", value] = run
+    settings = {
+        value: {"parameter": None, "lam": "optimal", "units": units, field: value}
+        for value in map(float, values)
+    }
+    runs = _runs(experiment, ensembles, laws, settings)
     folder = None if stores is None else make_folder(stores)
     parts = split(progress, [total_instances(run) for run in runs.values()])
     results = [

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from setheory.errors import ConvergenceError
+from setheory.errors import ConvergenceError, InputError
 from setheory.model import exact_posterior, mmse
 from setheory.model.estimator import Estimator
 from setheory.model.exact_posterior import ExactPosterior
@@ -55,11 +55,10 @@ BAYES = BayesRule()
 
 
 @dataclass(frozen=True)
-class _PosteriorError(Integral):
-    """The MSE of the Bayes rule on some entries, as a function of τ², ε and 1 − ε."""
+class _OverPosterior(Integral):
+    """A mean over the observation X + τZ, as a function of τ², ε and 1 − ε."""
 
     signal: Signal
-    entries: Entries
 
     @property
     def has_digits(self) -> bool:  # type: ignore[override]
@@ -70,6 +69,13 @@ class _PosteriorError(Integral):
             "with these amplitudes the Bayes rule works in float64 only, which leaves fewer than "
             "12 digits of this result, as it does very near a transition"
         )
+
+
+@dataclass(frozen=True)
+class _PosteriorError(_OverPosterior):
+    """The MSE of the Bayes rule on some entries."""
+
+    entries: Entries
 
     def _at(self, order: int, tau2: float, eps: float, rest: float) -> float:
         rule = for_signal(self.signal, eps, rest)
@@ -99,17 +105,8 @@ class _PosteriorError(Integral):
 
 
 @dataclass(frozen=True)
-class _Information(Integral):
-    """The mutual information of X and X + τZ, as a function of τ², ε and 1 − ε."""
-
-    signal: Signal
-
-    @property
-    def has_digits(self) -> bool:  # type: ignore[override]
-        return exact_posterior.has_digits(self.signal)
-
-    def shortfall(self) -> str:
-        return _PosteriorError(self.signal, "all").shortfall()
+class _Information(_OverPosterior):
+    """The mutual information of X and X + τZ."""
 
     def in_floats(self, orders: Orders, *arguments: Floats) -> Approximation:
         found = np.full((2, len(arguments[0])), np.nan)
@@ -138,12 +135,14 @@ class BayesEstimator(Estimator):
     def has_digits(self) -> bool:  # type: ignore[override]
         return exact_posterior.has_digits(self.signal)
 
-    def float_only(self, digits: int) -> str:
-        return (
-            f"denoiser = bayes works in float64 only with amplitudes = {self.signal.law.name}, so "
-            f"digits = {digits} must be None. It has digits for gaussian amplitudes, and for "
-            f"discrete ones of up to {exact_posterior.MOST_VALUES} values"
-        )
+    def check_digits(self, digits: int | None) -> None:
+        if digits is not None and not self.has_digits:
+            raise InputError(
+                "denoiser = bayes works in float64 only with amplitudes = "
+                f"{self.signal.law.name}, so digits = {digits} must be None. It has digits for "
+                "gaussian amplitudes, and for discrete ones of up to "
+                f"{exact_posterior.MOST_VALUES} values"
+            )
 
     def information(self, ar: Arithmetic[N], at: Point[N], tau2: N) -> N:
         """I(τ²), in nats."""

@@ -5,7 +5,6 @@ integrated over the observation u in balls. `mmse.py` does the same job in float
 where it must also guard against underflow.
 """
 
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -22,7 +21,7 @@ from setheory.numerics.arithmetic import Arithmetic, N
 from setheory.numerics.balls import Ball, Balls
 from setheory.numerics.dual import partial_derivative
 from setheory.numerics.integral import Orders
-from setheory.numerics.quadrature import integrate_balls
+from setheory.numerics.quadrature import integrate_balls, normal_breaks
 
 Mean = Literal["all", "ordinary", "special", "information"]
 """The squared error on some of the entries, or the mutual information of X and X + τZ."""
@@ -62,6 +61,25 @@ def _gaussian_part(ar: Arithmetic[N], law: Gaussian, share: N, tau2: N, u: N) ->
     return _Part(
         True, share, density, centre + width * first, width * width * (second - first * first)
     )
+
+
+def _around_middle(left: Ball, right: Ball, tau2: Ball) -> list[Ball]:
+    """Breaks that close in on the middle of two atoms, where in little noise the error is made."""
+    middle, width, breaks = (left + right) / 2, 4 * tau2 / (right - left), []
+    while width < (right - left) / 4:
+        breaks += [middle - width, middle, middle + width]
+        width *= 4
+    return breaks
+
+
+def _thinned(breaks: list[Ball], least: Ball) -> list[Ball]:
+    """Exact and ascending, and more than `least` apart."""
+    first, *others = sorted(x.mid() for x in breaks)
+    kept = [first]
+    for x in others:
+        if x - kept[-1] > least:
+            kept.append(x)
+    return kept
 
 
 @dataclass(frozen=True)
@@ -121,25 +139,17 @@ class ExactPosterior:
     def _breaks(self, ar: Balls, tau2: Ball, eps: Ball, rest: Ball) -> list[Ball]:
         """Values of u between which no peak of an integrand can hide."""
         law, tau = self.signal.law, ar.sqrt(tau2)
-        scales = (abs(float(ar.log(x))) for x in (tau, eps, rest) if x > 0)
-        reach = 4 * math.ceil(math.sqrt(1.4 * ar.bits + 2 * sum(scales)) / 4 + 0.5)
+        log_scales = sum(abs(float(ar.log(x))) for x in (tau, eps, rest) if x > 0)
+        deviations = normal_breaks(ar, log_scales)
         atoms = [ar.number(value) for value, _, _ in self._atoms]
-        centres = [(atom, tau) for atom in atoms]
+        breaks = [atom + k * tau for atom in atoms for k in deviations]
         if isinstance(law, Gaussian):
-            centres.append((ar.number(0), ar.sqrt(1 + tau2)))
-        breaks = [x + k * unit for x, unit in centres for k in range(-reach, reach + 1, 4)]
-        for left, right in pairwise(atoms):  # In little noise, the error is made halfway.
-            middle, width = (left + right) / 2, 4 * tau2 / (right - left)
-            while width < (right - left) / 4:
-                breaks += [middle - width, middle, middle + width]
-                width *= 4
-        least = min((tau, *(tau2 / (b - a) for a, b in pairwise(atoms))), key=lambda x: x.mid())
-        first, *others = sorted(x.mid() for x in breaks)
-        kept = [first]
-        for x in others:
-            if x - kept[-1] > least:
-                kept.append(x)
-        return kept
+            breaks += [k * ar.sqrt(1 + tau2) for k in deviations]
+        widths = [tau]
+        for left, right in pairwise(atoms):
+            breaks += _around_middle(left, right, tau2)
+            widths.append(tau2 / (right - left))
+        return _thinned(breaks, min(widths, key=lambda width: width.mid()))
 
     def mean(self, ar: Balls, mean: Mean, orders: Orders, *arguments: Ball) -> Ball:
         """As a function of τ², ε and 1 − ε, or a derivative of that."""

@@ -203,10 +203,8 @@ class _OverCells(Integral):
             shares = (self._derivative(ar, orders, *cell, s2, total, spread * z) for cell in cells)
             return ar.total(shares) * ar.pdf(z)
 
-        reach = 4 * math.ceil(math.sqrt(1.4 * ar.bits) / 4 + 0.5)
-        return quadrature.integrate_balls(
-            ar, integrand, [*map(ar.number, range(-reach, reach + 1, 4))]
-        )
+        breaks = [ar.number(k) for k in quadrature.normal_breaks(ar)]
+        return quadrature.integrate_balls(ar, integrand, breaks)
 
 
 @dataclass(frozen=True)

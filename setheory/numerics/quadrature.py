@@ -6,6 +6,7 @@ closed in on. In balls a panel has a Gauss–Legendre rule, which needs half as 
 points, and the integrand must be smooth between the given breaks.
 """
 
+import math
 from collections.abc import Callable
 from functools import lru_cache
 from itertools import pairwise
@@ -131,6 +132,16 @@ def integrate(on_panels: Callable[[Panels], Sums], panels: Panels, count: int) -
 def _legendre_rule(engine: str, bits: int) -> list[tuple[Ball, Ball]]:
     with Balls(bits) as ar:
         return ar.legendre(bits // 6 + 4)
+
+
+def normal_breaks(ar: Balls, log_scales: float = 0) -> range:
+    """Breaks in deviations, out to where a normal density is below the precision.
+
+    They go further if the integral may be as small as exp(−`log_scales`).
+    """
+    step, twice_log_two = 4, 1.4
+    reach = step * math.ceil(math.sqrt(twice_log_two * ar.bits + 2 * log_scales) / step + 0.5)
+    return range(-reach, reach + 1, step)
 
 
 def integrate_balls(ar: Balls, function: Callable[[Ball], Ball], breaks: list[Ball]) -> Ball:

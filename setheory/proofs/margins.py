@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from itertools import islice
 from typing import NamedTuple
 
 from setheory.errors import InputError
@@ -27,9 +28,7 @@ class Section(NamedTuple):
 
 def _margin_at(statement: Statement, point: Box) -> float:
     margin = math.nan
-    for _, bits in zip(
-        range(_MOST_DOUBLINGS + 1), rising_precisions(USUAL_BITS, point), strict=False
-    ):
+    for bits in islice(rising_precisions(USUAL_BITS, point), _MOST_DOUBLINGS + 1):
         with arb_balls(bits + max(x.denominator.bit_length() for x, _ in point.values())) as ar:
             try:
                 balls = {c: m.ball for c, m in statement.margins(Intervals(ar, point)).items()}

@@ -76,8 +76,9 @@ def read_expression(given: object, name: str = "the expression") -> Expr:
         given = sympy.sympify(given, strict=True)
     if not isinstance(given, sympy.Expr):
         raise InputError(f"{name} must be a sympy expression, not {shown(given)}")
-    pending = given.atoms(sympy.Derivative, sympy.Subs)  # type: ignore[attr-defined]
-    expression = with_exact_numbers(given).doit() if pending else with_exact_numbers(given)  # type: ignore[attr-defined]
+    expression = with_exact_numbers(given)
+    if expression.atoms(sympy.Derivative, sympy.Subs):
+        expression = expression.doit()
     for node in sympy.postorder_traversal(expression):
         _check(node)
     return expression

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple, Unpack, overload
 
 from setheory.documentation import documented
-from setheory.errors import InputError
+from setheory.errors import InputError, two_noises_error
 from setheory.publish.options import Caption, Columns, Digits, Laws, Matrix, Problems
 
 if TYPE_CHECKING:
@@ -89,7 +89,7 @@ def _checked(kind: str, name: str, options: Mapping[str, Any]) -> dict[str, Any]
             takes = ", ".join(accepted)
             raise InputError(f"{option} does not apply to {name!r}, which takes: {takes}")
     if options.get("snr") is not None and options.get("noise_variance") is not None:
-        raise InputError("snr takes the place of noise_variance: give one or the other")
+        raise two_noises_error()
     return {OLD_NAMES.get(option, option): value for option, value in options.items()}
 
 

@@ -99,11 +99,16 @@ def _curves(ax: Any) -> Iterator[Curve]:
             yield from _of_error_bars(bars)
 
 
+def all_axes(drawn: Any) -> list[Any]:
+    """Of a figure's result, which is one axes or an array of them."""
+    return list(np.ravel(np.asarray(drawn, dtype=object)))
+
+
 def figure_table(drawn: Any) -> Table:
     """A row for each point of each curve on some axes, or on an array of them."""
     rows: list[tuple[Any, ...]] = []
     has_map, legends = False, []
-    for panel, ax in enumerate(np.ravel(np.asarray(drawn, dtype=object)), 1):
+    for panel, ax in enumerate(all_axes(drawn), 1):
         seen: Counter[str] = Counter()
         for label, x, y, z in (curve for curve in _curves(ax) if np.size(curve.x)):
             seen[name := _plain_name("" if _UNNAMED.fullmatch(label) else label)] += 1

@@ -4,6 +4,8 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from setheory.errors import InputError
 from setheory.model.snr import DECIBELS
 from setheory.model.spectra import Spectrum
@@ -28,6 +30,16 @@ def noise_of(noise_variance: Any, snr: Any) -> Noise:
     variance = NONNEGATIVE.exact(noise_variance, "noise_variance")
     words = f"noise variance {exact_text(variance)}"
     return Noise({"noise_variance": noise_variance}, words, variance == 0)
+
+
+def snr_words(snr: Any) -> str:
+    """For a title, where the noise can be given only as an SNR."""
+    return "no noise" if snr is None else noise_of(0, snr).words
+
+
+def rho_of(eps: Any, delta: Any) -> Any:
+    """ε/δ in floats, a little low, so that rounding cannot take ρδ past 1."""
+    return np.nextafter(eps / delta, 0)
 
 
 def several(given: Any, name: str) -> list[Any]:

@@ -47,7 +47,7 @@ _PROBLEM = Flag("P", PROBLEM, hint="t.ProblemLike", choices=PROBLEMS)
 _LAW = Flag("LAW", AMPLITUDES, hint="t.Amplitudes", choices=LAWS)
 _DENOISER = Flag("NAME", DENOISER, hint='t.DenoiserLike | Literal["bayes"]', choices=DENOISERS)
 _MINIMAX = "soft, hard, firm, garrote, scad or james-stein (for blocks)."
-_UNITS = "sd (θ = zτ, standard deviations) or paper (λ = z/√δ)."
+UNITS = "sd (θ = zτ, standard deviations) or paper (λ = z/√δ)."
 ENGINE = "arb, which proves its digits; mpmath; or both, which must then agree."
 ALGORITHM = "amp, or vamp, which takes any matrix."
 SNR = "The signal-to-noise ratio in dB, in place of --noise-variance."
@@ -71,7 +71,7 @@ Budgets = Annotated[Any, _list("Bits in all, for each entry of x")]
 Lam = Annotated[
     Any, Flag("L", "The threshold: optimal, minimax or a number in --units.", hint="t.Threshold")
 ]
-Units = Annotated[Any, Flag("U", _UNITS, hint="t.Units", choices=("paper", "sd"))]
+Units = Annotated[Any, Flag("U", UNITS, hint="t.Units", choices=("paper", "sd"))]
 Denoiser = Annotated[Any, _DENOISER]
 Amplitudes = Annotated[Any, _LAW]
 Laws = Annotated[Any, _several(_LAW)]

@@ -20,7 +20,7 @@ from setheory.files.atomic import atomic_write
 from setheory.model.problems import resolve_problem
 from setheory.numerics import lengths
 from setheory.numerics.exact import Range
-from setheory.publish.figure_data import Curve, figure_table, record
+from setheory.publish.figure_data import Curve, all_axes, figure_table, record
 from setheory.publish.formats.latex_text import latex_text
 from setheory.publish.options import FontSize, Width
 
@@ -114,7 +114,7 @@ def discard(drawn: Any) -> None:
     if _in_a_notebook():
         from matplotlib import pyplot
 
-        pyplot.close(np.ravel(np.asarray(drawn, dtype=object))[0].figure)
+        pyplot.close(all_axes(drawn)[0].figure)
 
 
 def figure(
@@ -256,7 +256,7 @@ def figure_bytes(drawn: Any, extension: str) -> bytes:
 
     if extension in _FOR_NUMBERS:
         return figure_table(drawn).render("csv").replace(",", _FOR_NUMBERS[extension]).encode()
-    whole, content = np.ravel(np.asarray(drawn, dtype=object))[0].figure.figure, io.BytesIO()
+    whole, content = all_axes(drawn)[0].figure.figure, io.BytesIO()
     dates = {} if extension == "pgf" else {"metadata": _NO_DATES[extension]}
     with _LOCK, matplotlib.rc_context({"pdf.fonttype": 42, "ps.fonttype": 42}):
         whole.savefig(content, format=extension, **dates)

@@ -165,7 +165,7 @@ def latex_text(text: str, *, breakable: bool = False) -> str:
         marked = _LONG_WORD.sub(
             lambda word: re.sub(r"\d{5}|[,/=-]|\w{20}", "\\g<0>\n", word[0]), text
         )
-        return r"\allowbreak{}".join(latex_text(f".{part}.")[1:-1] for part in marked.split("\n"))
+        return r"\allowbreak{}".join(map(spaced_text, marked.split("\n")))
     parts = re.split(r"(?<=[α-ω])_([A-Za-z]{1,2})\b", text)
     parts[::2] = map(_escaped, parts[::2])
     parts[1::2] = (rf"$_\mathrm{{{subscript}}}$" for subscript in parts[1::2])

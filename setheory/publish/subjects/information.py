@@ -17,7 +17,7 @@ from setheory.numerics.balls import using
 from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import noise_of
+from setheory.publish.inputs import rho_of, snr_words
 from setheory.publish.precision import grid, precise_table
 from setheory.publish.style import (
     COLORS,
@@ -39,15 +39,13 @@ _TOP = 1.25
 def _setting(problem: Any, amplitudes: Any, snr: Any, output: Any = "linear") -> str:
     """The words of a title."""
     kind, quantizer = resolve_problem(problem), resolve_output(output)
-    noise = "no noise" if snr is None else noise_of(0, snr).words
+    noise = snr_words(snr)
     words = f"{kind.name}, {resolve_law(amplitudes, kind).name} amplitudes, {noise}"
     return words if quantizer is None else f"{words}, {quantizer!r}"
 
 
 def _evolution(delta: Any, eps: Any, problem: Any, **model: Any) -> Any:
-    rho = eps / delta
-    if not isinstance(rho, Fraction):
-        rho = np.nextafter(rho, 0)  # so that rounding cannot take ρδ past 1
+    rho = eps / delta if isinstance(delta, Fraction) else rho_of(eps, delta)
     return st.StateEvolution(delta, rho, problem, denoiser="bayes", **model)
 
 
@@ -106,7 +104,7 @@ def _regions(ax: Axes, problem: Any, snr: Any) -> None:
     found = st.bayes_transitions(eps, problem, snr=snr)
     exists = np.isfinite(found.amp)
     transition_line(ax, problem)
-    ax.set(ylim=(0, _TOP), title="no noise" if snr is None else noise_of(0, snr).words)
+    ax.set(ylim=(0, _TOP), title=snr_words(snr))
     if not exists.any():
         ax.text(0.3, 0.9, "the error has no jump", ha="center", color=GREY)
         return
@@ -277,7 +275,7 @@ def plot_mmse(
         return _evolution(deltas, share, problem, **model)
 
     if resolve_problem(problem).has_threshold:
-        lasso = st.best_lasso(deltas, np.nextafter(share / deltas, 0), problem, **model)
+        lasso = st.best_lasso(deltas, rho_of(share, deltas), problem, **model)
         ax.semilogy(deltas, lasso.mse, color=COLORS[0], label="best LASSO")
     style: dict[str, Any] = {"color": COLORS[2], "label": "AMP with the Bayes rule"}
     _with_jump(ax, deltas, found.amp, lambda d: bayes(d).final_mse, **style)

@@ -11,7 +11,7 @@ from setheory.limits import MAX_SIZE
 from setheory.numerics.exact import OPEN_UNIT, Range, exact_text, whole
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import any_shape, matrix_name, matrix_note
+from setheory.publish.inputs import any_shape, matrix_name, matrix_note, rho_of
 from setheory.publish.options import RANDOM_VECTORS
 from setheory.publish.precision import grid
 from setheory.publish.style import GREY, LINES, Axes, figure, legend
@@ -114,7 +114,7 @@ def plot_plan(
     for level, line in zip(map(float, grid(snr, "snr", _DECIBELS, _SNRS)), cycle(LINES)):
         noise = energy * N / counts / 10 ** (level / 10)
         model = {"noise_variance": noise, "amplitudes": amplitudes, "matrix": any_shape(matrix)}
-        best = st.best_lasso(counts / N, np.nextafter(k / counts, 0), problem, **model)
+        best = st.best_lasso(counts / N, rho_of(k, counts), problem, **model)
         ax.semilogy(counts, np.sqrt(best.mse / energy), line, label=f"{level:g} dB")
     ax.axhline(goal, color="black", lw=0.8, label="the error wanted")
     ax.axvline(least, color=GREY, lw=0.8, label="the transition")

@@ -14,7 +14,7 @@ from setheory.model.problems import resolve_problem
 from setheory.numerics.exact import POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import Noise, noise_of, several
+from setheory.publish.inputs import Noise, noise_of, rho_of, several
 from setheory.publish.style import COLORS, Axes, as_text, figure, legend
 from setheory.publish.table import Table
 from setheory.spelling import spelled_for
@@ -106,7 +106,7 @@ def plot_priors(
         direct = st.StateEvolution(1, eps, problem, amplitudes=law, denoiser="bayes")
         bayes = _bayes_errors(direct, noise)
         deltas = bayes[0][np.isfinite(bayes[0])]
-        rhos = np.nextafter(eps / deltas, 0)  # so that rounding cannot take ρδ past 1
+        rhos = rho_of(eps, deltas)
         lasso = st.best_lasso(deltas, rhos, problem, amplitudes=law, **noise.keywords).mse
         curves = {"best LASSO": (deltas, lasso), "Bayes rule": bayes}
         for (method, (x, mse)), line in zip(curves.items(), ("-", "--"), strict=True):

@@ -9,7 +9,7 @@ import setheory as st
 from setheory.numerics.exact import POSITIVE, POSITIVE_UNIT
 from setheory.numerics.printing import known_to
 from setheory.publish import options as o
-from setheory.publish.inputs import noise_of
+from setheory.publish.inputs import rho_of, snr_words
 from setheory.publish.precision import grid
 from setheory.publish.style import LINES, Axes, as_text, figure, legend
 from setheory.publish.table import Table
@@ -22,7 +22,7 @@ Max, "Quantizing for Minimum Distortion" (1960)."""
 def _error(problem: Any, eps: float, amplitudes: Any, snr: Any, bits: int, budget: float) -> float:
     """Where GAMP stops, with `budget` bits for each entry of x and `bits` in each measurement."""
     delta, half = budget / bits, 2 ** (bits - 1)
-    point = delta, math.nextafter(eps / delta, 0), problem
+    point = delta, rho_of(eps, delta), problem
     model = {"amplitudes": amplitudes, "denoiser": "bayes", "snr": snr}
     linear: Any = st.StateEvolution(*point, **model)
     deviation = math.sqrt(linear.initial_mse / delta + linear.noise_variance)
@@ -31,7 +31,7 @@ def _error(problem: Any, eps: float, amplitudes: Any, snr: Any, bits: int, budge
 
 
 def _words(eps: Any, snr: Any) -> str:
-    return f"ε = {eps}, {'no noise' if snr is None else noise_of(0, snr).words}"
+    return f"ε = {eps}, {snr_words(snr)}"
 
 
 def table_bits(

@@ -9,7 +9,7 @@ import scipy.sparse
 from numpy.typing import ArrayLike
 from scipy.sparse.linalg import LinearOperator
 
-from setheory.errors import InputError
+from setheory.errors import InputError, two_noises_error
 from setheory.limits import MAX_SIZE, check_dense
 from setheory.model.snr import DECIBELS
 from setheory.numerics.exact import Range, shown
@@ -44,7 +44,7 @@ def noise_share(snr: Any, noise_variance: float | None) -> float | None:
     if snr is None:
         return None
     if noise_variance:
-        raise InputError("snr takes the place of noise_variance: give one or the other")
+        raise two_noises_error()
     return 1 / (1 + math.pow(10, DECIBELS.exact(snr, "snr") / 10))
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from setheory.errors import ConvergenceError, InputError
+from setheory.errors import ConvergenceError
 from setheory.model.bayes import BAYES
 from setheory.model.measurements import Measurements, Point
 from setheory.model.signal import Signal
@@ -121,9 +121,9 @@ class Curve(NamedTuple):
                 "a transition could not be located, as happens where the three are about to merge"
             )
         delta = math.nan if self.exact.digits else self.floats.confirm(equations, roots).item()
-        return self.exact.confirm(equations, roots).item() if math.isnan(delta) else delta, roots[
-            :, 0
-        ]
+        if math.isnan(delta):
+            delta = self.exact.confirm(equations, roots).item()
+        return delta, roots[:, 0]
 
 
 def curve_of(
@@ -137,8 +137,7 @@ def curve_of(
         raise ConvergenceError(f"eps = {shown(eps)} is too near 0 or 1 for float64")
     estimator: Any = shared_estimator(signal, BAYES)
     measurements.check_estimator(estimator)
-    if digits is not None and not estimator.has_digits:
-        raise InputError(estimator.float_only(digits))
+    estimator.check_digits(digits)
 
     def numbers(ar: Any) -> list[Ball]:
         share = ar.number(eps)

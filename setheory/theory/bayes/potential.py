@@ -140,8 +140,7 @@ def _potential_at(points: Points[Model], log_states: NDArray[Any], within: float
 
 def _best_crossing(points: Any, may_retry: bool = True) -> Crossing:
     stable = [crossing for crossing in crossings(points) if crossing.is_downward]
-    is_pinned = points.model.measurements.pins_signal and not points.model.is_noisy
-    if len(stable) == 1 or (is_pinned and stable[0].log_state == -math.inf):
+    if len(stable) == 1 or (points.model.is_pinned and stable[0].log_state == -math.inf):
         return stable[0]
     heights = [_potential_at(points, np.array([c.log_state]), c.within).item() for c in stable]
     least, second, *_ = sorted(heights)
@@ -169,6 +168,6 @@ def mmse(points: Points[Model]) -> NDArray[Any]:
 
 def mutual_information(points: Points[Model]) -> NDArray[Any]:
     """Exact linear measurements tell a discrete x, and infinitely much of a continuous one."""
-    if points.model.measurements.pins_signal and not points.model.is_noisy:
+    if points.model.is_pinned:
         return points.values(entropy)[0]  # type: ignore[no-any-return]
     return _potential_at(points, *_best(points))

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic
+from typing import Any, Generic, NamedTuple
 
 import numpy as np
 
@@ -71,6 +71,14 @@ class BayesTransitions(Generic[Value]):
         return f"BayesTransitions({values})"
 
 
+class _Turn(NamedTuple):
+    """A turning point of the curve, roughly."""
+
+    log_tau2: float
+    is_top: bool
+    """Whether δ is greatest there, and not least."""
+
+
 def _grid(curve: Curve) -> Floats:
     """Values of log τ² that show every turn of the curve."""
     low, high = curve.model.estimator.noise_range(1.0)
@@ -79,8 +87,8 @@ def _grid(curve: Curve) -> Floats:
     return np.arange(lowest, 2 * high, 2 * GRID_STEP)
 
 
-def _turning_points(curve: Curve) -> list[tuple[float, bool]]:
-    """Starts for log τ² at each, ascending, and whether δ is greatest there."""
+def _turning_points(curve: Curve) -> list[_Turn]:
+    """By ascending τ²."""
     grid = _grid(curve)
     slopes = curve.instability(grid)
     grid, slopes = grid[np.isfinite(slopes)], slopes[np.isfinite(slopes)]
@@ -95,14 +103,14 @@ def _turning_points(curve: Curve) -> list[tuple[float, bool]]:
     starts = []
     for i in np.flatnonzero((slopes[:-1] > 0) != (slopes[1:] > 0)):
         share = slopes[i] / (slopes[i] - slopes[i + 1])
-        starts.append((grid[i] + share * (grid[i + 1] - grid[i]), bool(slopes[i] > 0)))
+        starts.append(_Turn(grid[i] + share * (grid[i + 1] - grid[i]), bool(slopes[i] > 0)))
     return sorted(starts)
 
 
-def _turn(curve: Curve, start: float) -> tuple[Any, float]:
+def _refined(curve: Curve, turn: _Turn) -> tuple[Any, float]:
     """The δ of a turning point, and its log τ²."""
-    (log_delta,) = curve.log_deltas(np.array([start]))
-    delta, (_, level) = curve.solve(formulas.turning, [log_delta, start])
+    (log_delta,) = curve.log_deltas(np.array([turn.log_tau2]))
+    delta, (_, level) = curve.solve(formulas.turning, [log_delta, turn.log_tau2])
     return delta, level
 
 
@@ -133,30 +141,42 @@ def _information(curve: Curve, top: float, bottom: float | None) -> Any:
     return delta
 
 
+def _when_pinned(curve: Curve, eps: Fraction, tops: list[_Turn]) -> tuple[Any, Any, Any]:
+    """The first two are then the counting bound: ε for continuous amplitudes, and else 0."""
+    least = eps if curve.model.estimator.signal.is_continuous else 0
+    counting = resolve(lambda ar: ar.number(least), curve.exact.digits)
+    deltas = [delta for delta, _ in (_refined(curve, top) for top in tops)]
+    return counting, counting, max([counting, *deltas])
+
+
+def _at_turns(curve: Curve, turns: list[_Turn]) -> tuple[Any, Any, Any]:
+    """The curve turns at AMP's transition, and at the spinodal unless σ² = 0 is stable."""
+    rests_at_zero = not (curve.model.is_noisy or curve.model.estimator.signal.is_continuous)
+    if [turn.is_top for turn in turns] != ([True] if rests_at_zero else [False, True]):
+        raise ConvergenceError("the fixed points of these measurements have no three transitions")
+    amp, top = _refined(curve, turns[-1])
+    if rests_at_zero:
+        return curve.exact.constant(0), _information(curve, top, None), amp
+    spinodal, bottom = _refined(curve, turns[0])
+    if not bottom < top:
+        raise ConvergenceError("the three transitions are too near each other to be found")
+    return spinodal, _information(curve, top, bottom), amp
+
+
 def _transitions(curve: Curve, eps: Fraction) -> tuple[Any, Any, Any]:
-    model, digits, turns = curve.model, curve.exact.digits, _turning_points(curve)
-    is_continuous = model.estimator.signal.is_continuous
-    if sum(is_top for _, is_top in turns) > 1:
+    """The spinodal, the information transition and AMP's."""
+    turns, digits = _turning_points(curve), curve.exact.digits
+    tops = [turn for turn in turns if turn.is_top]
+    if len(tops) > 1:
         raise ConvergenceError(
             "this law has more than two stable fixed points for some δ, or two such ranges of δ, "
             "so it has more than three transitions. StateEvolution has mmse and final_mse at each δ"
         )
-    if model.measurements.pins_signal and not model.is_noisy:
-        counting = resolve(lambda ar: ar.number(eps if is_continuous else 0), digits)
-        tops = [_turn(curve, start)[0] for start, is_top in turns if is_top]
-        return counting, counting, max([counting, *tops])
+    if curve.model.is_pinned:
+        return _when_pinned(curve, eps, tops)
     if not turns:
         return (math.nan if digits is None else Precise.infinity(math.nan, digits),) * 3
-    rests_at_zero = not (model.is_noisy or is_continuous)
-    if [is_top for _, is_top in turns] != ([True] if rests_at_zero else [False, True]):
-        raise ConvergenceError("the fixed points of these measurements have no three transitions")
-    amp, top = _turn(curve, turns[-1][0])
-    if rests_at_zero:
-        return curve.exact.constant(0), _information(curve, top, None), amp
-    spinodal, bottom = _turn(curve, turns[0][0])
-    if not bottom < top:
-        raise ConvergenceError("the three transitions are too near each other to be found")
-    return spinodal, _information(curve, top, bottom), amp
+    return _at_turns(curve, turns)
 
 
 @documented
@@ -230,10 +250,8 @@ def bayes_transitions(
     shares, ratios = np.broadcast_arrays(shares, ratios)
     with np.errstate(all="ignore"):
         for index in watched(list(np.ndindex(shape)), "points"):
-            share, ratio = (
-                exact(shares[index], "eps"),
-                None if snr is None else exact(ratios[index], "snr"),
-            )
+            share = exact(shares[index], "eps")
+            ratio = None if snr is None else exact(ratios[index], "snr")
             curve = curve_of(signal, measurements, share, ratio, digits)
             found[(slice(None), *index)] = _transitions(curve, share)
     return BayesTransitions(*(found if shape and digits is None else found.tolist()))

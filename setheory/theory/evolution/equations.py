@@ -31,6 +31,11 @@ class Model:
     def is_closed_form(self) -> bool:
         return self.estimator.is_closed_form and self.measurements.is_closed_form
 
+    @property
+    def is_pinned(self) -> bool:
+        """Whether each measurement has infinitely many digits: it is linear, and has no noise."""
+        return self.measurements.pins_signal and not self.is_noisy
+
     def point(self, *numbers: Any) -> Point[Any]:
         delta, eps, noise_variance, *parameters = numbers
         return Point(delta, eps, noise_variance, tuple(parameters))

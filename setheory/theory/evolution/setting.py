@@ -131,8 +131,7 @@ class Setting:
                 )
         if self.digits is not None and self.rule is BAYES:
             estimator: Any = shared_estimator(self.signal, self.rule)
-            if not estimator.has_digits:
-                raise InputError(estimator.float_only(self.digits))
+            estimator.check_digits(self.digits)
 
     def _row(self, values: Any) -> Floats:
         return np.broadcast_to(values, self.shape).ravel()

@@ -14,6 +14,7 @@ from setheory.experiments.phase import read_store
 from setheory.experiments.store import is_database
 from setheory.files.points import checked_pairs, read_points
 from setheory.publish.style import OWN, Axes, as_text, figure, legend, transition_line
+from setheory.types import Floats
 
 _MOST_IN_A_LEGEND = 6
 _MARKERS = "Ds^v*x"
@@ -24,6 +25,13 @@ def ld50_marks(ax: Axes, fits: Sequence[Transition], fmt: str, **style: Any) -> 
     points = [(f.delta, f.ld50, f.ld50_low, f.ld50_high) for f in fits if f.ld50 is not None]
     delta, ld50, low, high = np.array(points, float).reshape(-1, 4).T
     return ax.errorbar(delta, ld50, [ld50 - low, high - ld50], fmt=fmt, elinewidth=0.8, **style)
+
+
+def logistic_line(ax: Axes, fit: Transition, rho: Floats, points: int, **style: Any) -> None:
+    """The fitted chance of success from the first ρ to the last, if the counts gave a fit."""
+    if fit.ld50 is not None and fit.width is not None:
+        fine = np.linspace(rho[0], rho[-1], points)
+        ax.plot(fine, expit((fit.ld50 - fine) / fit.width), **style)
 
 
 def _make_room(ax: Axes, rho: Any) -> None:
@@ -101,10 +109,7 @@ def draw_fit(axs: Any, counts: Sequence[Any], fits: Sequence[Transition], proble
         rho, rate = np.reshape(here, (-1, 2)).T
         name = rf"$\delta$ = {fit.delta:.3g}, $N$ = {fit.N}"
         curves.plot(rho, rate, "o", color=color, ms=2.5, label=f"_{name}" if i % every else name)
-        if fit.ld50 is not None and fit.width is not None:
-            fine = np.linspace(rho[0], rho[-1], 100)
-            fitted = expit((fit.ld50 - fine) / fit.width)
-            curves.plot(fine, fitted, color=color, lw=1, label=f"_{name} fit")
+        logistic_line(curves, fit, rho, 100, color=color, lw=1, label=f"_{name} fit")
     curves.set(xlabel=r"sparsity $\rho = k/n$", ylabel="fraction recovered", ylim=(-0.03, 1.45))
     curves.set_yticks([0, 0.5, 1])
     legend(plane, loc="upper left")

@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 import setheory as st
 from setheory.experiments.finite_time import paper_finite_time
@@ -27,7 +26,7 @@ from setheory.publish.style import (
     look,
     phase_plane,
 )
-from setheory.publish.subjects.experiments.own_points import ld50_marks
+from setheory.publish.subjects.experiments.own_points import ld50_marks, logistic_line
 from setheory.publish.subjects.experiments.results import fit_table, mean_gap
 from setheory.publish.table import Table
 from setheory.solvers.comparison.algorithms import ALGORITHMS
@@ -207,10 +206,7 @@ def plot_coefficients(axs: Any, folder: o.Folder = None) -> None:
         for ax, fit in zip(axs.flat, fit_transitions(counts), strict=True):
             rho, rate = np.array([(c.k / c.n, c.S / c.M) for c in counts if c.n == fit.n]).T
             ax.plot(rho, rate, marker, color=color, mfc="none", label=label)
-            if fit.ld50 is not None and fit.width is not None:
-                fine = np.linspace(rho[0], rho[-1], 200)
-                fitted = expit((fit.ld50 - fine) / fit.width)
-                ax.plot(fine, fitted, color=color, lw=1.1, label=f"_{label} fit")
+            logistic_line(ax, fit, rho, 200, color=color, lw=1.1, label=f"_{label} fit")
     for ax, fit in zip(axs.flat, fit_transitions(counts), strict=True):
         ax.axvline(st.rho_se(fit.delta), color="black", lw=1, ls=":", label=RHO_SE)
         ax.set(xlabel=r"$\rho = k/n$", title=rf"$\delta = {fit.delta:g}$, $N = {fit.N}$")
